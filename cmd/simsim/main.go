@@ -1,0 +1,72 @@
+// Command simsim predicts how a distributed program will perform.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/simsim-go/simsim/host"
+	"github.com/simsim-go/simsim/internal/engine"
+	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/plugins"
+)
+
+// The exit statuses.
+const (
+	done       = 0
+	runFailed  = 1
+	wrongInput = 2
+)
+
+// commands make the subcommands. Each command's file adds its own.
+var commands []func(*app) *cobra.Command
+
+func main() {
+	plugins.ServeIfAsked()
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C kills
+	os.Exit(execute(ctx, os.Args[1:]))
+}
+
+func execute(ctx context.Context, args []string) int {
+	a := newApp()
+	root := &cobra.Command{
+		Use:   "simsim",
+		Short: "SimSim predicts how a distributed program will perform before it is built or deployed",
+		Long: "SimSim predicts how a distributed program will perform before it is built or deployed.\n\n" +
+			"Exit status: 0 done, 1 the run failed or was interrupted, 2 the input is wrong.",
+		Example:           "  simsim run configs/pdevs.yaml\n  simsim run configs/pdevs.yaml --set model.lps=4 --json",
+		Version:           fmt.Sprintf("%s (plugin protocol %d, kernel %s)", host.Version(), wire.Handshake.ProtocolVersion, engine.Version),
+		SilenceUsage:      true,
+		SilenceErrors:     true,
+		PersistentPreRunE: a.prepare,
+	}
+	root.PersistentFlags().StringVar(&a.logLevel, "log-level", "info", "least level of log lines: trace, debug, info, warn, error or off")
+	for _, command := range commands {
+		root.AddCommand(command(a))
+	}
+	root.SetArgs(args)
+	command, err := root.ExecuteContextC(ctx)
+	a.stderr.Clear()
+	switch {
+	case err == nil:
+		return done
+	case !a.prepared:
+		fmt.Fprintf(a.stderr, "simsim: %v\nUsage: %s\nSee %s --help.\n", err, command.UseLine(), command.CommandPath())
+		return wrongInput
+	case errors.Is(err, context.Canceled):
+		fmt.Fprintln(a.stderr, "simsim: interrupted")
+		return runFailed
+	}
+	fmt.Fprintf(a.stderr, "simsim: %v\n", err)
+	if host.IsInputError(err) {
+		return wrongInput
+	}
+	return runFailed
+}

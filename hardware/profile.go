@@ -1,0 +1,64 @@
+package hardware
+
+import (
+	"math"
+	"sort"
+)
+
+// profile is a processor's speed over time, as the work done since time 0. The
+// zero value is full speed for ever.
+type profile struct {
+	steps     []profileStep
+	period    float64
+	perPeriod float64
+}
+
+type profileStep struct{ at, speed, done float64 }
+
+func newProfile(s Settings) profile {
+	if len(s.Speed) == 0 {
+		return profile{}
+	}
+	p := profile{steps: []profileStep{{speed: 1}}}
+	for _, step := range s.Speed {
+		p.steps = append(p.steps, profileStep{step.At, step.Speed, p.doneBy(step.At)})
+	}
+	p.period, p.perPeriod = s.SpeedPeriod, p.doneBy(s.SpeedPeriod)
+	return p
+}
+
+func (p *profile) doneBy(t float64) float64 {
+	var periods float64
+	if p.period > 0 {
+		periods = math.Floor(t / p.period)
+		t = max(0, t-periods*p.period)
+	}
+	step := p.steps[sort.Search(len(p.steps), func(i int) bool { return p.steps[i].at > t })-1]
+	return periods*p.perPeriod + step.done + (t-step.at)*step.speed
+}
+
+// between is the work done from one time to another.
+func (p *profile) between(from, to float64) float64 {
+	if p.steps == nil {
+		return to - from
+	}
+	return p.doneBy(to) - p.doneBy(from)
+}
+
+// end is the first time by which work that starts at start is done.
+func (p *profile) end(start, work float64) float64 {
+	if p.steps == nil || work <= 0 {
+		return start + work
+	}
+	target := p.doneBy(start) + work
+	var periods float64
+	if p.period > 0 {
+		periods = math.Ceil(target/p.perPeriod) - 1
+		target = min(target-periods*p.perPeriod, p.perPeriod)
+	}
+	step := p.steps[max(0, sort.Search(len(p.steps), func(i int) bool { return p.steps[i].done >= target })-1)]
+	if step.speed == 0 { // only rounding leads here
+		return later(start, periods*p.period+step.at)
+	}
+	return later(start, periods*p.period+step.at+(target-step.done)/step.speed)
+}

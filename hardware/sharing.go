@@ -1,0 +1,108 @@
+package hardware
+
+import (
+	"math"
+
+	"github.com/simsim-go/simsim/internal/minheap"
+)
+
+// sharedCPU is exact processor sharing. A virtual clock counts the service that
+// a job of weight 1 has had, so a job's end on that clock is fixed on arrival,
+// and a heap orders the ends.
+type sharedCPU struct {
+	*station
+	ends    minheap.Heap[int32] // indexes into jobs
+	jobs    []job
+	unused  []int32
+	weights float64
+	clock   float64
+	updated float64 // the simulated time at which clock was right
+	due     float64 // when the first job ends
+	age     uint64
+}
+
+// pace is the virtual time that passes for each unit of the profile's work.
+func (c *sharedCPU) pace() float64 {
+	n := len(c.ends)
+	return c.rate(n) * float64(min(n, c.Cores)) / c.weights
+}
+
+func (c *sharedCPU) catchUp(now float64) {
+	if n := len(c.ends); n == 0 {
+		c.clock, c.weights = 0, 0 // sheds rounding errors
+	} else {
+		c.clock += c.profile.between(c.updated, now) * c.pace()
+		c.account().busy += (now - c.updated) * float64(min(n, c.Cores))
+	}
+	c.updated = now
+}
+
+func (c *sharedCPU) plan() {
+	if len(c.ends) > 0 {
+		c.due = c.profile.end(c.updated, max(0, c.ends[0].Key-c.clock)/c.pace())
+	}
+}
+
+func (c *sharedCPU) submit(j job, now float64) {
+	c.catchUp(now)
+	slot := int32(len(c.jobs))
+	if last := len(c.unused) - 1; last >= 0 {
+		slot, c.unused = c.unused[last], c.unused[:last]
+		c.jobs[slot] = j
+	} else {
+		c.jobs = append(c.jobs, j)
+	}
+	c.weights += j.weight
+	c.age++
+	c.ends.Push(c.clock+j.need/j.weight, c.age, slot)
+	c.plan()
+}
+
+func (c *sharedCPU) next() float64 {
+	if len(c.ends) == 0 {
+		return math.Inf(1)
+	}
+	return c.due
+}
+
+func (c *sharedCPU) advance(now float64) {
+	for c.next() <= now {
+		c.catchUp(now)
+		first := &c.ends[0]
+		c.clock = first.Key
+		if j := &c.jobs[first.Value]; c.resume(j, now) {
+			first.Key += j.need / j.weight
+			c.ends.Sink(0)
+		} else {
+			c.weights -= j.weight
+			c.unused = append(c.unused, c.ends.Pop().Value)
+		}
+		c.plan()
+	}
+}
+
+func (c *sharedCPU) present() int { return len(c.ends) }
+
+func (c *sharedCPU) remaining(now float64) float64 {
+	var sum float64
+	for _, end := range c.ends {
+		clock := c.clock + c.profile.between(c.updated, now)*c.pace()
+		sum += max(0, end.Key-clock) * c.jobs[end.Value].weight
+	}
+	return sum
+}
+
+func (c *sharedCPU) reweigh(lp int32, weight, now float64) {
+	c.catchUp(now)
+	c.weights = 0
+	for i := range c.ends {
+		end := &c.ends[i]
+		j := &c.jobs[end.Value]
+		if j.lp == lp {
+			end.Key, j.weight = c.clock+(end.Key-c.clock)*j.weight/weight, weight
+		}
+		c.weights += j.weight
+	}
+	c.ends.Reorder()
+	c.plan()
+}

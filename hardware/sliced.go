@@ -1,0 +1,210 @@
+package hardware
+
+import (
+	"math"
+
+	"github.com/simsim-go/simsim/internal/minheap"
+)
+
+// slack is the share of a turn by which work may overrun it, so that ten quanta
+// of 0.1 finish work of 1.
+const slack = 1e-9
+
+// slicedCPU runs one thread on each core and keeps the rest in a queue. Round
+// robin takes a core back after a turn, and pre-emptive priority on an arrival.
+type slicedCPU struct {
+	*station
+	ready   minheap.Heap[*thread]
+	running minheap.Heap[*thread] // by the end of the present slice
+	threads map[int32]*thread     // by LP, if LPs take the turns
+	unused  []*thread
+	jobs    int
+	age     uint64
+}
+
+// thread is what takes turns: one job, or the jobs of one LP in order.
+type thread struct {
+	jobs  []job
+	first int
+	age   uint64
+
+	// While it runs: the slice's bounds, which leave out a switch before it.
+	booked, start, turnEnd float64
+	rate                   float64
+	finishes               bool // the work ends with the slice
+}
+
+func (t *thread) job() *job { return &t.jobs[t.first] }
+
+func (c *slicedCPU) submit(j job, now float64) {
+	c.jobs++
+	if t := c.threads[j.lp]; t != nil {
+		t.jobs = append(t.jobs, j)
+		return
+	}
+	t := c.newThread(j)
+	switch {
+	case len(c.running) < c.Cores:
+		c.dispatch(t, now, false)
+	case c.preempt(j.priority, now):
+		c.dispatch(t, now, true)
+	default:
+		c.enqueue(t)
+	}
+}
+
+func (c *slicedCPU) newThread(j job) *thread {
+	var t *thread
+	if last := len(c.unused) - 1; last >= 0 {
+		t, c.unused = c.unused[last], c.unused[:last]
+	} else {
+		t = new(thread)
+	}
+	c.age++
+	t.jobs, t.first, t.age = append(t.jobs[:0], j), 0, c.age
+	if c.Discipline == RoundRobin && c.Turns == "lp" {
+		if c.threads == nil {
+			c.threads = map[int32]*thread{}
+		}
+		c.threads[j.lp] = t
+	}
+	return t
+}
+
+func (c *slicedCPU) enqueue(t *thread) {
+	if c.Discipline == Priority {
+		c.ready.Push(-t.job().priority, t.age, t)
+	} else {
+		c.ready.Push(0, t.age, t)
+	}
+}
+
+// preempt frees the core of the youngest job of the lowest priority, if that is
+// below the given one.
+func (c *slicedCPU) preempt(priority, now float64) bool {
+	if c.Discipline != Priority || c.Preemptive == nil || !*c.Preemptive {
+		return false
+	}
+	victim := -1
+	for i, slot := range c.running {
+		own := slot.Value.job().priority
+		if slot.Key > now && (own < priority || (victim >= 0 && own == priority && slot.Value.age > c.running[victim].Value.age)) {
+			victim, priority = i, own
+		}
+	}
+	if victim < 0 {
+		return false
+	}
+	t := c.running[victim].Value
+	c.running[victim].Key = math.Inf(-1)
+	c.running.Reorder()
+	c.running.Pop()
+	c.settle(t, now)
+	c.enqueue(t)
+	return true
+}
+
+// dispatch starts a thread's turn on a free core.
+func (c *slicedCPU) dispatch(t *thread, now float64, switched bool) {
+	t.booked = now
+	if switched && c.SwitchCost != nil {
+		now += *c.SwitchCost
+	}
+	t.turnEnd = math.Inf(1)
+	if c.Discipline == RoundRobin {
+		t.turnEnd = later(now+float64(c.Quantum*t.job().weight), math.Nextafter(now, t.turnEnd))
+	}
+	c.slice(t, now)
+}
+
+// slice runs a thread until its work or its turn ends.
+func (c *slicedCPU) slice(t *thread, start float64) {
+	t.start, t.rate = start, c.rate(c.jobs)
+	end := c.profile.end(start, t.job().need/t.rate)
+	if t.finishes = end <= t.turnEnd+slack*c.Quantum; !t.finishes {
+		end = t.turnEnd
+	}
+	c.running.Push(end, t.age, t)
+}
+
+// settle books a slice that ends now.
+func (c *slicedCPU) settle(t *thread, now float64) {
+	c.account().busy += now - t.booked
+	t.booked = now
+	if now > t.start {
+		t.job().need = max(0, t.job().need-c.profile.between(t.start, now)*t.rate)
+	}
+}
+
+func (c *slicedCPU) next() float64 {
+	if len(c.running) == 0 {
+		return math.Inf(1)
+	}
+	return c.running[0].Key
+}
+
+func (c *slicedCPU) advance(now float64) {
+	for c.next() <= now {
+		t := c.running.Pop().Value
+		c.settle(t, now)
+		alive := !t.finishes || c.resume(t.job(), now) || c.dropJob(t)
+		switch {
+		case alive && now < t.turnEnd-slack*c.Quantum && t.finishes:
+			c.slice(t, now)
+			continue
+		case alive:
+			c.age++
+			t.age = c.age
+			c.enqueue(t)
+		}
+		if len(c.ready) > 0 {
+			successor := c.ready.Pop().Value
+			c.dispatch(successor, now, alive && successor != t)
+		}
+	}
+}
+
+// dropJob removes a thread's finished job and reports whether it has another.
+func (c *slicedCPU) dropJob(t *thread) bool {
+	c.jobs--
+	lp := t.job().lp
+	if t.first++; t.first == len(t.jobs) {
+		delete(c.threads, lp)
+		c.unused = append(c.unused, t)
+		return false
+	}
+	if 2*t.first >= len(t.jobs) {
+		t.jobs, t.first = t.jobs[:copy(t.jobs, t.jobs[t.first:])], 0
+	}
+	return true
+}
+
+func (c *slicedCPU) present() int { return c.jobs }
+
+func (c *slicedCPU) eachJob(visit func(*job)) {
+	for _, threads := range []minheap.Heap[*thread]{c.running, c.ready} {
+		for _, slot := range threads {
+			for i := slot.Value.first; i < len(slot.Value.jobs); i++ {
+				visit(&slot.Value.jobs[i])
+			}
+		}
+	}
+}
+
+func (c *slicedCPU) remaining(now float64) float64 {
+	var sum float64
+	c.eachJob(func(j *job) { sum += j.need })
+	for _, slot := range c.running {
+		sum -= max(0, c.profile.between(slot.Value.start, now)) * slot.Value.rate
+	}
+	return max(0, sum)
+}
+
+// reweigh takes effect from each thread's next turn.
+func (c *slicedCPU) reweigh(lp int32, weight, _ float64) {
+	c.eachJob(func(j *job) {
+		if j.lp == lp {
+			j.weight = weight
+		}
+	})
+}

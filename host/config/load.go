@@ -1,0 +1,131 @@
+package config
+
+import (
+	"bytes"
+	"errors"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/viper"
+
+	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/textfile"
+	"github.com/simsim-go/simsim/internal/tree"
+)
+
+const (
+	maxFileBytes = 16 << 20
+	maxIncludes  = 64 // files in all, which also ends a cycle
+)
+
+// Load reads a config and the files that it includes. The ending of a file's
+// name gives its format; YAML if it is none of .json and .toml.
+func Load(path string) (*Config, error) {
+	data, err := textfile.ReadBytes(path, maxFileBytes)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(path, data)
+}
+
+// Parse is Load for the content of a file that need not exist.
+func Parse(path string, data []byte) (*Config, error) {
+	root, err := new(loader).parse(path, data)
+	if err != nil {
+		return nil, err
+	}
+	return &Config{path, root}, nil
+}
+
+type loader struct{ included int }
+
+func (l *loader) parse(path string, data []byte) (*tree.Node, error) {
+	dir, err := filepath.Abs(filepath.Dir(path))
+	if err != nil {
+		return nil, err
+	}
+	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+	if parsers[format] == nil {
+		format = "yaml"
+	}
+	reader := viper.NewWithOptions(viper.WithDecoderRegistry(codecs{File: path, Dir: dir}))
+	reader.SetConfigType(format)
+	if err := reader.ReadConfig(bytes.NewReader(data)); err != nil {
+		if blamed, ok := errors.AsType[*input.Error](err); ok {
+			err = blamed
+		}
+		return nil, err
+	}
+	root := reader.Get(documentKey).(*tree.Node)
+	if root.Kind != tree.Map {
+		return nil, root.Pos.Errorf("", "a config is a map of keys such as plugin and model, but this holds %s", root.Describe())
+	}
+	if version := root.Field("version"); version != nil {
+		if number, err := strconv.Atoi(version.Text); err == nil && number > Version {
+			return nil, version.Pos.Errorf("version", "this SimSim reads configs up to version %d, not %d; install a newer one", Version, number)
+		}
+	}
+	return l.include(root)
+}
+
+// include lays a config over those that it includes, later ones over earlier.
+func (l *loader) include(root *tree.Node) (*tree.Node, error) {
+	listed := root.Field("include")
+	if listed == nil {
+		return root, nil
+	}
+	if listed.IsScalar() {
+		listed = &tree.Node{Kind: tree.List, Items: []*tree.Node{listed}, Pos: listed.Pos}
+	}
+	files, err := headSchema.Field("include").Resolve(listed, "include", root.Pos)
+	if err != nil {
+		return nil, err
+	}
+	var base *tree.Node
+	for _, file := range headSchema.Field("include").Files(files) {
+		if l.included++; l.included > maxIncludes {
+			return nil, listed.Pos.Errorf("include", "more than the limit of %d files are included; does one include itself?", maxIncludes)
+		}
+		data, err := textfile.ReadBytes(file, maxFileBytes)
+		if err != nil {
+			return nil, listed.Pos.Errorf("include", "%v", err)
+		}
+		included, err := l.parse(file, data)
+		if err != nil {
+			return nil, err
+		}
+		base = tree.Merge(base, included)
+	}
+	root.Fields = slices.DeleteFunc(root.Fields, func(f tree.Field) bool { return strings.EqualFold(f.Key, "include") })
+	return tree.Merge(base, root), nil
+}
+
+var parsers = map[string]func(string, tree.Pos) (*tree.Node, error){
+	"yaml": tree.ParseYAML, "json": tree.ParseJSON, "toml": tree.ParseTOML,
+}
+
+// documentKey holds the whole tree as one value. Viper would fold the case of
+// its keys, split them at dots and drop their lines if it saw inside.
+const documentKey = "document"
+
+// codecs are viper's decoders for the file at a position.
+type codecs tree.Pos
+
+func (c codecs) Decoder(format string) (viper.Decoder, error) {
+	return codec{tree.Pos(c), parsers[format]}, nil
+}
+
+type codec struct {
+	origin tree.Pos
+	parse  func(string, tree.Pos) (*tree.Node, error)
+}
+
+func (c codec) Decode(data []byte, settings map[string]any) error {
+	text, err := textfile.Decode(c.origin.File, data)
+	if err == nil {
+		settings[documentKey], err = c.parse(text, c.origin)
+	}
+	return err
+}

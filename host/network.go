@@ -1,0 +1,5 @@
+package host
+
+type externalNetwork struct{}
+
+func (n *externalNetwork) close() {}

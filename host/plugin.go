@@ -1,0 +1,169 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/engine"
+	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/kernel"
+	"github.com/simsim-go/simsim/internal/launch"
+	"github.com/simsim-go/simsim/internal/schema"
+	"github.com/simsim-go/simsim/internal/wire"
+)
+
+// Plugin is a plugin's process, which serves one run after another. It is for
+// one goroutine at a time.
+type Plugin struct {
+	label       string
+	program     launch.Program
+	conn        *launch.Conn
+	options     Options
+	description wire.Description
+	network     *externalNetwork
+}
+
+// Start starts the plugin that a config names.
+func Start(ctx context.Context, cfg *config.Config, options Options) (*Plugin, error) {
+	chosen, err := cfg.Plugin()
+	if err != nil {
+		return nil, err
+	}
+	patience, err := patienceOf(cfg)
+	if err != nil {
+		return nil, err
+	}
+	p, err := start(ctx, chosen, options, patience)
+	if input.Is(err) {
+		blamed := input.Under("", err)
+		blamed.Path = cmp.Or(blamed.Path, "plugin")
+		return nil, cfg.Locate(blamed)
+	}
+	return p, err
+}
+
+// StartNamed starts a plugin by its name or path, with no config.
+func StartNamed(ctx context.Context, name string, options Options) (*Plugin, error) {
+	empty, err := config.Parse("", []byte("{}"))
+	if err != nil {
+		return nil, err
+	}
+	patience, err := patienceOf(empty)
+	if err != nil {
+		return nil, err
+	}
+	return start(ctx, config.Plugin{Name: name, Dir: "."}, options, patience)
+}
+
+func patienceOf(cfg *config.Config) (time.Duration, error) {
+	const longest = 1e9 // seconds, which a Duration still holds
+	limits, err := schema.Read[kernel.Limits](engine.SetupSchema.Field("limits"), cfg.Root().Field("limits"), "limits", cfg.Root().Pos)
+	return time.Duration(min(limits.Hang, longest) * float64(time.Second)), err
+}
+
+func start(ctx context.Context, chosen config.Plugin, options Options, patience time.Duration) (*Plugin, error) {
+	p := &Plugin{label: filepath.Base(chosen.Name), options: options}
+	if options.Logger == nil {
+		p.options.Logger = hclog.NewNullLogger()
+	}
+	err := p.connect(ctx, chosen, patience)
+	if input.Is(err) {
+		return nil, err
+	} else if err != nil {
+		return nil, p.blame(err)
+	}
+	defer p.abortAfter(ctx)()
+	if p.description, err = wire.Describe.Call(p.conn, wire.None{}); err == nil {
+		err = p.description.Parameters.Check()
+	}
+	if err != nil {
+		p.Close()
+		return nil, p.blame(fmt.Errorf("it cannot describe itself: %w", err))
+	}
+	return p, nil
+}
+
+func (p *Plugin) connect(ctx context.Context, chosen config.Plugin, patience time.Duration) (err error) {
+	if p.program, err = launch.Find(chosen.Name, chosen.Dir, p.options.Builtins); err != nil {
+		return err
+	}
+	if chosen.Checksum != "" {
+		actual, err := launch.Checksum(p.program.Path)
+		if err != nil {
+			return err
+		}
+		if !strings.EqualFold(strings.TrimPrefix(chosen.Checksum, "sha256:"), actual) {
+			return input.AtPath("checksum", "%s has the SHA-256 %s; if that is the build you want, pin that", p.program.Path, actual)
+		}
+	}
+	p.conn, err = launch.Start(ctx, p.program, p.options.Logger.Named(p.label), patience)
+	return err
+}
+
+// abortAfter kills a plugin that stays busy after ctx has ended, until the
+// returned function is called.
+func (p *Plugin) abortAfter(ctx context.Context) (release func()) {
+	const grace = 2 * time.Second
+	released := make(chan struct{})
+	stop := context.AfterFunc(ctx, func() {
+		select {
+		case <-released:
+		case <-time.After(grace):
+			p.conn.Abort(fmt.Errorf("it was killed, since it did not stop: %w", ctx.Err()))
+		}
+	})
+	return func() {
+		stop()
+		close(released)
+	}
+}
+
+// blame names the plugin in an error that is not the input's.
+func (p *Plugin) blame(err error) error {
+	if failure, ok := errors.AsType[*kernel.Failure](err); ok && failure.Stack != "" {
+		return fmt.Errorf("plugin %s: %w\n\n%s", p.label, err, failure.Stack)
+	}
+	return fmt.Errorf("plugin %s: %w", p.label, err)
+}
+
+// Description is the plugin's name, summary and parameters.
+func (p *Plugin) Description() wire.Description { return p.description }
+
+// Metrics lists what the plugin reports with its default parameters.
+func (p *Plugin) Metrics() ([]wire.Metric, error) {
+	metrics, err := wire.ListMetrics.Call(p.conn, wire.None{})
+	if err != nil && p.conn.Broken() != nil {
+		return nil, p.blame(err)
+	}
+	return metrics, nil // none, for a plugin that cannot tell
+}
+
+// Executable is the file that the plugin runs from.
+func (p *Plugin) Executable() string { return p.program.Path }
+
+// Broken reports whether the process has died or been killed, so that further
+// runs need a new one.
+func (p *Plugin) Broken() bool { return p.conn.Broken() != nil }
+
+// Close ends the process, and reports whether it left cleanly.
+func (p *Plugin) Close() (clean bool) {
+	p.network.close()
+	return p.conn.Close()
+}
+
+// Run runs a config of this plugin, as the package's Run does.
+func (p *Plugin) Run(ctx context.Context, cfg *config.Config) (*Result, error) {
+	s, err := p.Open(ctx, cfg)
+	if err != nil {
+		return nil, err
+	}
+	return s.Finish(ctx)
+}

@@ -1,0 +1,136 @@
+package launch
+
+import (
+	"bufio"
+	"context"
+	"io"
+	"os"
+	"os/exec"
+	"regexp"
+	"runtime"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+)
+
+// handshakeLine finds go-plugin's line, also behind a print with no line end.
+var handshakeLine = regexp.MustCompile(`\d\|\d+\|(?:unix|tcp)\|[^|]+\|\w+(?:\|.*)?$`)
+
+// process runs a plugin for go-plugin. Unlike go-plugin's own runner it sifts
+// the handshake from the plugin's prints, and ties the plugin's life to the host's.
+type process struct {
+	command   *exec.Cmd
+	socketDir string
+	log       *relay
+
+	handshake *io.PipeReader
+	ended     chan struct{} // closed once the process is gone and its output read
+	err       error
+}
+
+func (p *process) Start(context.Context) error {
+	stdout, stdoutWriter := io.Pipe()
+	stderr, stderrWriter := io.Pipe()
+	p.command.Stdin, p.command.Stdout, p.command.Stderr = nil, stdoutWriter, stderrWriter
+	p.command.WaitDelay = time.Second // for a child of the plugin that keeps the pipes open
+	// Wait closes this lifeline, and so does the system when the host dies.
+	if _, err := p.command.StdinPipe(); err != nil {
+		return err
+	}
+	tieToHost(p.command)
+	var handshake *io.PipeWriter
+	p.handshake, handshake = io.Pipe()
+	var readers sync.WaitGroup
+	readers.Go(func() { p.sift(stdout, handshake) })
+	readers.Go(func() { eachLine(stderr, p.log.line) })
+	started := make(chan error)
+	go func() {
+		// Linux signals the child when the thread that started it ends.
+		runtime.LockOSThread()
+		defer runtime.UnlockOSThread()
+		p.err = p.command.Start()
+		if started <- p.err; p.err == nil {
+			p.err = p.command.Wait()
+			killGroup(p.command.Process)
+		}
+		stdoutWriter.Close()
+		stderrWriter.Close()
+		readers.Wait()
+		close(p.ended)
+	}()
+	return <-started
+}
+
+func (p *process) sift(stdout io.Reader, handshake *io.PipeWriter) {
+	defer handshake.Close()
+	found := false
+	eachLine(stdout, func(line string) {
+		if !found {
+			if at := handshakeLine.FindStringIndex(line); at != nil {
+				found = true
+				_, _ = io.WriteString(handshake, line[at[0]:]+"\n") // fails only if go-plugin has given up
+				line = line[:at[0]]
+			}
+		}
+		p.log.line(line)
+	})
+}
+
+// eachLine splits a line that is longer than its buffer.
+func eachLine(r io.Reader, visit func(string)) {
+	reader := bufio.NewReaderSize(r, 64<<10)
+	for {
+		line, _, err := reader.ReadLine()
+		if err != nil {
+			return
+		}
+		visit(string(line))
+	}
+}
+
+func (p *process) Wait(context.Context) error {
+	<-p.ended
+	return p.err
+}
+
+func (p *process) Kill(context.Context) error {
+	select {
+	case <-p.ended:
+	default:
+		if p.command.Process != nil {
+			killGroup(p.command.Process)
+		}
+	}
+	return nil
+}
+
+// state waits a moment for the process to end, and says how it did; nil if it lives.
+func (p *process) state() *os.ProcessState {
+	select {
+	case <-p.ended:
+		return p.command.ProcessState
+	case <-time.After(2 * time.Second):
+		return nil
+	}
+}
+
+func (p *process) ID() string {
+	if p.command.Process == nil {
+		return ""
+	}
+	return strconv.Itoa(p.command.Process.Pid)
+}
+
+func (p *process) Name() string                    { return p.command.Path }
+func (p *process) Stdout() io.ReadCloser           { return p.handshake }
+func (p *process) Stderr() io.ReadCloser           { return io.NopCloser(strings.NewReader("")) }
+func (p *process) Diagnose(context.Context) string { return "" }
+
+func (p *process) PluginToHost(network, address string) (string, string, error) {
+	return network, address, nil
+}
+
+func (p *process) HostToPlugin(network, address string) (string, string, error) {
+	return network, address, nil
+}

@@ -1,0 +1,125 @@
+package sdk
+
+import (
+	"math/rand/v2"
+	"unsafe"
+
+	"github.com/simsim-go/simsim/internal/kernel"
+	"github.com/simsim-go/simsim/sdk/dist"
+)
+
+// Context is how a handler acts. Computing and sending happen in the order of
+// the calls; everything else takes effect at Now.
+type Context[M any] struct {
+	actor
+	model    *model[M]
+	payloads pool[M]
+	timers   pool[timer[M]]
+	timerIDs uint64
+}
+
+// Send sends a message of size bytes, once the work so far is done. It is free
+// within one node. The payload is not copied deeply.
+func (c *Context[M]) Send(to LP, kind string, size float64, payload M) {
+	c.SendAfter(0, to, kind, size, payload)
+}
+
+// SendAfter is Send with an extra delay on arrival, which occupies nothing.
+func (c *Context[M]) SendAfter(delay float64, to LP, kind string, size float64, payload M) {
+	number := c.kind(kind)
+	var handle uint32
+	if unsafe.Sizeof(payload) > 0 {
+		handle = c.payloads.take()
+		c.payloads.slots[handle] = payload
+	}
+	action := c.out.Add(kernel.Send)
+	action.LP, action.Kind, action.Handle, action.Size, action.Value = int32(to), number, handle, size, delay
+}
+
+// Timer names a timer, to cancel it. The zero value names none.
+type Timer struct {
+	handle uint32
+	id     uint64
+}
+
+type timer[M any] struct {
+	id      uint64
+	payload M
+	source  *source
+}
+
+// source makes a timer set itself again.
+type source struct {
+	interval dist.Dist
+	random   *rand.Rand
+}
+
+// After sets a timer: the LP gets the message at Now + delay, however busy its
+// processor is.
+func (c *Context[M]) After(delay float64, kind string, payload M) Timer {
+	handle := c.timers.take()
+	c.timerIDs++
+	t := &c.timers.slots[handle]
+	t.id, t.payload = c.timerIDs, payload
+	c.setTimer(delay, c.kind(kind), handle)
+	return Timer{handle, c.timerIDs}
+}
+
+// Every is a continuous source of events: a timer that comes after each interval
+// until it is cancelled. It draws from the LP's stream that is named kind.
+func (c *Context[M]) Every(interval dist.Dist, kind string, payload M) Timer {
+	s := &source{interval, c.Stream(kind)}
+	t := c.After(s.interval.Sample(s.random), kind, payload)
+	c.timers.slots[t.handle].source = s
+	return t
+}
+
+func (c *Context[M]) setTimer(delay float64, kind uint16, handle uint32) {
+	action := c.out.Add(kernel.SetTimer)
+	action.Kind, action.Handle, action.Value = kind, handle, delay
+}
+
+// Cancel drops a timer, and reports whether it was still pending.
+func (c *Context[M]) Cancel(t Timer) bool {
+	if t.id == 0 || c.timers.slots[t.handle].id != t.id {
+		return false
+	}
+	c.timers.release(t.handle)
+	c.out.Add(kernel.CancelTimer).Handle = t.handle
+	return true
+}
+
+// Spawn creates an LP in mid-run, placed as the next LP of the build would have
+// been. It gets no Start, so send it a message.
+func (c *Context[M]) Spawn(name string, h Handler[M]) LP {
+	kind := c.kind(name)
+	c.names.Add(name, 1)
+	lp := c.model.append(h)
+	c.source = &c.model.lps[c.self].random // the slice may have moved
+	c.Rand()
+	action := c.out.Add(kernel.Spawn)
+	action.LP, action.Kind = int32(lp), kind
+	return lp
+}
+
+// pool keeps values under small handles, and reuses the latest freed one first
+// since it is still in the cache.
+type pool[T any] struct {
+	slots  []T
+	unused []uint32
+}
+
+func (p *pool[T]) take() uint32 {
+	if last := len(p.unused) - 1; last >= 0 {
+		handle := p.unused[last]
+		p.unused = p.unused[:last]
+		return handle
+	}
+	p.slots = append(p.slots, *new(T))
+	return uint32(len(p.slots) - 1)
+}
+
+func (p *pool[T]) release(handle uint32) {
+	p.slots[handle] = *new(T)
+	p.unused = append(p.unused, handle)
+}

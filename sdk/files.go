@@ -1,0 +1,22 @@
+package sdk
+
+import "github.com/simsim-go/simsim/internal/textfile"
+
+// ReadText returns a file of up to 256 MiB as UTF-8 with LF line ends, whether
+// it was saved as UTF-8, UTF-16, UTF-32 or Windows-1252.
+func ReadText(path string) (string, error) { return textfile.Read(path, textfile.MaxDataBytes) }
+
+// Sheet is the non-empty Rows of a table in a File. Header finds its columns
+// below any title, Number reads a cell with a decimal point or comma, and Errorf
+// blames a row.
+type Sheet = textfile.Table
+
+// SheetRow is the Line and Cells of one row.
+type SheetRow = textfile.Row
+
+// ReadSheet reads a file separated by commas, semicolons, tabs or bars, in any
+// encoding that ReadText takes.
+func ReadSheet(path string) (*Sheet, error) { return textfile.ReadTable(path) }
+
+// NewSheet tidies rows that came from elsewhere, such as a spreadsheet.
+func NewSheet(file string, rows []SheetRow) *Sheet { return textfile.NewTable(file, rows) }

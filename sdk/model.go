@@ -1,0 +1,121 @@
+package sdk
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"unsafe"
+
+	"github.com/simsim-go/simsim/internal/kernel"
+	"github.com/simsim-go/simsim/internal/variate"
+	"github.com/simsim-go/simsim/internal/wire"
+)
+
+// run is a built model, whatever its payload's type.
+type run interface {
+	kernel.Model
+	// finish ends the build.
+	finish() kernel.Layout
+	shared() (*actor, *Results)
+	state(lp int32) (any, error)
+	payload(p wire.Payload) (any, error)
+}
+
+// model is the LPs of one run, as the kernel calls them.
+type model[M any] struct {
+	Context[M]
+	message Message[M]
+	lps     []process[M]
+	world   World[M]
+	layout  kernel.Layout
+	maxLPs  int
+	built   bool
+	sink    uint8
+}
+
+type process[M any] struct {
+	handler Handler[M]
+	random  rand.PCG
+}
+
+func newModel[M any](request wire.BuildRequest) *model[M] {
+	m := &model[M]{maxLPs: request.MaxLPs}
+	m.model, m.world.model = m, m
+	m.seed, m.quiet = variate.Key(request.Seed), request.Quiet
+	m.streams, m.kindIndex = map[streamKey]*rand.Rand{}, map[string]uint16{}
+	return m
+}
+
+func (m *model[M]) finish() kernel.Layout {
+	m.built = true
+	return m.layout
+}
+
+func (m *model[M]) shared() (*actor, *Results) { return &m.actor, &m.world.Results }
+
+func (m *model[M]) Handle(e *kernel.Event, out *kernel.Actions) {
+	p := &m.lps[e.To]
+	m.now, m.self, m.out, m.source = e.Time, LP(e.To), out, &p.random
+	switch e.Class {
+	case kernel.Message:
+		if unsafe.Sizeof(m.message.Payload) > 0 {
+			m.message.Payload = m.payloads.slots[e.Handle]
+			m.payloads.release(e.Handle)
+		}
+	case kernel.Timer:
+		m.fire(e)
+	default:
+		m.start(p.handler)
+		return
+	}
+	m.message.Kind, m.message.From = m.kinds.Names()[e.Kind], LP(e.From)
+	p.handler.Handle(&m.Context, &m.message)
+}
+
+func (m *model[M]) fire(e *kernel.Event) {
+	t := &m.timers.slots[e.Handle]
+	m.message.Payload = t.payload
+	if s := t.source; s != nil {
+		m.setTimer(s.interval.Sample(s.random), e.Kind, e.Handle)
+	} else {
+		m.timers.release(e.Handle)
+	}
+}
+
+func (m *model[M]) start(h Handler[M]) {
+	if starter, ok := h.(Starter[M]); ok {
+		m.starting = true
+		starter.Start(&m.Context)
+		m.starting = false
+	}
+}
+
+// Warm reads a byte of each LP's state. The second word of an interface points
+// at its value, or is the value if that is a pointer.
+func (m *model[M]) Warm(lps []int32) {
+	var sum uint8
+	for _, lp := range lps {
+		if state := (*[2]*uint8)(unsafe.Pointer(&m.lps[lp].handler))[1]; state != nil {
+			sum += *state
+		}
+	}
+	m.sink = sum
+}
+
+func (m *model[M]) state(lp int32) (any, error) {
+	if lp < 0 || int(lp) >= len(m.lps) {
+		return nil, fmt.Errorf("there is no LP %d", lp)
+	}
+	return m.lps[lp].handler, nil
+}
+
+func (m *model[M]) payload(p wire.Payload) (any, error) {
+	switch {
+	case p.Timer && int(p.Handle) < len(m.timers.slots):
+		return &m.timers.slots[p.Handle].payload, nil
+	case !p.Timer && int(p.Handle) < len(m.payloads.slots):
+		return &m.payloads.slots[p.Handle], nil
+	case unsafe.Sizeof(m.message.Payload) == 0:
+		return &m.message.Payload, nil
+	}
+	return nil, fmt.Errorf("there is no payload %d", p.Handle)
+}

@@ -1,0 +1,169 @@
+package sdk
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/sdk/stats"
+)
+
+// Results is what a model reports. Declare everything during the build. The
+// functions given here may be called at any point of a run, and must change
+// nothing that handlers read.
+type Results struct {
+	metrics  []wire.Metric
+	values   []func() float64
+	declared map[string]bool
+	details  []func(*Report)
+	view     func() View
+	solver   func(Hardware) (Solution, error)
+	cleanups []func()
+	moment   wire.Moment
+}
+
+// Table is rows of text under a title: Title, Columns and Rows.
+type Table = wire.Table
+
+// Series is a curve: Name, XLabel, YLabel, X and Y.
+type Series = wire.Series
+
+// Report is a run's Metrics, Tables, Series, Views and Warnings.
+type Report = wire.Report
+
+// View is a model's picture of itself: Title, Nodes, Edges and Tables.
+type View = wire.View
+
+// ViewNode is a shape in a View, at X and Y, with a Label and a colour by Group.
+type ViewNode = wire.ViewNode
+
+// ViewEdge is a line in a View, From and To the nodes of those indexes.
+type ViewEdge = wire.ViewEdge
+
+// Solution is an analytic answer: its Method, whether that is Exact here, Notes
+// on why not, and Metrics under the simulation's names.
+type Solution = wire.Solution
+
+// Metric declares a number. It is left out of a result while it is NaN or infinite.
+func (r *Results) Metric(name, help string, value func() float64) {
+	if r.declared == nil {
+		r.declared = map[string]bool{}
+	}
+	if r.declared[name] || name == "" {
+		panic(fmt.Sprintf("sdk: each metric needs a name of its own, and %q is not", name))
+	}
+	r.declared[name] = true
+	r.metrics, r.values = append(r.metrics, wire.Metric{Name: name, Help: help}), append(r.values, value)
+}
+
+// Counter declares a sum.
+func (r *Results) Counter(name, help string) *stats.Counter {
+	c := new(stats.Counter)
+	r.Metric(name, help, c.Value)
+	return c
+}
+
+// Tally declares name.count, .mean, .variance, .min and .max.
+func (r *Results) Tally(name, help string) *stats.Tally {
+	t := new(stats.Tally)
+	r.declareTally(name, help, t)
+	return t
+}
+
+func (r *Results) declareTally(name, help string, t *stats.Tally) {
+	r.Metric(name+".count", help+": observations", func() float64 { return float64(t.Count()) })
+	r.Metric(name+".mean", help+": mean", t.Mean)
+	r.Metric(name+".variance", help+": variance", t.Variance)
+	r.Metric(name+".min", help+": least", t.Min)
+	r.Metric(name+".max", help+": greatest", t.Max)
+}
+
+// Quantiles declares what Tally does, and name.p50, .p80, .p90, .p95 and .p99.
+func (r *Results) Quantiles(name, help string) *stats.Quantiles {
+	q := new(stats.Quantiles)
+	r.declareTally(name, help, &q.Tally)
+	for _, percent := range []float64{50, 80, 90, 95, 99} {
+		r.Metric(fmt.Sprintf("%s.p%g", name, percent), fmt.Sprintf("%s: %gth percentile", help, percent),
+			func() float64 { return q.Quantile(percent / 100) })
+	}
+	return q
+}
+
+// Level declares name.mean, weighted by simulated time, and name.max.
+func (r *Results) Level(name, help string) *stats.Level {
+	l := new(stats.Level)
+	r.Metric(name+".mean", help+": mean over time", func() float64 { return l.Mean(r.Now()) })
+	r.Metric(name+".max", help+": greatest", l.Max)
+	return l
+}
+
+// Series declares a curve, which sweeps plot.
+func (r *Results) Series(name, xLabel, yLabel string) *stats.Series {
+	s := new(stats.Series)
+	r.OnReport(func(report *Report) {
+		if x, y := s.Points(); len(x) > 0 {
+			report.Series = append(report.Series, Series{Name: name, XLabel: xLabel, YLabel: yLabel, X: x, Y: y})
+		}
+	})
+	return s
+}
+
+// OnReport lets add put tables, curves, views, warnings or more metrics in each report.
+func (r *Results) OnReport(add func(*Report)) { r.details = append(r.details, add) }
+
+// View gives the debugger a picture of the model.
+func (r *Results) View(draw func() View) { r.view = draw }
+
+// Solver gives simsim solve its analytic answer. No LP has started when it runs.
+func (r *Results) Solver(solve func(Hardware) (Solution, error)) { r.solver = solve }
+
+// OnClose registers a function to call when the run is dropped, however far it got.
+func (r *Results) OnClose(cleanup func()) { r.cleanups = append(r.cleanups, cleanup) }
+
+// Now is, during a report or view, the simulated time up to which the run has gone.
+func (r *Results) Now() float64 { return r.moment.Now }
+
+// Makespan is, during a report or view, the time at which the last processor falls idle.
+func (r *Results) Makespan() float64 { return r.moment.Makespan }
+
+func (r *Results) report(at wire.Moment) (Report, error) {
+	r.moment = at
+	report := Report{Metrics: make(map[string]float64, len(r.metrics))}
+	for i, metric := range r.metrics {
+		report.Metrics[metric.Name] = r.values[i]()
+	}
+	for _, add := range r.details {
+		add(&report)
+	}
+	dropUndefined(report.Metrics)
+	for i := range report.Series {
+		report.Series[i] = definedPoints(report.Series[i])
+	}
+	return report, nil
+}
+
+func (r *Results) close() {
+	for _, cleanup := range slices.Backward(r.cleanups) {
+		cleanup()
+	}
+	r.cleanups = nil
+}
+
+func isUndefined(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
+
+func dropUndefined(metrics map[string]float64) {
+	maps.DeleteFunc(metrics, func(_ string, value float64) bool { return isUndefined(value) })
+}
+
+func definedPoints(s Series) Series {
+	x, y := s.X, s.Y
+	s.X, s.Y = nil, nil
+	for i := range min(len(x), len(y)) {
+		if !isUndefined(x[i]) && !isUndefined(y[i]) {
+			s.X, s.Y = append(s.X, x[i]), append(s.Y, y[i])
+		}
+	}
+	return s
+}

@@ -1,0 +1,108 @@
+// Package sdktest runs a plugin's model inside go test, with no other process.
+package sdktest
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/bridge"
+	"github.com/simsim-go/simsim/internal/engine"
+	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/sdk"
+)
+
+// Result is the outcome of a run, with the fields of simsim run --json.
+type Result = engine.Result
+
+// Run runs a model to its end, and fails the test if the run fails. The config
+// is YAML that needs no plugin key, or the path of a .yaml, .json or .toml file.
+// Each setting is PATH=VALUE, as for --set.
+func Run(t testing.TB, p *sdk.Plugin, config string, settings ...string) *Result {
+	t.Helper()
+	result, err := Try(p, config, settings...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
+// Try is Run for a test that expects an error, or has no testing.TB.
+func Try(p *sdk.Plugin, config string, settings ...string) (*Result, error) {
+	return with(p, config, settings, func(e *engine.Engine) (*Result, error) {
+		if err := advance(e, engine.Horizon{}); err != nil {
+			return nil, err
+		}
+		result, err := e.Result()
+		if err == nil {
+			result.Plugin = p.Name()
+		}
+		return result, err
+	})
+}
+
+// Solve returns the model's analytic answer.
+func Solve(p *sdk.Plugin, config string, settings ...string) (sdk.Solution, error) {
+	return with(p, config, settings, func(e *engine.Engine) (sdk.Solution, error) { return wire.Solve.Call(e, wire.None{}) })
+}
+
+// View returns the model's view after that many events.
+func View(p *sdk.Plugin, events uint64, config string, settings ...string) (sdk.View, error) {
+	return with(p, config, settings, func(e *engine.Engine) (sdk.View, error) {
+		if err := advance(e, engine.Horizon{Events: &events}); err != nil {
+			return sdk.View{}, err
+		}
+		return wire.Draw.Call(e, e.Moment())
+	})
+}
+
+func advance(e *engine.Engine, h engine.Horizon) error {
+	for {
+		status := e.Run(h.Kernel())
+		if status.Fault != nil {
+			return status.Fault
+		}
+		if !status.Sliced {
+			return nil
+		}
+	}
+}
+
+// with opens a run, uses it and drops it.
+func with[T any](p *sdk.Plugin, text string, settings []string, use func(*engine.Engine) (T, error)) (result T, err error) {
+	cfg, err := load(text, append([]string{"plugin=" + p.Name()}, settings...))
+	if err != nil {
+		return result, err
+	}
+	e := &engine.Engine{Plugin: bridge.Backend(p)}
+	description, err := wire.Describe.Call(e, wire.None{})
+	if err != nil {
+		return result, err
+	}
+	setup, err := cfg.Setup(description.Parameters)
+	if err != nil {
+		return result, err
+	}
+	if _, err = engine.Open.Call(e, engine.Opening{Setup: setup}); err == nil {
+		result, err = use(e)
+	}
+	if _, dropErr := wire.Drop.Call(e, wire.None{}); err == nil {
+		err = dropErr
+	}
+	return result, cfg.Locate(err)
+}
+
+func load(text string, settings []string) (cfg *config.Config, err error) {
+	switch {
+	case strings.TrimSpace(text) == "":
+		cfg, err = config.Parse("config", []byte("{}"))
+	case strings.Contains(text, ": ") || strings.ContainsAny(text, "{\n"):
+		cfg, err = config.Parse("config", []byte(text))
+	default:
+		cfg, err = config.Load(text)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return cfg.WithAll(settings...)
+}
