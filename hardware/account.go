@@ -18,8 +18,14 @@ type Account struct {
 // Account returns a processor's account. The pointer lasts until the next AddLP.
 func (m *Machine) Account(processor int32) *Account { return &m.accounts[processor] }
 
-// Free is the time at which the work booked so far ends.
-func (a *Account) Free() float64 { return a.free }
+// Begin returns when a handler that arrives now gets a Plain processor.
+func (a *Account) Begin(now float64) float64 { return later(a.free, now) }
+
+// Send counts a message to another node.
+func (a *Account) Send(size float64) {
+	a.sent++
+	a.bytes += size
+}
 
 // Receive counts a message from another node.
 func (a *Account) Receive() { a.received++ }
@@ -27,9 +33,9 @@ func (a *Account) Receive() { a.received++ }
 // Class says how the kernel must deal with a processor.
 type Class uint8
 
-// A Plain processor is one first-come core, booked by the kernel through its
-// Account. A Booked one also knows at once when work ends, through Begin, Run
-// and Finish. A Held one takes jobs by Submit, and calls the Client.
+// A Plain processor is one first-come core, and a Booked one any other that
+// knows at once when work ends. Both go through Begin, Run and Finish.
+// A Held one takes jobs by Submit, and calls the Client.
 const (
 	Plain Class = iota
 	Booked
@@ -51,12 +57,9 @@ func (m *Machine) station(processor int32) *station {
 	return nil
 }
 
-// Begin returns when a handler that arrives now gets the processor.
+// Begin returns when a handler that arrives now gets a Booked processor.
 func (m *Machine) Begin(processor int32, now float64) float64 {
-	if int(processor) < len(m.stations) {
-		return m.beginBooked(processor, now)
-	}
-	return later(m.accounts[processor].free, now)
+	return m.stations[processor].begin(now)
 }
 
 // later is max for times, which are never NaN.
@@ -65,13 +68,6 @@ func later(a, b float64) float64 {
 		return a
 	}
 	return b
-}
-
-func (m *Machine) beginBooked(processor int32, now float64) float64 {
-	if s := m.stations[processor]; s != nil {
-		return s.begin(now)
-	}
-	return later(m.accounts[processor].free, now)
 }
 
 // Run returns when work that the present handler starts at start ends.

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/simsim-go/simsim/internal/cache"
 	"github.com/simsim-go/simsim/internal/input"
 )
 
@@ -59,6 +60,7 @@ func New(spec Spec, declared []Processor, lps int, seed uint64, client Client) (
 			return nil, input.Under("processor", err)
 		}
 		m.accounts = make([]Account, 0, max(len(m.named), lps))
+		cache.RandomAccess(m.accounts)
 	}
 	for _, p := range m.named {
 		if err := p.check(); err != nil {

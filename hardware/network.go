@@ -11,6 +11,7 @@ type cost struct{ startup, perByte float64 }
 
 type network struct {
 	cost
+	flat     bool
 	links    map[[2]int32]cost // nil for a complete graph
 	external External
 	warnings []string
@@ -40,6 +41,7 @@ func (m *Machine) connect(uint64) error {
 		own := cost{*cmp.Or(link.Startup, &m.network.startup), *cmp.Or(link.PerByte, &m.network.perByte)}
 		m.network.links[ends], m.network.links[[2]int32{ends[1], ends[0]}] = own, own
 	}
+	m.network.flat = m.network.links == nil && m.network.perByte == 0 && len(names) == len(m.named)
 	return nil
 }
 
@@ -56,9 +58,7 @@ func (m *Machine) Remote(from, to int32) bool { return m.node(from) != m.node(to
 // Transfer counts a message between processors on different nodes, and returns
 // when it arrives.
 func (m *Machine) Transfer(from, to int32, departure, size float64) (float64, error) {
-	sender := &m.accounts[from]
-	sender.sent++
-	sender.bytes += size
+	m.accounts[from].Send(size)
 	c, err := m.costOf(from, to)
 	return departure + c.startup + float64(size*c.perByte), err
 }
@@ -95,3 +95,6 @@ func (m *Machine) UseExternal(model External) { m.network.external = model }
 
 // Warnings lists what the machine had to assume.
 func (m *Machine) Warnings() []string { return m.network.warnings }
+
+// FlatLatency returns the one cost of every message between two processors, if there is one.
+func (m *Machine) FlatLatency() (float64, bool) { return m.network.startup, m.network.flat }

@@ -19,8 +19,8 @@ type actor struct {
 	now    float64
 	self   LP
 	out    *kernel.Actions
-	source *rand.PCG
-	random rand.Rand
+	source ownSource
+	random *rand.Rand
 
 	starting bool
 	quiet    bool
@@ -35,6 +35,11 @@ type actor struct {
 	// recent finds a constant's number by its address, with no hashing of its text.
 	recent [128]recentKind
 }
+
+// ownSource draws for whichever LP is running.
+type ownSource struct{ state *rand.PCG }
+
+func (s *ownSource) Uint64() uint64 { return s.state.Uint64() }
 
 type recentKind struct {
 	name string
@@ -60,10 +65,9 @@ func (a *actor) Name(lp LP) string { return a.names.Name(int32(lp)) }
 // handler leave after it.
 func (a *actor) Compute(work float64) { a.out.Add(kernel.Compute).Value = work }
 
-// Rand is the LP's own random stream. Call it anew in each handler.
+// Rand is the random stream of the LP whose handler is running.
 func (a *actor) Rand() *rand.Rand {
-	a.random = *rand.New(a.source)
-	return &a.random
+	return a.random
 }
 
 // Stream is another stream of this LP, which draws from any other leave as it

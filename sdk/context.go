@@ -95,8 +95,7 @@ func (c *Context[M]) Spawn(name string, h Handler[M]) LP {
 	kind := c.kind(name)
 	c.names.Add(name, 1)
 	lp := c.model.append(h)
-	c.source = &c.model.lps[c.self].random // the slice may have moved
-	c.Rand()
+	c.source.state = &c.model.lps[c.self].random // the slice may have moved
 	action := c.out.Add(kernel.Spawn)
 	action.LP, action.Kind = int32(lp), kind
 	return lp

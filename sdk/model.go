@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"unsafe"
 
+	"github.com/simsim-go/simsim/internal/cache"
 	"github.com/simsim-go/simsim/internal/kernel"
 	"github.com/simsim-go/simsim/internal/variate"
 	"github.com/simsim-go/simsim/internal/wire"
@@ -29,7 +30,7 @@ type model[M any] struct {
 	layout  kernel.Layout
 	maxLPs  int
 	built   bool
-	sink    uint8
+	warming [2 * kernel.WarmStride]unsafe.Pointer
 }
 
 type process[M any] struct {
@@ -40,6 +41,7 @@ type process[M any] struct {
 func newModel[M any](request wire.BuildRequest) *model[M] {
 	m := &model[M]{maxLPs: request.MaxLPs}
 	m.model, m.world.model = m, m
+	m.random = rand.New(&m.source)
 	m.seed, m.quiet = variate.Key(request.Seed), request.Quiet
 	m.streams, m.kindIndex = map[streamKey]*rand.Rand{}, map[string]uint16{}
 	return m
@@ -54,7 +56,7 @@ func (m *model[M]) shared() (*actor, *Results) { return &m.actor, &m.world.Resul
 
 func (m *model[M]) Handle(e *kernel.Event, out *kernel.Actions) {
 	p := &m.lps[e.To]
-	m.now, m.self, m.out, m.source = e.Time, LP(e.To), out, &p.random
+	m.now, m.self, m.out, m.source.state = e.Time, LP(e.To), out, &p.random
 	switch e.Class {
 	case kernel.Message:
 		if unsafe.Sizeof(m.message.Payload) > 0 {
@@ -89,16 +91,17 @@ func (m *model[M]) start(h Handler[M]) {
 	}
 }
 
-// Warm reads a byte of each LP's state. The second word of an interface points
-// at its value, or is the value if that is a pointer.
-func (m *model[M]) Warm(lps []int32) {
-	var sum uint8
-	for _, lp := range lps {
-		if state := (*[2]*uint8)(unsafe.Pointer(&m.lps[lp].handler))[1]; state != nil {
-			sum += *state
+// Warm fetches the entries of these LPs, and the states that the entries of the
+// last call point at: the second word of an interface is a pointer to its value.
+func (m *model[M]) Warm(lps *[kernel.WarmStride]int32) {
+	entries, states := m.warming[:len(lps)], m.warming[len(lps):]
+	for i, lp := range lps {
+		if entry := (*[2]unsafe.Pointer)(entries[i]); entry != nil {
+			states[i] = entry[1]
 		}
+		entries[i] = unsafe.Pointer(&m.lps[lp].handler)
 	}
-	m.sink = sum
+	cache.Prefetch(m.warming[:])
 }
 
 func (m *model[M]) state(lp int32) (any, error) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/simsim-go/simsim/hardware"
+	"github.com/simsim-go/simsim/internal/cache"
 	"github.com/simsim-go/simsim/internal/kernel"
 	"github.com/simsim-go/simsim/internal/variate"
 )
@@ -24,7 +25,9 @@ func (w *World[M]) AddMany(name string, n int, handler func(i int) Handler[M]) L
 	m := w.model
 	first := LP(len(m.lps))
 	m.reserve(name, "", n)
-	m.lps = slices.Grow(m.lps, n)
+	if m.lps = slices.Grow(m.lps, n); n > len(m.lps) {
+		cache.RandomAccess(m.lps)
+	}
 	for i := range n {
 		m.append(handler(i))
 	}

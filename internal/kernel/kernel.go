@@ -99,6 +99,7 @@ func New(model Model, kinds *Kinds, layout Layout, spec hardware.Spec, options O
 		model: model, kinds: kinds, options: options, lookahead: layout.Lookahead,
 		queue: newQueue(options.Queue == "heap"), fingerprint: fingerprintStart, nextID: 1,
 	}
+	k.warm.model, _ = model.(Warmer)
 	if !isAmount(layout.Lookahead) {
 		return nil, fmt.Errorf("the model's lookahead is %g; it must be finite and not negative", layout.Lookahead)
 	}
@@ -168,7 +169,12 @@ func (k *Kernel) Run(h Horizon) (err error) {
 
 func (k *Kernel) runEvents(h Horizon) {
 	for k.events < h.Events && k.stopped == NotStopped && k.queue.size > 0 && !k.interrupted.Load() {
-		e := k.queue.pop()
+		var e entry
+		if k.queue.runIsNext() {
+			e = k.queue.popRun()
+		} else {
+			e = k.queue.pop()
+		}
 		if class := e.class(); (class != Message && class != remoteMessage) || e.time > h.Time || h.Pause != nil {
 			if due, over := k.screen(e, h); over {
 				return

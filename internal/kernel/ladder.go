@@ -4,10 +4,12 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/simsim-go/simsim/internal/cache"
 )
 
 const (
-	perBucket  = 24      // entries that a new rung aims at for each bucket
+	perBucket  = 48      // entries that a new rung aims at for each bucket
 	minBuckets = 8       // of a rung
 	maxBuckets = 2048    // of a rung, so that the open end of each stays in the cache
 	maxSorted  = 1 << 15 // entries of a bucket that is sorted whole rather than split
@@ -51,10 +53,11 @@ type bucket struct {
 	size        int
 }
 
-const chunkSize = 16
+const chunkSize = 32
 
 type chunk struct {
 	next    *chunk
+	_       [3]uint64 // keeps each entry within one cache line
 	entries [chunkSize]entry
 }
 
@@ -75,23 +78,39 @@ func (q *queue) push(e entry) {
 			if position > r.last {
 				position = r.last
 			}
-			b := &r.buckets[int(position)]
-			if b.size%chunkSize == 0 {
-				q.extend(b)
+			if b := &r.buckets[int(position)]; b.isFull() {
+				q.extend(b, e)
+			} else {
+				b.add(e)
 			}
-			b.last.entries[uint(b.size)%chunkSize] = e
-			b.size++
 			return
 		}
 	}
 	q.pushBottom(e)
 }
 
-func (q *queue) extend(b *bucket) {
+func (b *bucket) isFull() bool { return uint(b.size)%chunkSize == 0 }
+
+func (b *bucket) add(e entry) {
+	b.last.entries[uint(b.size)%chunkSize] = e
+	b.size++
+}
+
+func (q *queue) add(b *bucket, e entry) {
+	if b.isFull() {
+		q.extend(b, e)
+	} else {
+		b.add(e)
+	}
+}
+
+// extend adds e in a new chunk.
+func (q *queue) extend(b *bucket, e entry) {
 	c := q.spare
 	if c == nil {
 		// Chunks come in slabs, which keeps them dense and the allocations few.
-		slab := make([]chunk, min(1+q.size/(4*chunkSize), 1024))
+		slab := make([]chunk, min(1+q.size/(4*chunkSize), 8192))
+		cache.RandomAccess(slab)
 		for i := range slab[1:] {
 			slab[i].next = &slab[i+1]
 		}
@@ -104,6 +123,7 @@ func (q *queue) extend(b *bucket) {
 		b.last.next = c
 	}
 	b.last = c
+	b.add(e)
 }
 
 func (q *queue) pushBottom(e entry) {
@@ -129,21 +149,21 @@ func (q *queue) pushBottom(e entry) {
 
 // pop removes the earliest entry of a queue that is not empty.
 func (q *queue) pop() entry {
-	q.size--
-	if q.head == len(q.run) || len(q.late) > 0 {
-		return q.popSlowly()
-	}
-	q.head++
-	return q.run[q.head-1]
-}
-
-func (q *queue) popSlowly() entry {
 	if len(q.late) > 0 && (q.head == len(q.run) || q.late[0].before(q.run[q.head])) {
+		q.size--
 		return q.late.pop()
 	}
 	for q.head == len(q.run) {
 		q.refill()
 	}
+	return q.popRun()
+}
+
+// runIsNext says that popRun, which inlines, may stand for pop.
+func (q *queue) runIsNext() bool { return q.head < len(q.run) && len(q.late) == 0 }
+
+func (q *queue) popRun() entry {
+	q.size--
 	q.head++
 	return q.run[q.head-1]
 }
@@ -179,11 +199,7 @@ func (q *queue) spreadBottom() {
 	var b bucket
 	for _, entries := range [][]entry{q.run[q.head:], q.late} {
 		for _, e := range entries {
-			if b.size%chunkSize == 0 {
-				q.extend(&b)
-			}
-			b.last.entries[b.size%chunkSize] = e
-			b.size++
+			q.add(&b, e)
 		}
 	}
 	q.run, q.head, q.late = q.run[:0], 0, q.late[:0]
@@ -208,7 +224,13 @@ func (q *queue) spread(b bucket, stretch float64) bool {
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, entries := range b.parts {
 		for i := range entries {
-			low, high = min(low, entries[i].time), max(high, entries[i].time)
+			// The built-ins would also pay for NaN, which no time is.
+			if entries[i].time < low {
+				low = entries[i].time
+			}
+			if entries[i].time > high {
+				high = entries[i].time
+			}
 		}
 	}
 	count := min(max(int(stretch)*b.size*4/perBucket, minBuckets), maxBuckets)
@@ -222,12 +244,7 @@ func (q *queue) spread(b bucket, stretch float64) bool {
 	*r = rung{start: low, scale: scale, last: float64(count), buckets: slices.Grow(r.buckets[:0], count+1)[:count+1]}
 	for c, entries := range b.parts {
 		for _, e := range entries {
-			target := &r.buckets[min(int((e.time-low)*scale), count)]
-			if target.size%chunkSize == 0 {
-				q.extend(target)
-			}
-			target.last.entries[target.size%chunkSize] = e
-			target.size++
+			q.add(&r.buckets[min(int((e.time-low)*scale), count)], e)
 		}
 		c.next, q.spare = q.spare, c
 	}

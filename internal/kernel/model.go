@@ -76,7 +76,8 @@ type Model interface {
 
 // Warmer is a Model that can fetch LPs' state into the cache ahead of time.
 type Warmer interface {
-	Warm(lps []int32)
+	// Warm gets the LPs of the events that come after the next two calls.
+	Warm(lps *[WarmStride]int32)
 }
 
 // BatchModel is a Model far enough away that events should go to it together.

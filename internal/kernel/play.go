@@ -14,11 +14,16 @@ func isAmount(x float64) bool { return x >= 0 && x <= math.MaxFloat64 }
 func (k *Kernel) play(actions []Action) {
 	m, processor := k.machine, k.origin.Processor
 	k.computed = 0
-	if m.Holds() && m.Class(processor) == hardware.Held {
+	var start float64
+	switch m.Class(processor) {
+	case hardware.Plain:
+		start = m.Account(processor).Begin(k.now)
+	case hardware.Booked:
+		start = m.Begin(processor, k.now)
+	default:
 		k.playHeld(actions)
 		return
 	}
-	start := m.Begin(processor, k.now)
 	busy := start
 	for i := range actions {
 		switch a := &actions[i]; a.Op {
@@ -70,10 +75,29 @@ func (k *Kernel) checkLP(verb string, lp int32) {
 	}
 }
 
+// send does the commonest case with no call but the push.
 func (k *Kernel) send(a *Action, departure float64) {
-	if uint32(a.LP) >= uint32(k.names.Len()) || !isAmount(a.Size) || !isAmount(a.Value) {
-		k.checkSend(a)
+	m := k.machine
+	latency, flat := m.FlatLatency()
+	if flat && k.observer == nil && uint32(a.LP) < uint32(k.names.Len()) && isAmount(a.Size) && a.Value >= 0 {
+		arrival, class := departure, Message
+		if m.ProcessorOf(a.LP) != k.origin.Processor {
+			arrival, class = departure+latency, remoteMessage
+		}
+		if arrival += a.Value; k.admits(arrival) {
+			if class == remoteMessage {
+				m.Account(k.origin.Processor).Send(a.Size)
+			}
+			k.nextID++
+			k.queue.push(entry{arrival, k.nextID - 1, route(k.origin.LP, a.LP), tag(class, a.Kind, a.Handle)})
+			return
+		}
 	}
+	k.sendAnyhow(a, departure)
+}
+
+func (k *Kernel) sendAnyhow(a *Action, departure float64) {
+	k.checkSend(a)
 	m := k.machine
 	arrival, class := departure, Message
 	if from, to := k.origin.Processor, m.ProcessorOf(a.LP); m.Remote(from, to) {
@@ -89,8 +113,12 @@ func (k *Kernel) send(a *Action, departure float64) {
 	}
 }
 
+func (k *Kernel) admits(time float64) bool {
+	return time >= k.origin.Time+k.lookahead && time <= math.MaxFloat64 && k.queue.size-k.dead < k.options.Limits.Pending
+}
+
 func (k *Kernel) schedule(time float64, route, tag uint64) entry {
-	if !(time >= k.origin.Time+k.lookahead && time <= math.MaxFloat64) || k.queue.size-k.dead >= k.options.Limits.Pending {
+	if !k.admits(time) {
 		k.checkSchedule(time)
 	}
 	e := entry{time, k.nextID, route, tag}

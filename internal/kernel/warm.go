@@ -1,17 +1,25 @@
 package kernel
 
+import (
+	"unsafe"
+
+	"github.com/simsim-go/simsim/internal/cache"
+)
+
 const (
 	// cachedLPs is about as many LPs as stay in the processor's cache anyway.
 	cachedLPs = 8192
-	warmAhead = 48
+	// WarmStride is how many events' LPs are fetched together.
+	WarmStride = 8
 )
 
-// warming fetches the state of the coming events' LPs together, so that their
-// cache misses overlap instead of coming one to an event.
+// warming fetches the state of the coming events' LPs, so that cache misses
+// overlap with handlers instead of coming one to an event.
 type warming struct {
-	due  uint64 // the event count at which to fetch again
-	lps  []int32
-	sink float64 // keeps the loads from being optimised away
+	model    Warmer
+	due      uint64 // the event count at which to fetch again
+	lps      [WarmStride]int32
+	accounts [WarmStride]unsafe.Pointer
 }
 
 func (k *Kernel) warmUp() {
@@ -20,19 +28,20 @@ func (k *Kernel) warmUp() {
 		w.due = k.events + 1<<16
 		return
 	}
+	w.due = k.events + WarmStride
+	// Two strides ahead, since the model needs one to find each state and one to fetch it.
 	upcoming := k.queue.upcoming()
-	upcoming = upcoming[:min(len(upcoming), warmAhead)]
-	w.due = k.events + uint64(len(upcoming)) + 1
-	w.lps = w.lps[:0]
-	var sum float64
-	for i := range upcoming {
-		if e := upcoming[i]; e.class() != wake {
-			w.lps = append(w.lps, e.to())
-			sum += k.machine.Account(k.machine.ProcessorOf(e.to())).Free()
-		}
+	if len(upcoming) < 3*WarmStride {
+		return
 	}
-	w.sink = sum
-	if model, ok := k.model.(Warmer); ok {
-		model.Warm(w.lps)
+	for i, e := range upcoming[2*WarmStride : 3*WarmStride] {
+		if e.class() != wake {
+			w.lps[i] = e.to()
+		}
+		w.accounts[i] = unsafe.Pointer(k.machine.Account(k.machine.ProcessorOf(w.lps[i])))
+	}
+	cache.Prefetch(w.accounts[:])
+	if w.model != nil {
+		w.model.Warm(&w.lps)
 	}
 }

@@ -1,0 +1,131 @@
+package main
+
+import (
+	"flag"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/simsim-go/simsim/host"
+	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/schema"
+	"github.com/simsim-go/simsim/internal/testkit"
+	"github.com/simsim-go/simsim/plugins"
+	"github.com/simsim-go/simsim/viz/text"
+)
+
+var update = flag.Bool("update", false, "rewrite the generated tables in docs/")
+
+// documentedSchemas are what <!-- keys: NAME --> may name, besides a section of the config.
+var documentedSchemas = map[string]*schema.Schema{}
+
+func eachPage(t *testing.T, test func(t *testing.T, path, page string)) {
+	paths := []string{filepath.Join(repository, "README.md")}
+	for _, pattern := range []string{"docs/*.md", "docs/*/*.md"} {
+		matches, _ := filepath.Glob(filepath.Join(repository, pattern))
+		paths = append(paths, matches...)
+	}
+	for _, path := range paths {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			t.Parallel()
+			page, err := os.ReadFile(path)
+			if err != nil {
+				t.Fatal(err)
+			}
+			test(t, path, string(page))
+		})
+	}
+}
+
+var shellBlock = regexp.MustCompile("(?ms)^```sh\n(.*?)^```$")
+
+// The blocks marked sh of each page run in order, beside a copy of configs/.
+// Those marked bash need more than that, and have tests of their own.
+func TestDocumentedCommandsRun(t *testing.T) {
+	shell := testkit.Program(t, "sh")
+	eachPage(t, func(t *testing.T, _, page string) {
+		dir := t.TempDir()
+		if err := os.CopyFS(filepath.Join(dir, "configs"), os.DirFS(filepath.Join(repository, "configs"))); err != nil {
+			t.Fatal(err)
+		}
+		for _, block := range shellBlock.FindAllStringSubmatch(page, -1) {
+			command := exec.Command(shell, "-ec", strings.ReplaceAll(block[1], "go run ./cmd/simsim", "simsim"))
+			command.Dir = dir
+			if output, err := command.CombinedOutput(); err != nil {
+				t.Fatalf("%s%v\n%s", block[1], err, output)
+			}
+		}
+	})
+}
+
+var relativeLink = regexp.MustCompile(`\]\(([^):#]+)(?:#[^)]*)?\)`)
+
+func TestDocumentedLinksLeadSomewhere(t *testing.T) {
+	code := regexp.MustCompile("(?s)```.*?```|`[^`\n]*`")
+	eachPage(t, func(t *testing.T, path, page string) {
+		for _, link := range relativeLink.FindAllStringSubmatch(code.ReplaceAllString(page, ""), -1) {
+			if _, err := os.Stat(filepath.Join(filepath.Dir(path), link[1])); err != nil {
+				t.Error(err)
+			}
+		}
+	})
+}
+
+var generatedTable = regexp.MustCompile(`(?s)(<!-- (parameters|metrics|keys): (\S+) -->\n).*?(<!-- end -->)`)
+
+// The tables between such markers come from the same source as simsim plugins.
+func TestDocumentedTablesAreCurrent(t *testing.T) {
+	eachPage(t, func(t *testing.T, path, page string) {
+		current := generatedTable.ReplaceAllStringFunc(page, func(block string) string {
+			parts := generatedTable.FindStringSubmatch(block)
+			return parts[1] + generate(t, parts[2], parts[3]) + parts[4]
+		})
+		switch {
+		case current == page:
+		case !*update:
+			t.Errorf("a table is out of date; run go test ./cmd/simsim -run TestDocumentedTables -update")
+		default:
+			if err := os.WriteFile(path, []byte(current), 0o644); err != nil {
+				t.Fatal(err)
+			}
+		}
+	})
+}
+
+func generate(t *testing.T, what, name string) string {
+	if what == "keys" {
+		section := documentedSchemas[name]
+		if section == nil {
+			section = config.Schema(nil).Field(name)
+		}
+		return markdown(text.ParameterColumns, text.Parameters(section, ""))
+	}
+	p, err := host.StartNamed(t.Context(), name, host.Options{Builtins: plugins.Names()})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer p.Close()
+	if what == "parameters" {
+		return markdown(text.ParameterColumns, text.Parameters(p.Description().Parameters, ""))
+	}
+	metrics, err := p.Metrics()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return markdown([]string{"Metric", "Meaning"}, text.MetricRows(metrics)[:len(metrics)])
+}
+
+func markdown(header []string, rows [][]string) string {
+	table := "| " + strings.Join(header, " | ") + " |\n" + strings.Repeat("|---", len(header)) + "|\n"
+	for _, row := range rows {
+		row[0] = "`" + row[0] + "`"
+		for _, cell := range row {
+			table += "| " + strings.ReplaceAll(cell, "|", `\|`) + " "
+		}
+		table += "|\n"
+	}
+	return table
+}
