@@ -1,0 +1,60 @@
+package sdk
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/simsim-go/simsim/sdk/stats"
+)
+
+// A shorter stride would take a system that is filling up for an overloaded one.
+const minStride = 5000
+
+// backlog tells an overload from the number of jobs inside, sampled after each
+// stride of arrivals. In a stable system its steps sum to little however many
+// they are; in an overloaded one they have a positive mean.
+type backlog struct {
+	inside, entered int
+	stride, due     int
+	samples         []float64
+	steps           stats.Tally
+}
+
+func newBacklog(a Analysis) backlog {
+	stride := max(a.BatchSize, minStride)
+	return backlog{stride: stride, due: max(a.WarmupBatches*a.BatchSize, stride)}
+}
+
+// enter counts a job, and reports whether it took a sample.
+func (b *backlog) enter() bool {
+	b.inside++
+	if b.entered++; b.entered < b.due {
+		return false
+	}
+	b.due += b.stride
+	if n := len(b.samples); n > 0 {
+		b.steps.Add(float64(b.inside) - b.samples[n-1])
+	}
+	b.samples = append(b.samples, float64(b.inside))
+	return true
+}
+
+// score is Student's t for the mean step. Counts are whole, hence the floor on the variance.
+func (b *backlog) score() float64 {
+	return b.steps.Mean() / math.Sqrt(max(b.steps.Variance(), 1)/float64(b.steps.Count()))
+}
+
+// rises is a suspicion, enough to keep a run going.
+func (b *backlog) rises() bool { return b.score() > 1 }
+
+// diverges is near certainty: a rise significant at 1 in 100,000 that, unlike
+// the filling of a large stable system, has not flattened.
+func (b *backlog) diverges() bool {
+	n := b.steps.Count()
+	if n < 10 || !b.rises() {
+		return false
+	}
+	early, late := b.samples[n/2]-b.samples[0], b.samples[n]-b.samples[n-n/2]
+	return late > 0.75*early && b.score() > distuv.StudentsT{Sigma: 1, Nu: float64(n - 1)}.Quantile(1-1e-5)
+}
