@@ -7,12 +7,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/simsim-go/simsim/plugins/pdevs"
 	"github.com/simsim-go/simsim/plugins/phold"
 	"github.com/simsim-go/simsim/plugins/pingpong"
 	"github.com/simsim-go/simsim/sdk"
 )
 
-var builtins = []*sdk.Plugin{pingpong.Plugin, phold.Plugin}
+var builtins = []*sdk.Plugin{pingpong.Plugin, phold.Plugin, pdevs.Plugin}
 
 // All lists the built-in plugins by name.
 func All() []*sdk.Plugin {

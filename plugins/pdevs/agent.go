@@ -1,0 +1,221 @@
+package pdevs
+
+import (
+	"math/rand/v2"
+	"slices"
+	"sort"
+)
+
+// letter is what the benchmark's atomic models send each other.
+type letter struct {
+	purpose purpose
+	// sender is that of a request; group and members are the content of a roster.
+	sender  int32
+	group   int32
+	members *[]int32
+}
+
+type purpose uint8
+
+const (
+	original purpose = iota
+	returned
+	request // for another group
+	roster
+)
+
+// indexBytes is the size of a model's number in a request or roster.
+const indexBytes = 4
+
+// agent is an atomic model of the benchmark (Ewald 5.3).
+type agent struct {
+	all    *population `inspect:"-"`
+	phases []phase     `inspect:"-"`
+	// Costs have a stream of their own, so that they leave the transitions as they are.
+	choices, efforts *rand.Rand `inspect:"-"`
+
+	index        int32
+	phase, round int
+	group        int
+	members      []int32 // of its group, itself included, in order
+	manager      *manager
+
+	now, nextMessage, phaseEnd Time
+	leavesGroup                bool // when this phase ends
+	outbox                     []posting
+}
+
+// posting is an event that waits for its time.
+type posting struct {
+	due   Time
+	event Event[letter]
+}
+
+func newAgent(all *population, phases []phase, choices, efforts rand.PCG) *agent {
+	a := &agent{all: all, phases: phases, index: int32(len(all.ids)), choices: rand.New(&choices), efforts: rand.New(&efforts)}
+	a.beginPhase()
+	return a
+}
+
+func (a *agent) Group() int { return a.group }
+
+func (a *agent) beginPhase() {
+	p := &a.phases[a.phase]
+	a.phaseEnd, a.leavesGroup = a.now+Ticks(p.Span), a.choices.Float64() < p.Change
+	a.planMessage()
+}
+
+func (a *agent) planMessage() {
+	a.nextMessage = a.now.plus(max(1, Ticks(a.phases[a.phase].Interval.Sample(a.choices))))
+}
+
+func (a *agent) due() Time {
+	due := min(a.nextMessage, a.phaseEnd)
+	if len(a.outbox) > 0 {
+		return min(due, a.outbox[0].due)
+	}
+	return due
+}
+
+func (a *agent) TimeAdvance() Time {
+	if due := a.due(); due != Never {
+		return due - a.now
+	}
+	return Never
+}
+
+func (a *agent) Output(out []Event[letter]) []Event[letter] {
+	due := a.due()
+	for i := 0; i < len(a.outbox) && a.outbox[i].due == due; i++ {
+		out = append(out, a.outbox[i].event)
+	}
+	if a.nextMessage == due && len(a.all.ids) > 1 {
+		out = append(out, Event[letter]{To: a.all.ids[a.recipient()], Size: a.phases[a.phase].Size.Sample(a.choices)})
+	}
+	if a.phaseEnd == due && a.leavesGroup && a.manager == nil {
+		out = append(out, Event[letter]{To: a.all.ids[0], Size: indexBytes, Value: letter{purpose: request, sender: a.index}})
+	}
+	return out
+}
+
+// recipient picks from the group with the probability of eq. 5.1, else from the rest.
+func (a *agent) recipient() int32 {
+	others, mates := len(a.all.ids)-1, len(a.members)-1
+	share := (float64(mates) + float64(a.phases[a.phase].Preference*float64(others-mates))) / float64(others)
+	if mates == others || (mates > 0 && a.choices.Float64() < share) {
+		k := a.choices.IntN(mates)
+		if a.members[k] >= a.index {
+			k++
+		}
+		return a.members[k]
+	}
+	// The stranger of rank k comes after every member that has at most k strangers before it.
+	k := a.choices.IntN(others - mates)
+	return int32(k + sort.Search(len(a.members), func(i int) bool { return int(a.members[i])-i > k }))
+}
+
+func (a *agent) Internal() float64 {
+	cost := a.phases[a.phase].InternalCost.Sample(a.efforts)
+	a.now = a.due()
+	sent := 0
+	for sent < len(a.outbox) && a.outbox[sent].due == a.now {
+		sent++
+	}
+	a.outbox = slices.Delete(a.outbox, 0, sent)
+	if a.phaseEnd == a.now {
+		a.endPhase()
+	} else if a.nextMessage == a.now {
+		a.planMessage()
+	}
+	return cost
+}
+
+func (a *agent) endPhase() {
+	if a.leavesGroup && a.manager != nil {
+		a.regroup([]int32{a.index})
+	}
+	switch {
+	case a.phase+1 < len(a.phases):
+		a.phase++
+	case a.round+1 < a.all.rounds:
+		a.phase, a.round = 0, a.round+1
+	default: // it still returns messages, by its last phase
+		a.phaseEnd, a.nextMessage = Never, Never
+		return
+	}
+	a.beginPhase()
+}
+
+func (a *agent) External(elapsed Time, in []Event[letter]) float64 {
+	a.now += elapsed
+	p := &a.phases[a.phase]
+	var requests []int32
+	for i := range in {
+		switch e := &in[i]; e.Value.purpose {
+		case original:
+			a.post(a.now.plus(Ticks(p.Reaction.Sample(a.choices))), Event[letter]{To: e.From, Size: e.Size, Value: letter{purpose: returned}})
+		case request:
+			requests = append(requests, e.Value.sender)
+		case roster:
+			a.group, a.members = int(e.Value.group), *e.Value.members
+		}
+	}
+	if requests != nil {
+		a.regroup(requests)
+	}
+	return p.ExternalCost.Sample(a.efforts)
+}
+
+func (a *agent) post(due Time, e Event[letter]) {
+	at := len(a.outbox)
+	for at > 0 && a.outbox[at-1].due > due {
+		at--
+	}
+	a.outbox = slices.Insert(a.outbox, at, posting{due, e})
+}
+
+// manager is the group manager's knowledge. Lists of members are never changed,
+// only replaced, since agents share them.
+type manager struct {
+	groupOf []int
+	members [][]int32
+}
+
+// list renews the members of the changed groups, or of all if that is nil.
+func (m *manager) list(changed map[int]bool) {
+	for group := range changed {
+		m.members[group] = nil
+	}
+	for index, group := range m.groupOf {
+		if changed == nil || changed[group] {
+			m.members[group] = append(m.members[group], int32(index))
+		}
+	}
+}
+
+// regroup moves each requester to another group at random, and at once tells
+// every member of a group that has changed.
+func (a *agent) regroup(requesters []int32) {
+	m := a.manager
+	if len(m.members) == 1 {
+		return
+	}
+	changed := map[int]bool{}
+	for _, index := range requesters {
+		old := m.groupOf[index]
+		m.groupOf[index] = (old + 1 + a.choices.IntN(len(m.members)-1)) % len(m.members)
+		changed[old], changed[m.groupOf[index]] = true, true
+	}
+	m.list(changed)
+	lists := slices.Clone(m.members)
+	for index, group := range m.groupOf {
+		switch {
+		case !changed[group]:
+		case int32(index) == a.index:
+			a.group, a.members = group, lists[group]
+		default:
+			notice := letter{purpose: roster, group: int32(group), members: &lists[group]}
+			a.post(a.now, Event[letter]{To: a.all.ids[index], Size: float64(indexBytes * len(lists[group])), Value: notice})
+		}
+	}
+}

@@ -1,0 +1,252 @@
+package pdevs
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/simsim-go/simsim/sdk"
+)
+
+// maxStepsAtOnce ends a model that never lets model time pass.
+const maxStepsAtOnce = 1_000_000
+
+type context = sdk.Context[Packet]
+
+// root is the root coordinator.
+type root struct {
+	now         Time
+	steps       uint64
+	stepsAtOnce int
+}
+
+// process is an LP, with the coordinators and simulators that are placed on it.
+type process[V any] struct {
+	*simulation[V]
+	self sdk.LP
+	// Local simulators get their x-messages only once no local coordinator has one
+	// to pass on, so that no transition holds up a message to another LP.
+	forwarding int
+	deferred   []ID
+}
+
+func (p *process[V]) Start(c *context) {
+	if p.self == p.lpOf(Outside) {
+		p.send(c, kindInit, Outside, Top, 0)
+	}
+}
+
+func (p *process[V]) Handle(c *context, m *sdk.Message[Packet]) {
+	packet := &m.Payload
+	if packet.to == Outside {
+		p.atRoot(c, m.Kind, packet.modelTime)
+		return
+	}
+	n := &p.nodes[packet.to]
+	switch {
+	case n.atomic != nil:
+		p.atSimulator(c, n, m.Kind, packet.modelTime)
+	case packet.from == n.parent:
+		p.fromAbove(c, n, m)
+	default:
+		p.fromBelow(c, n, m.Kind, packet)
+	}
+}
+
+func (p *process[V]) send(c *context, kind string, from, to ID, t Time) {
+	c.Send(p.lpOf(to), kind, 0, Packet{to: to, from: from, modelTime: t})
+}
+
+func sizeOf[V any](events []Event[V]) (size float64) {
+	for i := range events {
+		size += events[i].Size
+	}
+	return size
+}
+
+func (p *process[V]) sendOutput(c *context, n *node[V], t Time) {
+	c.Send(p.lpOf(n.parent), kindOutput, sizeOf(n.out)+n.leaving, Packet{n.parent, n.id, t, len(n.out)})
+}
+
+func (p *process[V]) sendInput(c *context, n *node[V], t Time) {
+	if n.active = false; n.lp == p.self && n.atomic == nil {
+		p.forwarding++
+	}
+	c.Send(n.lp, kindInput, sizeOf(n.in), Packet{n.id, n.parent, t, len(n.in)})
+}
+
+func (p *process[V]) atRoot(c *context, kind string, t Time) {
+	top, r := &p.nodes[Top], &p.root
+	if kind == kindOutput {
+		top.leaving = 0
+		p.sendInput(c, top, t)
+		return
+	}
+	next := t
+	if len(top.in) > 0 { // the model's inputs
+		next = 0
+	}
+	if next == Never {
+		return
+	}
+	if r.stepsAtOnce++; next > r.now {
+		r.stepsAtOnce = 0
+	} else if r.stepsAtOnce > maxStepsAtOnce {
+		c.Failf("an endless loop: %d steps at model time %s", maxStepsAtOnce, r.now)
+	}
+	r.now = next
+	r.steps++
+	c.Progress()
+	if t == next {
+		p.send(c, kindStar, Outside, Top, next)
+	} else {
+		p.sendInput(c, top, next)
+	}
+}
+
+func (p *process[V]) fromAbove(c *context, n *node[V], m *sdk.Message[Packet]) {
+	children, t := p.tree.Children[n.id], m.Payload.modelTime
+	switch m.Kind {
+	case kindStar:
+		for slot, next := range n.childNext {
+			if next == t {
+				p.involve(n, &p.nodes[children[slot]])
+				p.send(c, kindStar, n.id, ID(children[slot]), t)
+			}
+		}
+		n.waiting = len(n.involved)
+	case kindInput:
+		if m.From == p.self {
+			p.forwarding--
+		}
+		p.passInputs(c, n, t)
+	default:
+		for _, child := range children {
+			p.send(c, kindInit, n.id, ID(child), t)
+		}
+		n.waiting = len(children)
+	}
+}
+
+func (p *process[V]) involve(n, child *node[V]) {
+	if !child.active {
+		child.active, n.involved = true, append(n.involved, child.id)
+	}
+}
+
+// deliver adds an event to the x-message of the child that it is for, or of every
+// child if it is for this coupled model or one around it.
+func (p *process[V]) deliver(n *node[V], e *Event[V]) {
+	targets := p.tree.Children[n.id]
+	if !p.tree.Holds(int32(e.To), int32(n.id)) {
+		slot := p.nodes[p.tree.Toward(int32(n.id), int32(e.To))].slot
+		targets = targets[slot : slot+1]
+	}
+	for _, target := range targets {
+		child := &p.nodes[target]
+		child.in = append(child.in, *e)
+		p.involve(n, child)
+	}
+}
+
+func (p *process[V]) passInputs(c *context, n *node[V], t Time) {
+	for i := range n.in {
+		p.deliver(n, &n.in[i])
+	}
+	n.in, n.waiting = n.in[:0], len(n.involved)
+	for _, id := range n.involved {
+		if child := &p.nodes[id]; child.lp == p.self && child.atomic != nil {
+			p.deferred = append(p.deferred, id)
+		} else {
+			p.sendInput(c, child, t)
+		}
+	}
+	n.involved = n.involved[:0]
+	if p.forwarding == 0 {
+		for _, id := range p.deferred {
+			p.sendInput(c, &p.nodes[id], t)
+		}
+		p.deferred = p.deferred[:0]
+	}
+}
+
+func (p *process[V]) fromBelow(c *context, n *node[V], kind string, packet *Packet) {
+	n.waiting--
+	if kind != kindOutput {
+		n.childNext[p.nodes[packet.from].slot] = packet.modelTime
+		if n.waiting == 0 {
+			p.send(c, kind, n.id, n.parent, slices.Min(n.childNext))
+		}
+		return
+	}
+	if n.waiting > 0 {
+		return
+	}
+	// The order is that of the children, not of their messages, so no placement changes it.
+	for _, id := range n.involved {
+		child := &p.nodes[id]
+		for i := range child.out {
+			if e := &child.out[i]; p.tree.Holds(int32(n.id), int32(e.To)) {
+				p.deliver(n, e)
+			} else {
+				n.out = append(n.out, *e)
+			}
+		}
+		n.leaving += child.leaving
+		child.out, child.leaving = child.out[:0], 0
+	}
+	p.sendOutput(c, n, packet.modelTime)
+}
+
+func (p *process[V]) atSimulator(c *context, n *node[V], kind string, t Time) {
+	switch kind {
+	case kindStar:
+		p.collectOutput(c, n)
+		p.sendOutput(c, n, t)
+		return
+	case kindInput:
+		c.Compute(p.transition(n, t))
+		kind = kindDone
+	}
+	advance := n.atomic.TimeAdvance()
+	if advance < 0 {
+		c.Failf("model %d has the negative time advance %s", n.id, advance)
+	}
+	n.last, n.next = t, t.plus(advance)
+	p.send(c, kind, n.id, n.parent, n.next)
+}
+
+func (p *process[V]) collectOutput(c *context, n *node[V]) {
+	events := n.atomic.Output(n.out)
+	n.out = events[:0]
+	for _, e := range events {
+		switch e.From = n.id; {
+		case e.To == Outside:
+			n.leaving += e.Size
+		case e.To < Top || int(e.To) >= len(p.nodes) || e.To == n.id:
+			c.Failf("model %d sends to model %d, which is itself or does not exist", n.id, e.To)
+		default:
+			n.out = append(n.out, e)
+		}
+	}
+}
+
+func (p *process[V]) transition(n *node[V], t Time) (cost float64) {
+	in := n.in
+	n.in = in[:0]
+	if len(in) == 0 {
+		p.internal.Inc()
+		return n.atomic.Internal()
+	}
+	if len(in) > 1 {
+		slices.SortStableFunc(in, func(a, b Event[V]) int { return cmp.Compare(a.From, b.From) })
+	}
+	if n.next != t {
+		p.external.Inc()
+		return n.atomic.External(t-n.last, in)
+	}
+	p.confluent.Inc()
+	if own, ok := n.atomic.(Confluent[V]); ok {
+		return own.Confluent(in)
+	}
+	return n.atomic.Internal() + n.atomic.External(0, in)
+}

@@ -1,0 +1,130 @@
+package pdevs
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/simsim-go/simsim/plugins/pdevs/internal/tree"
+	"github.com/simsim-go/simsim/sdk"
+	"github.com/simsim-go/simsim/sdk/stats"
+)
+
+// Options are the simulator's parameters, for a plugin's struct to embed.
+type Options struct {
+	LPs       int    `default:"8" min:"1" max:"1000000" help:"logical processes that share the model tree"`
+	Partition string `default:"tree" choices:"tree,modulo" help:"first placement: balanced subtrees with few cut edges, or model i on LP i mod lps"`
+	Balancer  string `default:"none" choices:"none" help:"what moves models between LPs in mid-run"`
+}
+
+// Packet is the payload of the simulator's messages. The events of a y- or
+// x-message wait at the child's end of its edge.
+type Packet struct {
+	// The root coordinator is Outside.
+	to, from ID
+	// modelTime is that of the step; in an answering i or a done, that of the next.
+	modelTime Time
+	events    int
+}
+
+// The kinds of message.
+const (
+	kindInit   = "i"
+	kindStar   = "*"
+	kindOutput = "y"
+	kindInput  = "x"
+	kindDone   = "done"
+)
+
+// simulation is the abstract simulator tree.
+type simulation[V any] struct {
+	tree      *tree.Tree
+	nodes     []node[V]
+	processes []process[V]
+	root      root
+
+	internal, external, confluent *stats.Counter
+}
+
+// node is a simulator, or a coordinator if it has no atomic model.
+type node[V any] struct {
+	atomic Atomic[V]
+	lp     sdk.LP
+	id     ID
+	parent ID
+	slot   int32 // among its parent's children
+
+	// out and in are the events of its y- and x-message. Leaving is the size of
+	// those for Outside, which nobody reads.
+	out, in []Event[V]
+	leaving float64
+	active  bool // its parent owes it an x-message
+
+	last, next Time // of a simulator's transitions
+
+	childNext []Time
+	involved  []ID // the imminent children, and then the influenced ones
+	waiting   int  // for answers of children
+}
+
+// Simulate builds the abstract simulator of a model in a world.
+func Simulate[V any](w *sdk.World[Packet], options Options, m *Model[V]) error {
+	s := &simulation[V]{tree: tree.New(m.parents), processes: make([]process[V], options.LPs)}
+	if err := s.addNodes(m, options); err != nil {
+		return err
+	}
+	w.AddMany("lp", options.LPs, func(i int) sdk.Handler[Packet] {
+		s.processes[i] = process[V]{simulation: s, self: sdk.LP(i)}
+		return &s.processes[i]
+	})
+	s.internal = w.Counter("transitions.internal", "internal transitions, without the confluent ones")
+	s.external = w.Counter("transitions.external", "external transitions, without the confluent ones")
+	s.confluent = w.Counter("transitions.confluent", "confluent transitions")
+	w.Metric("steps", "simulation steps of the root coordinator", func() float64 { return float64(s.root.steps) })
+	w.Metric("cut_edges", "edges of the tree between two LPs", s.cutEdges)
+	w.View(s.view)
+	return nil
+}
+
+func (s *simulation[V]) addNodes(m *Model[V], options Options) error {
+	partition := s.tree.Partition
+	if options.Partition == "modulo" {
+		partition = s.tree.Modulo
+	}
+	s.nodes = make([]node[V], s.tree.Len())
+	for id, lp := range partition(options.LPs) {
+		n, children := &s.nodes[id], s.tree.Children[id]
+		n.id, n.parent, n.lp, n.atomic = ID(id), ID(s.tree.Parent[id]), sdk.LP(lp), m.atomic(ID(id))
+		if n.atomic == nil && len(children) == 0 {
+			return fmt.Errorf("coupled model %d is empty", id)
+		}
+		n.childNext = make([]Time, len(children))
+		for slot, child := range children {
+			s.nodes[child].slot = int32(slot)
+		}
+	}
+	for _, input := range m.inputs {
+		if input.To < Top || int(input.To) >= len(s.nodes) {
+			return errors.New("an input is for a model that does not exist")
+		}
+	}
+	s.nodes[Top].in = m.inputs
+	return nil
+}
+
+func (s *simulation[V]) cutEdges() float64 {
+	var cut float64
+	for _, n := range s.nodes[1:] {
+		if n.lp != s.nodes[n.parent].lp {
+			cut++
+		}
+	}
+	return cut
+}
+
+// lpOf keeps the root coordinator on LP 0.
+func (s *simulation[V]) lpOf(id ID) sdk.LP {
+	if id == Outside {
+		return 0
+	}
+	return s.nodes[id].lp
+}
