@@ -6,6 +6,7 @@ seed: 1
 model:
   lps: 8
   balancer: none
+  migration_cost: 5
   nodes: 100
   branch: 4
   tree_seed: 1

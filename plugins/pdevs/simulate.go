@@ -11,9 +11,10 @@ import (
 
 // Options are the simulator's parameters, for a plugin's struct to embed.
 type Options struct {
-	LPs       int    `default:"8" min:"1" max:"1000000" help:"logical processes that share the model tree"`
-	Partition string `default:"tree" choices:"tree,modulo" help:"first placement: balanced subtrees with few cut edges, or model i on LP i mod lps"`
-	Balancer  string `default:"none" choices:"none" help:"what moves models between LPs in mid-run"`
+	LPs           int     `default:"8" min:"1" max:"1000000" help:"logical processes that share the model tree"`
+	Partition     string  `default:"tree" choices:"tree,modulo" help:"first placement: balanced subtrees with few cut edges, or model i on LP i mod lps"`
+	Balancer      string  `default:"none" choices:"none" help:"what moves models between LPs in mid-run"`
+	MigrationCost float64 `default:"5" min:"0" unit:"time" help:"time to move one model to another LP"`
 }
 
 // Packet is the payload of the simulator's messages. The events of a y- or
@@ -79,6 +80,7 @@ func Simulate[V any](w *sdk.World[Packet], options Options, m *Model[V]) error {
 	s.internal = w.Counter("transitions.internal", "internal transitions, without the confluent ones")
 	s.external = w.Counter("transitions.external", "external transitions, without the confluent ones")
 	s.confluent = w.Counter("transitions.confluent", "confluent transitions")
+	w.Counter("migrations", "moves of a model to another LP")
 	w.Metric("steps", "simulation steps of the root coordinator", func() float64 { return float64(s.root.steps) })
 	w.Metric("cut_edges", "edges of the tree between two LPs", s.cutEdges)
 	w.View(s.view)
