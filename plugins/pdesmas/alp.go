@@ -1,0 +1,253 @@
+package pdesmas
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/simsim-go/simsim/sdk"
+)
+
+// process is the part of an agent LP that does not depend on the agent's type.
+type process struct {
+	sim         *simulation
+	agent, leaf int32
+	link        link
+	// step is the first that is not finished.
+	step, gvt int32
+	serial    uint64
+	// waiting counts the answers to come, or is 1 while the agent thinks. After a
+	// rollback they are void, and the step begins again once they are in.
+	waiting        int
+	thinking, void bool
+	owesReport     bool
+	askedAt        float64
+	rollbacks      int
+
+	sensor  Sensor
+	actor   Actor
+	answers [][]Match
+	// written is the writes that may yet be cancelled, oldest first.
+	written []sentWrite
+}
+
+type sentWrite struct {
+	ticket
+	id  int32
+	typ uint8
+}
+
+// alp is an agent LP.
+type alp[S any] struct {
+	process
+	app    *Application[S]
+	now    snapshot[S]
+	effort *rand.Rand
+	// log has the steps from GVT on that have begun.
+	log []checkpoint[S]
+}
+
+// snapshot is all that a rollback restores.
+type snapshot[S any] struct {
+	state          S
+	choice, effort rand.PCG
+}
+
+type checkpoint[S any] struct {
+	before      snapshot[S]
+	firstSerial uint64
+	answers     int
+	checksum    uint64
+	work        float64
+}
+
+func newALP[S any](s *simulation, app *Application[S], agent int, choice, effort rand.PCG) *alp[S] {
+	a := &alp[S]{app: app, now: snapshot[S]{choice: choice, effort: effort}}
+	a.sim, a.agent, a.leaf = s, int32(agent), s.leafOf(int32(agent))
+	if app.Start != nil {
+		a.now.state = app.Start(agent)
+	}
+	a.effort = rand.New(&a.now.effort)
+	a.sensor.turn = turn{Agent: agent, Rand: rand.New(&a.now.choice), types: len(app.Types), variables: len(app.Variables)}
+	a.actor.turn = a.sensor.turn
+	return a
+}
+
+func (a *alp[S]) Start(c *context) { a.proceed(c) }
+
+func (a *alp[S]) Handle(c *context, envelope *sdk.Message[Message]) {
+	m := &envelope.Payload
+	if m.op == opThought {
+		a.waiting, a.thinking = 0, false
+		if !a.void {
+			a.finishStep(c)
+		}
+	} else {
+		for due := a.link.admit(m); due; due = a.link.next(m) {
+			switch m.op {
+			case opAnswer:
+				a.takeAnswer(c, m)
+			case opRollback:
+				a.rollBack(c, m.ticket)
+			case opGVT:
+				a.commit(m.step)
+			}
+		}
+	}
+	a.proceed(c)
+}
+
+// limit is the first step that the agent may not begin yet.
+func (a *process) limit() int {
+	switch s := a.sim; {
+	case !s.optimistic:
+		return min(s.Steps, int(a.gvt)+1)
+	case s.Window > 0:
+		return min(s.Steps, int(a.gvt)+1+s.Window)
+	default:
+		return s.Steps
+	}
+}
+
+// proceed reports to a wave and begins a step, if it may. GVT cannot advance
+// before this agent has, so holding the report back paces the waves.
+func (a *alp[S]) proceed(c *context) {
+	limit := a.limit()
+	if a.owesReport && int(a.step) >= min(limit, int(a.gvt)+a.sim.GVTInterval) {
+		a.owesReport = false
+		a.send(c, &Message{op: opReport, ticket: ticket{step: a.step}})
+	}
+	if a.waiting == 0 && int(a.step) < limit {
+		a.sense(c)
+	}
+}
+
+func (a *process) send(c *context, m *Message) { a.sim.send(c, &a.link, m, m.values()) }
+
+func (a *process) newTicket() ticket {
+	a.serial++
+	return ticket{a.step, a.agent, a.serial}
+}
+
+func (a *process) check(c *context, t *turn) {
+	if t.misuse != nil {
+		c.Failf("agent %d at step %d: %v", a.agent, a.step, t.misuse)
+	}
+}
+
+func (a *alp[S]) sense(c *context) {
+	a.log = append(a.log, checkpoint[S]{before: a.now, firstSerial: a.serial + 1})
+	a.sensor.Step, a.sensor.queries = int(a.step), a.sensor.queries[:0]
+	a.app.Sense(&a.sensor, &a.now.state)
+	a.check(c, &a.sensor.turn)
+	a.dropAnswers()
+	for _, q := range a.sensor.queries {
+		m := Message{op: opRange, ticket: a.newTicket(), typ: uint8(q.typ), box: q.within}
+		if !q.isRange {
+			m.op, m.id, m.typ = opRead, int32(q.id), a.sim.variables[q.id].typ
+		}
+		a.send(c, &m)
+		a.answers = append(a.answers, nil)
+	}
+	a.sim.begun++
+	if a.waiting, a.void, a.askedAt = len(a.answers), false, c.Now(); a.waiting == 0 {
+		a.think(c)
+	}
+}
+
+func (a *process) dropAnswers() {
+	for _, matches := range a.answers {
+		a.sim.recycle(matches)
+	}
+	a.answers = a.answers[:0]
+}
+
+func (a *alp[S]) takeAnswer(c *context, m *Message) {
+	a.sim.countAnswer(m, c.Now()-a.askedAt)
+	if a.waiting--; a.void {
+		a.sim.recycle(m.matches)
+		return
+	}
+	if a.answers[m.serial-a.log[len(a.log)-1].firstSerial] = m.matches; a.waiting == 0 {
+		a.think(c)
+	}
+}
+
+func (a *alp[S]) think(c *context) {
+	entry := &a.log[len(a.log)-1]
+	for i, matches := range a.answers {
+		slices.SortFunc(matches, func(a, b Match) int { return cmp.Compare(a.ID, b.ID) })
+		entry.checksum += hashAnswer(int(a.agent), int(a.step), i, matches)
+	}
+	a.actor.Step, a.actor.writes, a.actor.work = int(a.step), a.actor.writes[:0], a.sim.Think.Sample(a.effort)
+	a.app.Act(&a.actor, &a.now.state, a.answers)
+	a.check(c, &a.actor.turn)
+	entry.answers, entry.work = len(a.answers), a.actor.work
+	a.sim.workDone += entry.work
+	a.waiting, a.thinking = 1, true
+	c.Compute(entry.work)
+	c.Send(c.Self(), "thought", 0, Message{op: opThought, ticket: ticket{step: a.step, agent: a.agent}})
+}
+
+func (a *process) finishStep(c *context) {
+	for _, w := range a.actor.writes {
+		m := Message{op: opWrite, ticket: a.newTicket(), id: int32(w.ID), typ: a.sim.variables[w.ID].typ}
+		m.box.Low = w.Value
+		a.send(c, &m)
+		a.written = append(a.written, sentWrite{m.ticket, m.id, m.typ})
+	}
+	a.step++
+	c.Progress()
+}
+
+// rollBack returns to the step of a query, unless an earlier rollback withdrew it.
+func (a *alp[S]) rollBack(c *context, query ticket) {
+	kept := int(query.step - a.gvt)
+	if kept < 0 || kept >= len(a.log) || query.serial < a.log[kept].firstSerial {
+		return
+	}
+	a.rollbacks++
+	a.sim.undone += len(a.log) - kept
+	a.now, a.log, a.step, a.void = a.log[kept].before, a.log[:kept], query.step, true
+	standing := a.writesBefore(a.step)
+	for _, w := range a.written[standing:] {
+		a.send(c, &Message{op: opAnti, ticket: w.ticket, id: w.id, typ: w.typ})
+	}
+	a.written = a.written[:standing]
+}
+
+func (a *process) writesBefore(step int32) int {
+	i, _ := slices.BinarySearchFunc(a.written, step, func(w sentWrite, step int32) int { return cmp.Compare(w.step, step) })
+	return i
+}
+
+func (a *alp[S]) commit(gvt int32) {
+	s, steps := a.sim, int(gvt-a.gvt)
+	for i := range steps {
+		s.checksum += a.log[i].checksum
+		s.answers += a.log[i].answers
+		s.workCommitted += a.log[i].work
+	}
+	s.committed += steps
+	a.log, a.written = slices.Delete(a.log, 0, steps), slices.Delete(a.written, 0, a.writesBefore(gvt))
+	a.gvt, a.owesReport = gvt, int(gvt) < s.Steps
+}
+
+// hashAnswer is an answer's term in the checksum, which is a sum so that the
+// order of commitment does not matter.
+func hashAnswer(agent, step, query int, matches []Match) uint64 {
+	h := mix(mix(mix(0, uint64(agent)), uint64(step)), uint64(query))
+	for _, m := range matches {
+		h = mix(mix(mix(h, uint64(m.ID)), math.Float64bits(m.Value.X)), math.Float64bits(m.Value.Y))
+	}
+	return h
+}
+
+// mix stirs x into h, with the finaliser of SplitMix64.
+func mix(h, x uint64) uint64 {
+	h = (h ^ x) + 0x9e3779b97f4a7c15
+	h = (h ^ h>>30) * 0xbf58476d1ce4e5b9
+	h = (h ^ h>>27) * 0x94d049bb133111eb
+	return h ^ h>>31
+}
