@@ -1,0 +1,186 @@
+package pdes
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"github.com/simsim-go/simsim/sdk/dist"
+)
+
+// Application is a model to be simulated in parallel. Events are undone and
+// executed again, so all that changes must lie in Entity.State, and all chance
+// must come from Entity.Rand. An optimistic protocol may hand Handle an event
+// that is later cancelled.
+type Application interface {
+	Shape() Shape
+	// Start schedules an entity's first events, at time 0.
+	Start(e *Entity)
+	// Handle executes one event.
+	Handle(e *Entity, data int64)
+}
+
+// Shape is what is known of an application before it runs.
+type Shape struct {
+	Entities int
+	// StateSize is the length of each entity's State.
+	StateSize int
+	// Lookahead is the least delay of an event for another entity.
+	Lookahead float64
+	// End is the latest time of an event. Later ones are dropped.
+	End float64
+	// Targets lists the others for which an entity may schedule events. If it is
+	// nil, they all are.
+	Targets func(entity int) []int
+	// ZeroLookahead, if not empty, is the reason why Lookahead is 0.
+	ZeroLookahead string
+	// Warnings go into the run's report.
+	Warnings []string
+}
+
+// Entity is the entity whose event is being executed. It does not outlive the call.
+type Entity struct {
+	Index int
+	Now   float64
+	// State starts as zeros.
+	State []float64
+	// Rand is the entity's own stream, which a rollback rewinds.
+	Rand *rand.Rand
+	// Cost is the work of this event. It starts as a draw from event_cost.
+	Cost float64
+
+	shape    *Shape
+	cause    Event
+	starting bool
+	count    uint64
+	created  []Event
+}
+
+// maxDepth bounds a chain of events that cause each other at one model time.
+const maxDepth = 20_000_000
+
+// Schedule creates an event at a model time. It panics, and so fails the run, if
+// that breaks the application's Shape.
+func (e *Entity) Schedule(entity int, time float64, data int64) {
+	switch {
+	case uint(entity) >= uint(e.shape.Entities):
+		e.fail("for entity %d, but the entities are 0 to %d", entity, e.shape.Entities-1)
+	case !(time >= e.Now):
+		e.fail("for time %g, which is not in its future", time)
+	case entity != e.Index && time < e.Now+e.shape.Lookahead && !e.starting:
+		e.fail("for entity %d at %g, within the lookahead of %g", entity, time, e.shape.Lookahead)
+	}
+	if e.count++; time > e.shape.End {
+		return
+	}
+	event := Event{Time: time, Data: data, id: mix(e.cause.id, e.count), Entity: int32(entity)}
+	if time == e.Now && !e.starting {
+		if event.depth = e.cause.depth + 1; event.depth > maxDepth {
+			e.fail("in an endless loop: %d in a row have caused each other while no model time passed", maxDepth)
+		}
+	}
+	e.created = append(e.created, event)
+}
+
+func (e *Entity) fail(format string, args ...any) {
+	panic(fmt.Sprintf("entity %d, at model time %g, schedules an event ", e.Index, e.Now) + fmt.Sprintf(format, args...))
+}
+
+// population is the entities of one execution of an application. Each LP touches
+// only its own.
+type population struct {
+	application Application
+	entities    []entity
+	states      []float64
+	current     Entity
+	source      source
+
+	cost       dist.Dist
+	meanCost   float64
+	costVaries bool
+	costSeed   uint64
+	costSource rand.PCG
+	costRand   *rand.Rand
+}
+
+type entity struct {
+	random rand.PCG
+	// checksum covers the entity's committed events, in order.
+	checksum uint64
+	// savedIn is the last checkpoint of its LP that holds a copy of it.
+	savedIn uint64
+}
+
+// source draws for the current entity.
+type source struct{ *rand.PCG }
+
+func newPopulation(s *Simulator) *population {
+	p := &population{
+		application: s.Application,
+		entities:    make([]entity, s.shape.Entities),
+		states:      make([]float64, s.shape.Entities*s.shape.StateSize),
+		cost:        s.Costs.EventCost,
+		meanCost:    s.Costs.EventCost.Mean(),
+		costVaries:  s.Costs.EventCost.Variance() > 0,
+		costSeed:    s.costSeed,
+	}
+	p.current.shape, p.current.Rand, p.costRand = &s.shape, rand.New(&p.source), rand.New(&p.costSource)
+	for i := range p.entities {
+		p.entities[i].random = s.streams(uint64(i))
+	}
+	return p
+}
+
+func (p *population) state(entity int32) []float64 {
+	size := p.current.shape.StateSize
+	return p.states[int(entity)*size:][:size:size]
+}
+
+func (p *population) enter(event *Event) *Entity {
+	e := &p.current
+	e.Index, e.Now, e.State, e.Cost = int(event.Entity), event.Time, p.state(event.Entity), p.meanCost
+	e.cause, e.count, e.created = *event, 0, e.created[:0]
+	p.source.PCG = &p.entities[event.Entity].random
+	return e
+}
+
+// start hands over the first events of every entity.
+func (p *population) start(add func(Event)) {
+	p.current.starting = true
+	for i := range p.entities {
+		e := p.enter(&Event{id: mix(0, uint64(i)), Entity: int32(i)})
+		p.application.Start(e)
+		for _, event := range e.created {
+			add(event)
+		}
+	}
+	p.current.starting = false
+}
+
+// execute returns what an event creates, which holds until the next call.
+func (p *population) execute(event *Event) (created []Event, cost float64) {
+	e := p.enter(event)
+	if p.costVaries { // from a stream of the event's own, so that costs never change the events
+		p.costSource.Seed(event.id, p.costSeed)
+		e.Cost = p.cost.Sample(p.costRand)
+	}
+	p.application.Handle(e, event.Data)
+	if !(e.Cost >= 0 && e.Cost <= math.MaxFloat64) {
+		panic(fmt.Sprintf("entity %d, at model time %g, gives its event a cost of %g", e.Index, e.Now, e.Cost))
+	}
+	return e.created, e.Cost
+}
+
+func (p *population) commit(e *Event) {
+	sum := &p.entities[e.Entity].checksum
+	*sum = mix(mix(*sum, math.Float64bits(e.Time))^e.id, uint64(e.Data))
+}
+
+// checksum is below 2^53.
+func (p *population) checksum() uint64 {
+	var sum uint64
+	for i := range p.entities {
+		sum = mix(sum, p.entities[i].checksum)
+	}
+	return sum >> 11
+}

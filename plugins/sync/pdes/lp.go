@@ -1,0 +1,218 @@
+package pdes
+
+import "github.com/simsim-go/simsim/sdk"
+
+// Protocol synchronises one LP. The LP works in turns: it hands over the messages
+// that have arrived, calls Step, and starts its next turn when its processor has
+// got through all that. Messages may arrive in any order.
+type Protocol interface {
+	// Receive takes one message, which does not outlive the call.
+	Receive(m *Message)
+	// Step executes at most one event. If it returns false, the LP sleeps until
+	// a message arrives.
+	Step() bool
+}
+
+// Message is what LPs send each other: Kind, From and Payload.
+type Message = sdk.Message[Payload]
+
+// Payload is the content of a message.
+type Payload struct {
+	Event Event
+	// Batch, if not empty, stands for Event: several events in one message.
+	Batch []Output
+	// Count and Promise are the protocol's own.
+	Count   int64
+	Promise float64
+}
+
+// The kinds of message that have a metric of their own. A protocol may add
+// others, which count as control messages.
+const (
+	KindEvent = "event"
+	KindAnti  = "anti"
+	KindNull  = "null"
+)
+
+// kindReady is the message that an LP sends itself, to learn when its work is done.
+const kindReady = "ready"
+
+func carriesEvents(kind string) bool { return kind == KindEvent || kind == KindAnti }
+
+// earliest returns the first event that a payload carries.
+func (p *Payload) earliest() Event {
+	if len(p.Batch) == 0 {
+		return p.Event
+	}
+	first := Never
+	for i := range p.Batch {
+		first = Earlier(first, p.Batch[i].Event)
+	}
+	return first
+}
+
+// LP is a logical process: some entities, their pending events and a protocol.
+type LP struct {
+	sim      *simulation
+	protocol Protocol
+	index    int32
+	busy     bool
+	blocked  bool
+	inbox    []Message
+	pending  queue
+	// last is the latest event executed and not undone.
+	last        Event
+	sleepsSince float64
+	gvt         float64
+
+	committed, uncommitted, rollbacks, rolledBack int
+}
+
+// Index is the LP's number.
+func (lp *LP) Index() int { return int(lp.index) }
+
+// Owner is the number of the LP that holds an event's entity.
+func (lp *LP) Owner(e Event) int { return int(lp.sim.owners[e.Entity]) }
+
+// Next is the first pending event, or Never.
+func (lp *LP) Next() Event { return *lp.pending.first() }
+
+// Insert adds a pending event. It fails the run if a later one has been executed.
+func (lp *LP) Insert(e Event) {
+	if e.Before(&lp.last) {
+		lp.sim.context.Failf("the protocol broke causality: an event for model time %g came after one at %g was executed", e.Time, lp.last.Time)
+	}
+	lp.pending.push(e)
+}
+
+// Execute executes the next event and commits it. It returns the new events of
+// other LPs, for the protocol to send in this turn.
+func (lp *LP) Execute() []Event {
+	created, cost := lp.execute()
+	lp.commit(&lp.last, cost)
+	return lp.keepLocal(created)
+}
+
+func (lp *LP) execute() (created []Event, cost float64) {
+	s := lp.sim
+	if len(lp.pending.events) == 0 {
+		s.context.Failf("the protocol executes an event, but none is pending")
+	}
+	lp.last = lp.pending.pop()
+	s.audit(&lp.last, "pending")
+	created, cost = s.population.execute(&lp.last)
+	s.owed += cost
+	s.totals.executed++
+	s.advanced = true
+	return created, cost
+}
+
+// keepLocal queues the LP's own events, and returns the others.
+func (lp *LP) keepLocal(created []Event) []Event {
+	remote := created[:0]
+	for _, e := range created {
+		if lp.sim.owners[e.Entity] == lp.index {
+			lp.pending.push(e)
+		} else {
+			remote = append(remote, e)
+		}
+	}
+	return remote
+}
+
+func (lp *LP) commit(e *Event, cost float64) {
+	lp.sim.population.commit(e)
+	lp.committed++
+	lp.sim.totals.committed++
+	lp.sim.totals.work += cost
+}
+
+// Send sends a message to another LP, at the cost of send_cost.
+func (lp *LP) Send(to int, kind string, p Payload) {
+	s := lp.sim
+	size := s.Costs.ControlSize
+	switch kind {
+	case KindEvent:
+		size = s.Costs.EventSize * float64(max(1, len(p.Batch)))
+		s.totals.eventMessages++
+		s.totals.inFlight++
+	case KindAnti:
+		s.totals.antiMessages++
+		s.totals.inFlight++
+	case KindNull:
+		s.totals.nullMessages++
+		s.advanced = true
+	default:
+		s.totals.controlMessages++
+	}
+	s.owed += s.Costs.SendCost
+	s.pay()
+	s.context.Send(sdk.LP(to), kind, size, p)
+}
+
+// After hands the protocol a message of that kind after a simulated time.
+func (lp *LP) After(delay float64, kind string) { lp.sim.context.After(delay, kind, Payload{}) }
+
+// process is an LP as the kernel sees it.
+type process struct{ LP }
+
+func (p *process) Start(c *sdk.Context[Payload]) {
+	s := p.sim
+	if s.context = c; p.index == 0 {
+		s.begin()
+	}
+	p.protocol = s.newProtocol(&p.LP)
+	p.step()
+}
+
+func (p *process) Handle(c *sdk.Context[Payload], m *Message) {
+	s := p.sim
+	s.context = c
+	switch {
+	case m.Kind == kindReady:
+		for i := range p.inbox {
+			p.receive(&p.inbox[i])
+		}
+		p.inbox = p.inbox[:0]
+	case p.busy:
+		p.inbox = append(p.inbox, *m)
+		return
+	default:
+		if p.blocked {
+			s.totals.blocked += c.Now() - p.sleepsSince
+		}
+		p.receive(m)
+	}
+	p.step()
+	s.reference.keepUp(s.totals.committed)
+}
+
+func (p *process) receive(m *Message) {
+	s := p.sim
+	if carriesEvents(m.Kind) {
+		first := m.Payload.earliest()
+		s.audit(&first, "in flight")
+		s.totals.inFlight--
+	}
+	if m.From != sdk.LP(p.index) {
+		s.owed += s.Costs.ReceiveCost
+	}
+	p.protocol.Receive(m)
+}
+
+// step ends a turn. One turn at a time keeps an LP serial on any processor.
+func (p *process) step() {
+	s, c := p.sim, p.sim.context
+	more := p.protocol.Step()
+	s.pay()
+	if s.advanced && !s.worked {
+		c.Progress()
+	}
+	p.busy, p.blocked = more || s.worked, false
+	s.advanced, s.worked = false, false
+	if p.busy {
+		c.Send(c.Self(), kindReady, 0, Payload{})
+	} else {
+		p.blocked, p.sleepsSince = len(p.pending.events) > 0, c.Now()
+	}
+}

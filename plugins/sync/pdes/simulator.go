@@ -1,0 +1,148 @@
+package pdes
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"github.com/simsim-go/simsim/sdk"
+	"github.com/simsim-go/simsim/sdk/dist"
+)
+
+// Costs are the parameters that say what the simulator's work takes.
+type Costs struct {
+	EventCost    dist.Dist `default:"1" min:"0" unit:"time" help:"work to execute an event; a trace has its own costs"`
+	SendCost     float64   `default:"0" min:"0" unit:"time" help:"work to send a message of any kind"`
+	ReceiveCost  float64   `default:"0" min:"0" unit:"time" help:"work to receive one"`
+	SaveCost     float64   `default:"0" min:"0" unit:"time" help:"work to save an LP's state"`
+	RollbackCost float64   `default:"0" min:"0" unit:"time" help:"work for a rollback, besides coasting forward and anti-messages"`
+	EventSize    float64   `default:"64" min:"0" unit:"bytes" help:"size of an event in a message"`
+	ControlSize  float64   `default:"32" min:"0" unit:"bytes" help:"size of any other message"`
+}
+
+// Setting is what a protocol may know before the run.
+type Setting struct {
+	Shape
+	LPs int
+	// Begin is the time of the first event of all.
+	Begin float64
+	// Owner gives the LP of an entity.
+	Owner func(entity int) int
+}
+
+// Factory checks that a protocol suits a setting, and returns a function that
+// makes the protocol's part for each LP.
+type Factory func(Setting) (func(*LP) Protocol, error)
+
+// Simulator describes a parallel simulator at work on an application.
+type Simulator struct {
+	Application Application
+	Protocol    Factory
+	Costs       Costs
+	LPs         int
+	// FanOut is that of the tree of Rounds.
+	FanOut int
+	// Cyclic deals the entities out in turn. Otherwise each LP gets a block.
+	Cyclic bool
+	// Sequential gives them all to the LP with the fastest processor.
+	Sequential bool
+
+	shape    Shape
+	streams  func(uint64) rand.PCG
+	costSeed uint64
+}
+
+// simulation is one run. What it holds for all LPs serves the metrics and the
+// audit; no protocol can read it.
+type simulation struct {
+	Simulator
+	newProtocol func(*LP) Protocol
+	population  *population
+	owners      []int32
+	processes   []process
+	first       []Event
+	reference   *reference
+	totals      totals
+	// gvt is the latest that any LP has worked out.
+	gvt Event
+
+	// These describe the present turn.
+	context          *sdk.Context[Payload]
+	owed             float64
+	worked, advanced bool
+}
+
+// Build adds the simulator's LPs, metrics and view to a run.
+func (sim Simulator) Build(w *sdk.World[Payload]) error {
+	s := &simulation{Simulator: sim}
+	s.shape, s.streams, s.costSeed = s.Application.Shape(), w.Streams("entity"), w.Stream("cost").Uint64()
+	s.declare(&w.Results)
+	s.owners = make([]int32, s.shape.Entities)
+	for i := range s.owners {
+		if s.owners[i] = int32(i % s.LPs); !s.Cyclic && s.LPs < len(s.owners) {
+			s.owners[i] = int32(int64(i) * int64(s.LPs) / int64(len(s.owners)))
+		}
+	}
+	s.population = newPopulation(&s.Simulator)
+	setting := Setting{Shape: s.shape, LPs: s.LPs, Begin: s.shape.End, Owner: func(entity int) int { return int(s.owners[entity]) }}
+	s.population.start(func(e Event) { s.first, setting.Begin = append(s.first, e), min(setting.Begin, e.Time) })
+	var err error
+	if s.newProtocol, err = s.Protocol(setting); err != nil {
+		return err
+	}
+	s.processes = make([]process, s.LPs)
+	w.AddMany("lp", s.LPs, func(i int) sdk.Handler[Payload] {
+		s.processes[i].LP = LP{sim: s, index: int32(i), last: beforeAll}
+		return &s.processes[i]
+	})
+	s.gvt = beforeAll
+	return nil
+}
+
+// begin does what has to wait until the hardware is known.
+func (s *simulation) begin() {
+	factors, paces := make([]float64, s.LPs), make([]float64, s.LPs)
+	for i := range s.LPs {
+		p, err := s.context.Hardware().Processor(sdk.LP(i))
+		if err != nil {
+			s.context.Failf("%v", err)
+		}
+		factors[i], paces[i] = p.Factor, p.Factor/topSpeed(p.Settings)
+	}
+	fastest := slices.Index(factors, slices.Min(factors))
+	s.reference = newReference(&s.Simulator, s.owners, paces, factors[fastest])
+	if s.Sequential {
+		s.owners = slices.Repeat([]int32{int32(fastest)}, len(s.owners))
+		s.reference.alonePace = paces[fastest]
+	}
+	for _, e := range s.first {
+		s.processes[s.owners[e.Entity]].pending.push(e)
+	}
+	s.first = nil
+}
+
+// topSpeed is the most that load-dependent rates and speed steps multiply a speed by.
+func topSpeed(p sdk.Settings) float64 {
+	speed := 1.0
+	for _, step := range p.Speed {
+		speed = max(speed, step.Speed)
+	}
+	if len(p.Rates) > 0 {
+		speed *= slices.Max(p.Rates)
+	}
+	return speed
+}
+
+// pay puts the work so far on the processor.
+func (s *simulation) pay() {
+	if s.owed > 0 {
+		s.context.Compute(s.owed)
+		s.owed, s.worked = 0, true
+	}
+}
+
+// audit fails the run if GVT, wherever it is known yet, has passed an event.
+func (s *simulation) audit(e *Event, where string) {
+	if e.Before(&s.gvt) {
+		s.context.Failf("the protocol let GVT reach %g while an event for model time %g was %s", s.gvt.Time, e.Time, where)
+	}
+}
