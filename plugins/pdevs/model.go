@@ -96,9 +96,10 @@ type Grouped interface {
 
 // Model is a tree of coupled and atomic models. The zero value holds only Top.
 type Model[V any] struct {
-	parents []int32 // of the models after Top
-	atomics []Atomic[V]
-	inputs  []Event[V]
+	parents  []int32 // of the models after Top
+	atomics  []Atomic[V]
+	inputs   []Event[V]
+	balancer Balancer
 }
 
 // AddCoupled adds a coupled model within another.

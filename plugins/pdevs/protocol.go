@@ -17,6 +17,7 @@ type root struct {
 	now         Time
 	steps       uint64
 	stepsAtOnce int
+	paused      bool // for the balancer
 }
 
 // process is an LP, with the coordinators and simulators that are placed on it.
@@ -30,7 +31,10 @@ type process[V any] struct {
 }
 
 func (p *process[V]) Start(c *context) {
-	if p.self == p.lpOf(Outside) {
+	if p.recorder != nil {
+		p.introduce(c)
+	}
+	if p.self == rootLP {
 		p.send(c, kindInit, Outside, Top, 0)
 	}
 }
@@ -64,7 +68,11 @@ func sizeOf[V any](events []Event[V]) (size float64) {
 }
 
 func (p *process[V]) sendOutput(c *context, n *node[V], t Time) {
-	c.Send(p.lpOf(n.parent), kindOutput, sizeOf(n.out)+n.leaving, Packet{n.parent, n.id, t, len(n.out)})
+	size := sizeOf(n.out) + n.leaving
+	if p.recorder != nil {
+		p.recorder.Output(int32(n.id), size)
+	}
+	c.Send(p.lpOf(n.parent), kindOutput, size, Packet{n.parent, n.id, t, len(n.out)})
 }
 
 func (p *process[V]) sendInput(c *context, n *node[V], t Time) {
@@ -75,18 +83,39 @@ func (p *process[V]) sendInput(c *context, n *node[V], t Time) {
 }
 
 func (p *process[V]) atRoot(c *context, kind string, t Time) {
-	top, r := &p.nodes[Top], &p.root
-	if kind == kindOutput {
-		top.leaving = 0
-		p.sendInput(c, top, t)
-		return
+	switch kind {
+	case kindOutput:
+		p.nodes[Top].leaving = 0
+		p.sendInput(c, &p.nodes[Top], t)
+	case kindHost:
+		p.hear(c)
+	case kindSurvey:
+		p.decide(c)
+	case kindMigrate:
+		p.endMove(c)
+	case kindResume:
+		p.resume(c)
+		p.step(c, t)
+	default:
+		p.step(c, t)
 	}
+}
+
+// step starts the next step, given the time of the next internal transition.
+func (p *process[V]) step(c *context, t Time) {
+	top, r := &p.nodes[Top], &p.root
 	next := t
 	if len(top.in) > 0 { // the model's inputs
 		next = 0
 	}
 	if next == Never {
 		return
+	}
+	if p.recorder != nil {
+		if r.paused = p.pause(c, next); r.paused {
+			return
+		}
+		p.recorder.Step()
 	}
 	if r.stepsAtOnce++; next > r.now {
 		r.stepsAtOnce = 0
@@ -118,10 +147,13 @@ func (p *process[V]) fromAbove(c *context, n *node[V], m *sdk.Message[Packet]) {
 		if m.From == p.self {
 			p.forwarding--
 		}
+		if p.recorder != nil {
+			p.recorder.Input(int32(n.id), int32(p.self), sizeOf(n.in), 0)
+		}
 		p.passInputs(c, n, t)
-	default:
+	default: // i or lb
 		for _, child := range children {
-			p.send(c, kindInit, n.id, ID(child), t)
+			p.send(c, m.Kind, n.id, ID(child), t)
 		}
 		n.waiting = len(children)
 	}
@@ -171,17 +203,26 @@ func (p *process[V]) passInputs(c *context, n *node[V], t Time) {
 
 func (p *process[V]) fromBelow(c *context, n *node[V], kind string, packet *Packet) {
 	n.waiting--
-	if kind != kindOutput {
+	switch kind {
+	case kindOutput:
+		if n.waiting == 0 {
+			p.passOutputs(c, n, packet.modelTime)
+		}
+	case kindSurvey:
+		if n.waiting == 0 {
+			p.report(c, n)
+		}
+	default: // i or done
 		n.childNext[p.nodes[packet.from].slot] = packet.modelTime
 		if n.waiting == 0 {
 			p.send(c, kind, n.id, n.parent, slices.Min(n.childNext))
 		}
-		return
 	}
-	if n.waiting > 0 {
-		return
-	}
-	// The order is that of the children, not of their messages, so no placement changes it.
+}
+
+// passOutputs goes by the order of the children, not of their messages, so that no
+// placement changes it.
+func (p *process[V]) passOutputs(c *context, n *node[V], t Time) {
 	for _, id := range n.involved {
 		child := &p.nodes[id]
 		for i := range child.out {
@@ -194,7 +235,7 @@ func (p *process[V]) fromBelow(c *context, n *node[V], kind string, packet *Pack
 		n.leaving += child.leaving
 		child.out, child.leaving = child.out[:0], 0
 	}
-	p.sendOutput(c, n, packet.modelTime)
+	p.sendOutput(c, n, t)
 }
 
 func (p *process[V]) atSimulator(c *context, n *node[V], kind string, t Time) {
@@ -204,8 +245,16 @@ func (p *process[V]) atSimulator(c *context, n *node[V], kind string, t Time) {
 		p.sendOutput(c, n, t)
 		return
 	case kindInput:
-		c.Compute(p.transition(n, t))
+		in := n.in
+		work := p.transition(n, t)
+		if p.recorder != nil {
+			p.recorder.Input(int32(n.id), int32(p.self), sizeOf(in), work)
+		}
+		c.Compute(work)
 		kind = kindDone
+	case kindSurvey:
+		p.report(c, n)
+		return
 	}
 	advance := n.atomic.TimeAdvance()
 	if advance < 0 {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/simsim-go/simsim/plugins/pdevs/internal/balance"
 	"github.com/simsim-go/simsim/plugins/pdevs/internal/tree"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/stats"
@@ -11,10 +12,11 @@ import (
 
 // Options are the simulator's parameters, for a plugin's struct to embed.
 type Options struct {
-	LPs           int     `default:"8" min:"1" max:"1000000" help:"logical processes that share the model tree"`
-	Partition     string  `default:"tree" choices:"tree,modulo" help:"first placement: balanced subtrees with few cut edges, or model i on LP i mod lps"`
-	Balancer      string  `default:"none" choices:"none" help:"what moves models between LPs in mid-run"`
-	MigrationCost float64 `default:"5" min:"0" unit:"time" help:"time to move one model to another LP"`
+	LPs           int       `default:"8" min:"1" max:"1000000" help:"logical processes that share the model tree"`
+	Partition     string    `default:"tree" choices:"tree,modulo" help:"first placement: balanced subtrees with few cut edges, or model i on LP i mod lps"`
+	Balancer      string    `default:"none" choices:"none,basic,enhanced,adaptive,predictive,custom" help:"what moves models between LPs in mid-run"`
+	MigrationCost float64   `default:"5" min:"0" unit:"time" help:"time to move one model to another LP"`
+	Balancing     Balancing `help:"the balancers' parameters"`
 }
 
 // Packet is the payload of the simulator's messages. The events of a y- or
@@ -34,7 +36,15 @@ const (
 	kindOutput = "y"
 	kindInput  = "x"
 	kindDone   = "done"
+
+	kindHost    = "host" // an LP describes its hardware to the root
+	kindSurvey  = "lb"
+	kindMigrate = "migrate" // the model that it is from has reached its new LP
+	kindResume  = "resume"
 )
+
+// rootLP holds the root coordinator and Top.
+const rootLP sdk.LP = 0
 
 // simulation is the abstract simulator tree.
 type simulation[V any] struct {
@@ -42,6 +52,9 @@ type simulation[V any] struct {
 	nodes     []node[V]
 	processes []process[V]
 	root      root
+	// recorder is nil without a balancer.
+	recorder  *balance.Recorder
+	balancing balancing
 
 	internal, external, confluent *stats.Counter
 }
@@ -63,8 +76,9 @@ type node[V any] struct {
 	last, next Time // of a simulator's transitions
 
 	childNext []Time
-	involved  []ID // the imminent children, and then the influenced ones
-	waiting   int  // for answers of children
+	involved  []ID    // the imminent children, and then the influenced ones
+	waiting   int     // for answers of children
+	reported  float64 // bytes in its children's lb-messages
 }
 
 // Simulate builds the abstract simulator of a model in a world.
@@ -80,11 +94,10 @@ func Simulate[V any](w *sdk.World[Packet], options Options, m *Model[V]) error {
 	s.internal = w.Counter("transitions.internal", "internal transitions, without the confluent ones")
 	s.external = w.Counter("transitions.external", "external transitions, without the confluent ones")
 	s.confluent = w.Counter("transitions.confluent", "confluent transitions")
-	w.Counter("migrations", "moves of a model to another LP")
 	w.Metric("steps", "simulation steps of the root coordinator", func() float64 { return float64(s.root.steps) })
 	w.Metric("cut_edges", "edges of the tree between two LPs", s.cutEdges)
 	w.View(s.view)
-	return nil
+	return s.addBalancer(w, options, m.balancer)
 }
 
 func (s *simulation[V]) addNodes(m *Model[V], options Options) error {
@@ -123,10 +136,9 @@ func (s *simulation[V]) cutEdges() float64 {
 	return cut
 }
 
-// lpOf keeps the root coordinator on LP 0.
 func (s *simulation[V]) lpOf(id ID) sdk.LP {
 	if id == Outside {
-		return 0
+		return rootLP
 	}
 	return s.nodes[id].lp
 }

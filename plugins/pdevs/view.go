@@ -12,6 +12,7 @@ import (
 const (
 	maxDrawn  = 2000 // models in the view
 	maxListed = 64   // models in an LP's state, or in a group's row
+	maxMoves  = 12   // rows in the table of migrations
 )
 
 // view draws the tree, or its upper levels if it is large.
@@ -21,6 +22,17 @@ func (s *simulation[V]) view() sdk.View {
 	if len(shown) < len(s.nodes) {
 		view.Title += fmt.Sprintf(" (the first %d of %d models)", len(shown), len(s.nodes))
 	}
+	moving := map[ID]move{}
+	if b := &s.balancing; s.root.paused {
+		view.Title += ", paused for the balancer"
+		if b.moved < len(b.moves) {
+			m := b.moves[b.moved]
+			view.Title += fmt.Sprintf(": model %d moves from LP %d to LP %d (%d of %d)", m.model, m.from, m.to, b.moved+1, len(b.moves))
+		}
+		for _, m := range b.moves[b.moved:] {
+			moving[m.model] = m
+		}
+	}
 	x, y := s.tree.First(len(shown)).Layout()
 	levelGap := min(max(slices.Max(x)/3/max(slices.Max(y), 1), 1.5), 8)
 	for id := range shown {
@@ -29,6 +41,9 @@ func (s *simulation[V]) view() sdk.View {
 		if n.atomic != nil {
 			drawn.Shape, drawn.Detail, drawn.Marked = "circle", "atomic model, next at "+n.next.String(), n.next == s.root.now
 		}
+		if m, due := moving[n.id]; due {
+			drawn.Marked, drawn.Detail = true, fmt.Sprint(drawn.Detail, ", moving to LP ", m.to)
+		}
 		if member, ok := n.atomic.(Grouped); ok {
 			drawn.Detail += fmt.Sprint(", group ", member.Group())
 		}
@@ -36,10 +51,29 @@ func (s *simulation[V]) view() sdk.View {
 			view.Edges = append(view.Edges, sdk.ViewEdge{From: int(n.parent), To: id})
 		}
 	}
+	if moves := s.balancing.table(); len(moves.Rows) > 0 {
+		view.Tables = append(view.Tables, moves)
+	}
 	if groups := s.groups(); len(groups.Rows) > 0 {
 		view.Tables = append(view.Tables, groups)
 	}
 	return view
+}
+
+// table lists the moves of the latest call that had any, around the one under way.
+func (b *balancing) table() sdk.Table {
+	table := sdk.Table{Title: "Latest migrations", Columns: []string{"Model", "From LP", "To LP", "State"}}
+	first := max(0, min(b.moved-maxMoves/2, len(b.moves)-maxMoves))
+	for i := first; i < min(first+maxMoves, len(b.moves)); i++ {
+		m, state := b.moves[i], "waiting"
+		if i < b.moved {
+			state = "moved"
+		} else if i == b.moved {
+			state = "moving"
+		}
+		table.Rows = append(table.Rows, []string{fmt.Sprint(m.model), fmt.Sprint(m.from), fmt.Sprint(m.to), state})
+	}
+	return table
 }
 
 func (s *simulation[V]) groups() sdk.Table {

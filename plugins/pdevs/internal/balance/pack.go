@@ -1,0 +1,148 @@
+package balance
+
+import (
+	"cmp"
+	"container/heap"
+	"math"
+	"slices"
+)
+
+const (
+	// piecesPerLP is how many subtrees make up an LP's share, at the least.
+	piecesPerLP = 3
+	// unseenShare of the mean load is added to each atomic model's, so that those
+	// which happened to rest are spread too.
+	unseenShare = 0.1
+)
+
+// packer proposes placements that hang whole subtrees directly from coordinators
+// on LP 0. No message then crosses the network twice on its way down or up.
+type packer struct {
+	// ranked has one LP of each processor that LP 0 can reach, the fastest first.
+	ranked []int32
+	// load is the mean work in a step of each model, with those within it.
+	load   []float64
+	pieces []int32
+	room   []float64 // by LP
+}
+
+func newPacker(s *Survey) *packer {
+	p := &packer{load: make([]float64, s.tree.Len()), room: make([]float64, len(s.Hosts))}
+	seen := make([]bool, len(s.Hosts))
+	for lp, host := range s.Hosts {
+		if !seen[host.Processor] && !math.IsInf(roundTrip(s, int32(lp)), 1) {
+			seen[host.Processor], p.ranked = true, append(p.ranked, int32(lp))
+		}
+	}
+	return p
+}
+
+func roundTrip(s *Survey, lp int32) float64 { return s.Link(0, lp).Startup + s.Link(lp, 0).Startup }
+
+// weigh takes the loads from recorded steps, and ranks the LPs by how soon each
+// would finish an even share. Without steps all atomic models weigh the same.
+func (p *packer) weigh(s *Survey, steps [][]Record, meanWork float64) {
+	clear(p.load)
+	for _, step := range steps {
+		for i := range step {
+			p.load[step[i].Model] += float64(step[i].Work)
+		}
+	}
+	var total, atomics float64
+	for model, load := range p.load {
+		if total += load; s.tree.IsLeaf(int32(model)) {
+			atomics++
+		}
+	}
+	unseen := 1.0
+	if total > 0 {
+		unseen = unseenShare * total / atomics
+	}
+	scale := meanWork / (total + float64(unseen*atomics))
+	for model := int32(len(p.load) - 1); model > 0; model-- {
+		if s.tree.IsLeaf(model) {
+			p.load[model] = (p.load[model] + unseen) * scale
+		}
+		p.load[s.tree.Parent[model]] += p.load[model]
+	}
+	share := meanWork / float64(len(p.ranked))
+	finish := func(lp int32) float64 { return roundTrip(s, lp) + float64(share*s.Hosts[lp].Factor) }
+	slices.SortFunc(p.ranked, func(a, b int32) int { return cmp.Or(cmp.Compare(finish(a), finish(b)), int(a-b)) })
+}
+
+// pack fills placement with one on the first count ranked LPs. A subtree stays
+// where it now is while there is room; the rest go, heaviest first, to the LP
+// with the most room.
+func (p *packer) pack(s *Survey, count int, now, placement []int32) {
+	lps := p.share(s, count)
+	p.cut(s, p.load[0]/float64(count*piecesPerLP), count == 1, placement)
+	homeless := p.pieces[:0]
+	for _, piece := range p.pieces {
+		if lp := now[piece]; p.load[piece] <= p.room[lp] {
+			placement[piece], p.room[lp] = lp, p.room[lp]-p.load[piece]
+		} else {
+			homeless = append(homeless, piece)
+		}
+	}
+	roomiest := &byRoom{lps, p.room}
+	heap.Init(roomiest)
+	for _, piece := range homeless {
+		placement[piece] = lps[0]
+		p.room[lps[0]] -= p.load[piece]
+		heap.Fix(roomiest, 0)
+	}
+	for model := 1; model < len(placement); model++ {
+		if placement[model] == inherited {
+			placement[model] = placement[s.tree.Parent[model]]
+		}
+	}
+}
+
+// share gives the first count LPs room for the work with which all would finish a
+// mean step at once, and returns them. A remote LP loses a round trip.
+func (p *packer) share(s *Survey, count int) []int32 {
+	lps := slices.Clone(p.ranked[:count])
+	work, speed := p.load[0], 0.0
+	for _, lp := range lps {
+		work, speed = work+roundTrip(s, lp)/s.Hosts[lp].Factor, speed+1/s.Hosts[lp].Factor
+	}
+	for lp := range p.room {
+		p.room[lp] = -1
+	}
+	for _, lp := range lps {
+		p.room[lp] = (work/speed - roundTrip(s, lp)) / s.Hosts[lp].Factor
+	}
+	return lps
+}
+
+// inherited marks a model that goes with its parent.
+const inherited = -1
+
+// cut lists the largest subtrees that weigh no more than grain, heaviest first,
+// and puts the coordinators above them on LP 0.
+func (p *packer) cut(s *Survey, grain float64, whole bool, placement []int32) {
+	p.pieces, placement[0] = p.pieces[:0], 0
+	for model := int32(1); int(model) < len(placement); model++ {
+		placement[model] = inherited
+		switch {
+		case placement[s.tree.Parent[model]] == inherited:
+		case whole || p.load[model] <= grain || s.tree.IsLeaf(model):
+			p.pieces = append(p.pieces, model)
+		default:
+			placement[model] = 0
+		}
+	}
+	slices.SortFunc(p.pieces, func(a, b int32) int { return cmp.Or(cmp.Compare(p.load[b], p.load[a]), int(a-b)) })
+}
+
+// byRoom is a heap of LPs that never changes its size.
+type byRoom struct {
+	lps  []int32
+	room []float64
+}
+
+func (h *byRoom) Len() int           { return len(h.lps) }
+func (h *byRoom) Less(i, j int) bool { return h.room[h.lps[i]] > h.room[h.lps[j]] }
+func (h *byRoom) Swap(i, j int)      { h.lps[i], h.lps[j] = h.lps[j], h.lps[i] }
+func (h *byRoom) Push(any)           {}
+func (h *byRoom) Pop() any           { return nil }

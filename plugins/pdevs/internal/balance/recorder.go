@@ -1,0 +1,118 @@
+package balance
+
+import (
+	"slices"
+
+	"github.com/simsim-go/simsim/plugins/pdevs/internal/tree"
+)
+
+// The sizes of what lb-messages carry, in bytes.
+const (
+	timeBytes   = 8
+	entryBytes  = 12 // of a matrix: row, column and count
+	recordBytes = 20 // step, model, work and two sizes
+	linkBytes   = 16
+)
+
+// Bytes is the size of the message in which an LP describes itself.
+func (h *Host) Bytes() float64 { return float64(timeBytes + linkBytes*len(h.Links)) }
+
+// Recorder is the information analysers of all models (Ewald 5.4.1).
+type Recorder struct {
+	Survey
+	request Request
+	step    int // counts from 0 in each interval
+	tracing bool
+
+	records []Record
+	starts  []int    // of each traced step in records
+	pending []Record // by model, between its y-message and its x-message
+	counts  []int32  // of each model's records
+}
+
+// NewRecorder records nothing until Begin.
+func NewRecorder(t *tree.Tree, lps int, migrationCost float64) *Recorder {
+	return &Recorder{
+		Survey:  Survey{MigrationCost: migrationCost, Hosts: make([]Host, lps), tree: t, activity: make([]activity, t.Len())},
+		pending: make([]Record, t.Len()), counts: make([]int32, t.Len()),
+	}
+}
+
+// Begin forgets the last interval and starts the next.
+func (r *Recorder) Begin(request Request) {
+	r.request, r.step, r.tracing = request, -1, false
+	r.records, r.starts, r.Steps = make([]Record, 0, len(r.records)), r.starts[:0], nil
+	clear(r.counts)
+	for i := range r.activity {
+		r.activity[i] = activity{steps: r.activity[i].steps[:0]}
+	}
+}
+
+// Due reports whether the interval has had all its steps.
+func (r *Recorder) Due() bool { return r.step+1 >= max(r.request.Steps, 1) }
+
+// Step starts a step.
+func (r *Recorder) Step() {
+	r.step++
+	if r.tracing = max(r.request.Steps, 1)-r.step <= r.request.Traced; r.tracing {
+		r.starts = append(r.starts, len(r.records))
+	}
+}
+
+// Output notes a model's y-message.
+func (r *Recorder) Output(model int32, size float64) {
+	if r.tracing {
+		r.pending[model] = Record{Imminent: true, Output: float32(size)}
+	}
+}
+
+// Input notes a model's x-message, and the work that it caused on that LP.
+func (r *Recorder) Input(model, lp int32, size, work float64) {
+	if r.tracing {
+		record := r.pending[model]
+		record.Model, record.Input, record.Work = model, float32(size), float32(work)
+		r.records, r.pending[model] = append(r.records, record), Record{}
+		r.counts[model]++
+	}
+	if !r.request.Matrices {
+		return
+	}
+	a := &r.activity[model]
+	a.count++
+	a.time += float64(work * r.Hosts[lp].Factor)
+	if last := len(a.steps) - 1; last < 0 || a.steps[last].index != r.step/64 {
+		a.steps = append(a.steps, word{index: r.step / 64})
+	}
+	a.steps[len(a.steps)-1].bits |= 1 << (r.step % 64)
+}
+
+// Report closes a model's records once its children have reported, and returns
+// the bytes that it adds to theirs.
+func (r *Recorder) Report(model int32) float64 {
+	size := recordBytes * int(r.counts[model])
+	if a := &r.activity[model]; a.count > 0 {
+		size += timeBytes
+		children := r.tree.Children[model]
+		for i, child := range children {
+			if r.activity[child].count == 0 {
+				continue
+			}
+			a.time += r.activity[child].time
+			for _, other := range children[i:] {
+				if r.Together(child, other) > 0 {
+					size += entryBytes
+				}
+			}
+		}
+	}
+	return float64(size)
+}
+
+// Finish returns the survey, once the top has reported.
+func (r *Recorder) Finish(ran, took float64) *Survey {
+	r.Ran, r.Took, r.starts = ran, took, append(r.starts, len(r.records))
+	for i := 1; i < len(r.starts); i++ {
+		r.Steps = append(r.Steps, slices.Clip(r.records[r.starts[i-1]:r.starts[i]]))
+	}
+	return &r.Survey
+}
