@@ -69,6 +69,11 @@ func (b *backend) callRun(method string, argument []byte) ([]byte, error) {
 	switch {
 	case method == string(wire.Summary):
 		return wire.Summary.Serve(argument, results.report)
+	case method == string(wire.Mute):
+		return wire.Mute.Serve(argument, func(on bool) (wire.None, error) {
+			a.quiet = on
+			return wire.None{}, nil
+		})
 	case method == string(wire.DumpLP):
 		return wire.DumpLP.Serve(argument, func(lp int32) (json.RawMessage, error) { return dumped(b.run.state(lp)) })
 	case method == string(wire.DumpPayload):

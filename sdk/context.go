@@ -26,14 +26,25 @@ func (c *Context[M]) Send(to LP, kind string, size float64, payload M) {
 
 // SendAfter is Send with an extra delay on arrival, which occupies nothing.
 func (c *Context[M]) SendAfter(delay float64, to LP, kind string, size float64, payload M) {
+	c.message(kernel.Send, delay, to, kind, size, payload)
+}
+
+// Post sends a message from any LP's node, at Now, however busy the processors
+// are. It serves models whose stations forward without work, as in a queueing
+// network; a program's own messages go by Send.
+func (c *Context[M]) Post(from, to LP, kind string, size float64, payload M) {
+	c.message(kernel.Post, float64(from), to, kind, size, payload)
+}
+
+func (c *Context[M]) message(op kernel.Op, value float64, to LP, kind string, size float64, payload M) {
 	number := c.kind(kind)
 	var handle uint32
 	if unsafe.Sizeof(payload) > 0 {
 		handle = c.payloads.take()
 		c.payloads.slots[handle] = payload
 	}
-	action := c.out.Add(kernel.Send)
-	action.LP, action.Kind, action.Handle, action.Size, action.Value = int32(to), number, handle, size, delay
+	action := c.out.Add(op)
+	action.LP, action.Kind, action.Handle, action.Size, action.Value = int32(to), number, handle, size, value
 }
 
 // Timer names a timer, to cancel it. The zero value names none.

@@ -103,7 +103,7 @@ func (c *client) Resume(id uint32, now float64) float64 {
 	if k.observer != nil {
 		service := min(now-job.started, job.actions[job.next].Value*k.machine.Processor(k.origin.Processor).Factor)
 		job.computed += service
-		k.observer.Worked(Work{k.origin, job.started, now, service})
+		k.observer.Worked(Work{k.origin, job.started, now, service, job.computed})
 		job.started, k.computed = now, job.computed
 	}
 	for job.next++; job.next < len(job.actions); job.next++ {

@@ -40,6 +40,7 @@ const (
 	SetWeight             // LP, Value
 	SetPriority           // LP, Value
 	Progress              // the model has advanced, though simulated time has not
+	Post                  // as Send, but at once, and from the LP numbered Value
 )
 
 // Action is one thing that a handler does.
@@ -133,6 +134,8 @@ type Origin struct {
 type Work struct {
 	Origin
 	Start, End, Service float64
+	// Computed is the handler's Service so far, this one included.
+	Computed float64
 }
 
 // Scheduling is a new event. From its Origin's time to Departure the handler

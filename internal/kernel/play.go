@@ -54,7 +54,7 @@ func (k *Kernel) compute(work, start float64) float64 {
 	}
 	if k.observer != nil && end > start {
 		k.computed += end - start
-		k.observer.Worked(Work{k.origin, start, end, end - start})
+		k.observer.Worked(Work{k.origin, start, end, end - start, k.computed})
 	}
 	return end
 }
@@ -148,6 +148,8 @@ func (k *Kernel) control(a *Action) {
 			k.timers[a.Handle] = 0
 			k.bury()
 		}
+	case Post:
+		k.post(*a)
 	case Spawn:
 		k.spawn(a)
 	case Move:
@@ -178,6 +180,15 @@ func (k *Kernel) control(a *Action) {
 	default:
 		fail("unknown action %d", a.Op)
 	}
+}
+
+// post sends in another LP's name, past whatever its processor has to do.
+func (k *Kernel) post(a Action) {
+	from, origin, computed := int32(a.Value), k.origin, k.computed
+	k.checkLP("posts from", from)
+	k.origin.LP, k.origin.Processor, k.computed, a.Value = from, k.machine.ProcessorOf(from), 0, 0
+	k.send(&a, k.now)
+	k.origin, k.computed = origin, computed
 }
 
 func (k *Kernel) setTimer(a *Action) {

@@ -64,7 +64,7 @@ func (c *Actions) Unpack(kinds *kernel.Kinds, out *kernel.Actions, ends []int) (
 			}
 			a := out.Add(kernel.Op(min(c.Op[row], math.MaxUint8)))
 			a.LP, a.Kind, a.Handle, a.Value, a.Size = c.Lp[row], uint16(c.Kind[row]), c.Handle[row], c.Value[row], c.Size[row]
-			if named := a.Op == kernel.Send || a.Op == kernel.SetTimer || a.Op == kernel.Spawn || a.Op == kernel.Stop; named && int(c.Kind[row]) >= len(kinds.Names()) {
+			if named := a.Op == kernel.Send || a.Op == kernel.Post || a.Op == kernel.SetTimer || a.Op == kernel.Spawn || a.Op == kernel.Stop; named && int(c.Kind[row]) >= len(kinds.Names()) {
 				return ends, errMalformed
 			}
 			if EndsBatch(*a) && handler < len(c.Count)-1 {

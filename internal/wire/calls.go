@@ -23,6 +23,8 @@ const (
 	DumpPayload Method[Payload, json.RawMessage] = "payload"
 	Draw        Method[Moment, View]             = "view"
 	Solve       Method[None, Solution]           = "solve"
+	// Mute turns the handlers' log lines off or on again, around a replay.
+	Mute Method[bool, None] = "mute"
 	// Drop ends the run, so that the model can release what it holds.
 	Drop Method[None, None] = "drop"
 )
