@@ -86,7 +86,7 @@ func (n *clp) Handle(c *context, envelope *sdk.Message[Message]) {
 	for due := l.admit(m); due; due = l.next(m) {
 		switch m.op {
 		case opRead, opWrite, opAnti:
-			n.access(c, from, m)
+			n.access(c, m)
 		case opRange, opProbe:
 			n.search(c, from, m)
 		case opAnswer, opRollback:
@@ -151,7 +151,7 @@ func (n *clp) towardSSV(id int32) int32 {
 }
 
 // access serves a read, a write or its cancellation, or passes it on.
-func (n *clp) access(c *context, from int32, m *Message) {
+func (n *clp) access(c *context, m *Message) {
 	m.hops++
 	if port := n.towardSSV(m.id); port != here {
 		n.send(c, port, m)
@@ -164,7 +164,8 @@ func (n *clp) access(c *context, from int32, m *Message) {
 		n.change(c, m)
 	}
 	if n.sim.Migration && op != opAnti {
-		n.countAccess(c, id, from)
+		// A query that has chased the SSV comes in by another port than its agent's.
+		n.countAccess(c, id, n.towardAgent(m.agent))
 	}
 }
 

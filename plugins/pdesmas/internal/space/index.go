@@ -17,12 +17,12 @@ const leafSize = 32
 // when it grows lopsided, so a change takes amortised polylogarithmic time.
 type Index struct {
 	bounds Box
-	count  int
 	// Entries that sort before pivot along the axis are on the left.
 	left, right *Index
-	pivot       Entry
 	alongY      bool
+	pivot       Entry
 	entries     []Entry
+	count       int
 }
 
 // NewIndex makes an index of distinct entries, which it reorders.
@@ -36,7 +36,8 @@ func NewIndex(entries []Entry) Index {
 	slices.SortFunc(entries, n.compare)
 	half := len(entries) / 2
 	n.pivot = entries[half]
-	n.left, n.right = new(NewIndex(entries[:half])), new(NewIndex(entries[half:]))
+	children := &[2]Index{NewIndex(entries[:half]), NewIndex(entries[half:])}
+	n.left, n.right = &children[0], &children[1]
 	return n
 }
 
@@ -73,9 +74,6 @@ func (n *Index) side(e Entry) *Index {
 
 // Bounds is the least box that holds every entry.
 func (n *Index) Bounds() Box { return n.bounds }
-
-// Len is the number of entries.
-func (n *Index) Len() int { return n.count }
 
 // Insert adds an entry that is not in the index.
 func (n *Index) Insert(e Entry) {
@@ -120,16 +118,36 @@ func (n *Index) rebalance() {
 
 // Search appends the entries within a box to found.
 func (n *Index) Search(within *Box, found []Entry) []Entry {
-	switch {
-	case !n.bounds.Overlaps(within):
-	case n.left != nil:
-		found = n.right.Search(within, n.left.Search(within, found))
-	default:
-		for i := range n.entries {
-			if within.Contains(n.entries[i].Point) {
-				found = append(found, n.entries[i])
-			}
+	if !n.bounds.Overlaps(within) {
+		return found
+	}
+	for n.left != nil {
+		low, high, split := within.Low.X, within.High.X, n.pivot.X
+		if n.alongY {
+			low, high, split = within.Low.Y, within.High.Y, n.pivot.Y
+		}
+		switch {
+		case high < split:
+			n = n.left
+		case low > split:
+			n = n.right
+		default:
+			return n.right.Search(within, n.left.Search(within, found))
 		}
 	}
-	return found
+	// Each entry is copied and then kept or not, as a branch here is unpredictable.
+	kept, box := len(found), *within
+	found = slices.Grow(found, len(n.entries))[:kept+len(n.entries)]
+	for _, e := range n.entries {
+		found[kept] = e
+		kept += bit(box.Low.X <= e.X) & bit(e.X <= box.High.X) & bit(box.Low.Y <= e.Y) & bit(e.Y <= box.High.Y)
+	}
+	return found[:kept]
+}
+
+func bit(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
 }

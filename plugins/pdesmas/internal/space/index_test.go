@@ -1,0 +1,58 @@
+package space
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func TestIndexAgreesWithAList(t *testing.T) {
+	for seed := range uint64(12) {
+		r := rand.New(rand.NewPCG(seed, 0))
+		side := []int{1, 5, 1000}[seed%3] // small ones make many points equal
+		point := func() Point { return Point{float64(r.IntN(side)), float64(r.IntN(side))} }
+		index, list := NewIndex(nil), []Entry{}
+		for id := range int32(2000) {
+			if grow := id < 1000; len(list) == 0 || grow == (r.IntN(5) > 0) {
+				list = append(list, Entry{point(), id})
+				index.Insert(list[len(list)-1])
+			} else {
+				i := r.IntN(len(list))
+				index.Remove(list[i])
+				list = slices.Delete(list, i, i+1)
+			}
+			within, bounds := Nowhere.With(point()).With(point()), Nowhere
+			var want []Entry
+			for _, e := range list {
+				if bounds = bounds.With(e.Point); within.Contains(e.Point) {
+					want = append(want, e)
+				}
+			}
+			got := index.Search(&within, nil)
+			slices.SortFunc(got, func(a, b Entry) int { return int(a.ID - b.ID) })
+			if !slices.Equal(got, want) || index.Bounds() != bounds {
+				t.Fatalf("seed %d, change %d: found %v within %v, want %v within %v", seed, id, got, index.Bounds(), want, bounds)
+			}
+		}
+	}
+}
+
+func (n *Index) height() int {
+	if n.left == nil {
+		return 0
+	}
+	return 1 + max(n.left.height(), n.right.height())
+}
+
+// No child has more than 4/5 of its parent's entries, which bounds the height.
+func TestSortedInsertsKeepTheTreeShallow(t *testing.T) {
+	const n = 20000
+	index := NewIndex(nil)
+	for id := range int32(n) {
+		index.Insert(Entry{Point{X: float64(id)}, id})
+	}
+	if h, limit := index.height(), 1+math.Log(n/(leafSize/2))/math.Log(5.0/4); float64(h) > limit {
+		t.Errorf("height %d, above %g", h, limit)
+	}
+}
