@@ -18,6 +18,9 @@ import (
 type Table struct {
 	File string
 	Rows []Row
+	// Heading and the Title above it are set by Header.
+	Heading Row
+	Title   []Row
 	// mark is the decimal mark that the file proves somewhere, or 0.
 	mark byte
 }
@@ -142,12 +145,21 @@ func findSeparator(text string) rune {
 	return ','
 }
 
+// searched is how many rows may come before a header's end.
+const searched = 50
+
+// HasHeader reports whether Header would find these columns.
+func (t *Table) HasHeader(required []string) bool {
+	return slices.ContainsFunc(t.Rows[:min(len(t.Rows), searched)], func(row Row) bool {
+		return !slices.ContainsFunc(required, func(name string) bool { return findColumns(row, name) == nil })
+	})
+}
+
 // Header finds the first row that names every required column, drops it and any
 // title above it, and returns where each column stands: the required ones, then
 // the optional ones, -1 if absent. A name may list synonyms ("size|bytes").
 // Letter case, spaces and punctuation do not matter.
 func (t *Table) Header(required []string, optional ...string) ([]int, error) {
-	const searched = 50
 	names := slices.Concat(required, optional)
 	closest, lacking := Row{}, required
 	for at, row := range t.Rows[:min(len(t.Rows), searched)] {
@@ -163,6 +175,7 @@ func (t *Table) Header(required []string, optional ...string) ([]int, error) {
 			}
 		}
 		if missing == nil {
+			t.Title, t.Heading = t.Rows[:at:at], row
 			t.Rows = slices.DeleteFunc(t.Rows[at+1:], func(r Row) bool { return slices.Equal(r.Cells, row.Cells) })
 			return columns, nil
 		}

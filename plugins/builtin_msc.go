@@ -1,0 +1,5 @@
+package plugins
+
+import "github.com/simsim-go/simsim/plugins/msc"
+
+func init() { builtins = append(builtins, msc.Plugin) }

@@ -1,0 +1,114 @@
+package notation
+
+import (
+	"html"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/simsim-go/simsim/plugins/msc/internal/chart"
+)
+
+var (
+	// Names may hold dashes, as in web-xray, so the arrows with a > are tried first.
+	mermaidArrows = []*regexp.Regexp{
+		regexp.MustCompile(`^([^:<>]+?)\s*(?:\(\))?(<<)?--?>>?(?:\(\))?\s*[-+]?\s*([^:<>]+?)\s*(?::(.*))?$`),
+		regexp.MustCompile(`^([^:<>]+?)\s*()--?[xX)]\s*[-+]?\s*([^:<>]+?)\s*(?::(.*))?$`),
+	}
+	mermaidParty = regexp.MustCompile(`^(.+?)(?:@\{.*\})?(?:\s+(?i:as)\s+(.*))?$`)
+	// mermaidStatement runs up to a semicolon that ends no character code.
+	mermaidStatement = regexp.MustCompile(`(?:[#&]\w+;|[^;])+`)
+	mermaidCode      = regexp.MustCompile(`#(\d+;)|#([a-z]+;)`)
+	mermaidLooks     = words("note title autonumber activate deactivate destroy link links properties details acctitle accdescr")
+)
+
+// readMermaid also takes a Markdown page, and reads each diagram in it.
+func readMermaid(source chart.Source, text string) (charts []*chart.Chart, err error) {
+	var d *drawing
+	var until string // ends a directive or description of several lines
+	for i, line := range strings.Split(text+"\n```", "\n") {
+		line = strings.TrimSpace(line)
+		word, _ := keyword(strings.Replace(line, ";", " ", 1))
+		if word == "sequencediagram" && d == nil {
+			d, line = newDrawing(source, ""), line[len(word):]
+		}
+		switch {
+		case d == nil:
+		case strings.HasPrefix(line, "```"), strings.HasPrefix(line, "~~~"):
+			charts, err, d, until = append(charts, d.Chart), d.finish(), nil, ""
+		case until != "":
+			if strings.Contains(line, until) {
+				until = ""
+			}
+		case strings.HasPrefix(line, "%%{") && !strings.Contains(line, "}%%"):
+			until = "}%%"
+		case strings.HasPrefix(word, "accdescr") && strings.HasSuffix(line, "{"):
+			until = "}"
+		case !strings.HasPrefix(line, "%%"):
+			err = mermaidLine(d, i+1, line)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return charts, nil
+}
+
+func mermaidLine(d *drawing, number int, line string) error {
+	for _, statement := range mermaidStatement.FindAllString(line, -1) {
+		if statement = strings.TrimSpace(statement); statement == "" || strings.HasPrefix(statement, "%%") {
+			continue
+		}
+		if err := mermaidSay(d, number, statement); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func mermaidSay(d *drawing, number int, statement string) error {
+	word, rest := keyword(statement)
+	if word == "create" && !strings.HasPrefix(rest, "-") {
+		word, rest = keyword(rest)
+	}
+	if strings.HasPrefix(rest, "->") || strings.HasPrefix(rest, "-->") {
+		word = "" // a participant with a keyword's name
+	}
+	switch word {
+	case "participant", "actor":
+		if party := mermaidParty.FindStringSubmatch(rest); party != nil {
+			d.declare(tidy(party[1]), party[2])
+			return nil
+		}
+	case "alt", "opt", "loop", "par", "rect", "box":
+		return d.begin(number, word, rest)
+	case "par_over":
+		return d.begin(number, "par", rest)
+	case "else":
+		return d.divide(number, word, rest, "alt")
+	case "and":
+		return d.divide(number, word, rest, "par")
+	case "end":
+		return d.end(number)
+	case "break", "critical":
+		return unsupported(d.Source, number, word)
+	}
+	if slices.Contains(mermaidLooks, word) {
+		return nil
+	}
+	for _, pattern := range mermaidArrows {
+		if arrow := pattern.FindStringSubmatch(statement); arrow != nil && arrow[2] != "" {
+			return unsupported(d.Source, number, "an arrow with two heads")
+		} else if arrow != nil {
+			label := mermaidCode.ReplaceAllStringFunc(arrow[4], func(code string) string {
+				if code[1] > '9' {
+					code = code[1:]
+				}
+				return html.UnescapeString("&" + code)
+			})
+			d.message(number, tidy(arrow[1]), tidy(arrow[3]), label)
+			return nil
+		}
+	}
+	return unreadable(d.Source, number, "Mermaid", statement)
+}

@@ -1,0 +1,209 @@
+// Package notation reads sequence charts in ITU Z.120 text, mscgen, PlantUML and
+// Mermaid. It skips what is only drawn, and refuses what would change the timing
+// but has no meaning in the model.
+package notation
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/simsim-go/simsim/plugins/msc/internal/chart"
+)
+
+// MaxBytes is the size limit of a chart's text.
+const MaxBytes = 16 << 20
+
+var notations = []struct {
+	mark *regexp.Regexp
+	read func(chart.Source, string) ([]*chart.Chart, error)
+}{
+	{regexp.MustCompile(`(?im)^[ \t]*@startuml`), readPlantUML},
+	{regexp.MustCompile(`(?im)^[ \t]*sequenceDiagram\b`), readMermaid},
+	{regexp.MustCompile(`(?im)^[ \t]*(msc|xu)\s*\{`), readMscgen},
+	{regexp.MustCompile(`(?im)(^|;|\*/)[ \t]*msc(document)?\s+[^\s:<=>-]`), readZ120},
+	{regexp.MustCompile(`->|<-`), readPlantUML},
+}
+
+// Read returns the one or more charts of a text, whose notation it tells by content.
+func Read(source chart.Source, text string) ([]*chart.Chart, error) {
+	if len(text) > MaxBytes {
+		return nil, source.Errorf(0, "a chart's text may have %d MiB at most", MaxBytes>>20)
+	}
+	for _, notation := range notations {
+		if notation.mark.MatchString(text) {
+			charts, err := notation.read(source, text)
+			if err == nil && len(charts) == 0 {
+				break
+			}
+			return charts, err
+		}
+	}
+	return nil, source.Errorf(0, "this is no sequence chart: expected msc NAME; (Z.120), msc { (mscgen), @startuml (PlantUML) or sequenceDiagram (Mermaid)")
+}
+
+func unsupported(source chart.Source, line int, construct string) error {
+	return source.Errorf(line, "%s would change the timing, and is not supported", construct)
+}
+
+func unreadable(source chart.Source, line int, notation, text string) error {
+	if runes := []rune(text); len(runes) > 60 {
+		text = string(runes[:60]) + "…"
+	}
+	return source.Errorf(line, "cannot read %q as %s", text, notation)
+}
+
+func words(list string) []string { return strings.Fields(list) }
+
+var lineBreaks = regexp.MustCompile(`(?i)\\n|<br\s*/?>`)
+
+// tidy puts a label on one line.
+func tidy(label string) string {
+	return strings.Join(strings.Fields(lineBreaks.ReplaceAllString(label, " ")), " ")
+}
+
+// keyword splits off a line's first word, in lower case.
+func keyword(line string) (word, rest string) {
+	end := strings.IndexAny(line+" ", " \t:")
+	return strings.ToLower(line[:end]), strings.TrimSpace(line[end:])
+}
+
+var (
+	percentage  = regexp.MustCompile(`(?:^|[(\[])\s*(\d+(?:\.\d+)?)\s*%\s*(?:$|[)\]])`)
+	probability = regexp.MustCompile(`(?i)\bp\s*=\s*(0?\.\d+)`)
+	rounds      = regexp.MustCompile(`(?i)^[(\[]?\s*(\d{1,9})(?:\s*(?:\.\.|,|-|to)\s*(\d{1,9}))?\s*(?:times|x|×|iterations|rounds)?\s*[)\]]?$`)
+)
+
+// weightIn reads "90%", "hit (90%)" or "hit, p=0.9", but not "load > 90%".
+func weightIn(label string) *float64 {
+	if match := percentage.FindStringSubmatch(label); match != nil {
+		if value, err := strconv.ParseFloat(match[1], 64); err == nil {
+			return new(value / 100)
+		}
+	}
+	if match := probability.FindStringSubmatch(label); match != nil {
+		if value, err := strconv.ParseFloat(match[1], 64); err == nil {
+			return &value
+		}
+	}
+	return nil
+}
+
+// countIn reads "3", "3 times" or "1..5", but not "every 5 minutes".
+func countIn(label string) *chart.Count {
+	match := rounds.FindStringSubmatch(label)
+	if match == nil {
+		return nil
+	}
+	least, _ := strconv.Atoi(match[1]) // nine digits at most
+	most := least
+	if match[2] != "" {
+		most, _ = strconv.Atoi(match[2])
+	}
+	return &chart.Count{Least: min(least, most), Most: max(least, most)}
+}
+
+// blockKinds are the blocks of all notations. The rest of them only frame.
+var blockKinds = map[string]chart.Kind{"alt": chart.Choice, "opt": chart.Choice, "par": chart.Parallel, "loop": chart.Loop}
+
+// newBlock makes a block with its first operand.
+func newBlock(word, label string, line int) *chart.Node {
+	block := &chart.Node{Kind: blockKinds[word], Line: line, Label: label}
+	if block.Kind == chart.Loop {
+		block.Times = countIn(label)
+	}
+	addOperand(block, label, line)
+	return block
+}
+
+func addOperand(block *chart.Node, label string, line int) {
+	operand := &chart.Node{Line: line, Label: label}
+	if block.Kind == chart.Choice {
+		operand.Weight = weightIn(label)
+	}
+	block.Children = append(block.Children, operand)
+}
+
+// drawing builds a chart whose messages come from top to bottom.
+type drawing struct {
+	*chart.Chart
+	open     []openBlock
+	declared map[string]bool
+}
+
+type openBlock struct {
+	word string
+	*chart.Node
+}
+
+func newDrawing(source chart.Source, name string) *drawing {
+	return &drawing{Chart: &chart.Chart{Source: source, Name: name, Body: &chart.Node{}}, declared: map[string]bool{}}
+}
+
+func (d *drawing) declare(name, label string) {
+	if name != "" && !d.declared[name] {
+		d.declared[name], d.Entities = true, append(d.Entities, chart.Entity{Name: name, Label: tidy(label)})
+	}
+}
+
+func (d *drawing) add(n *chart.Node) {
+	parent := d.Body
+	if len(d.open) > 0 {
+		operands := d.open[len(d.open)-1].Children
+		parent = operands[len(operands)-1]
+	}
+	parent.Children = append(parent.Children, n)
+}
+
+// message adds one, unless it is lost or leaves the system, and so loads nothing.
+func (d *drawing) message(line int, from, to, label string) {
+	d.declare(from, "")
+	if d.declare(to, ""); to != "" {
+		d.add(&chart.Node{Kind: chart.Message, Line: line, From: from, To: to, Label: tidy(label)})
+	}
+}
+
+func (d *drawing) begin(line int, word, label string) error {
+	if len(d.open) == chart.MaxDepth {
+		return d.Errorf(line, "blocks are nested more than %d deep", chart.MaxDepth)
+	}
+	block := newBlock(word, tidy(label), line)
+	d.add(block)
+	d.open = append(d.open, openBlock{word, block})
+	return nil
+}
+
+// divide starts the next operand of the open block, which must be one of these.
+func (d *drawing) divide(line int, word, label string, blocks ...string) error {
+	if len(d.open) == 0 || !slices.Contains(blocks, d.open[len(d.open)-1].word) {
+		return d.Errorf(line, "%s belongs in %s", word, strings.Join(blocks, " or "))
+	}
+	addOperand(d.open[len(d.open)-1].Node, tidy(label), line)
+	return nil
+}
+
+func (d *drawing) end(line int) error {
+	if len(d.open) == 0 {
+		return d.Errorf(line, "there is no block to end here")
+	}
+	d.open = d.open[:len(d.open)-1]
+	return nil
+}
+
+func (d *drawing) finish() error {
+	if len(d.open) > 0 {
+		block := d.open[len(d.open)-1]
+		return d.Errorf(block.Line, "this %s has no end", block.word)
+	}
+	return nil
+}
+
+var duration = regexp.MustCompile(`(?i)\d\s*(ms|s|sec|second|min|minute|h|hour|day)s?\b`)
+
+// gap passes over a break in the lifelines, but not in silence if it names a time.
+func (d *drawing) gap(line int, label string) {
+	if duration.MatchString(label) {
+		d.Warnf(line, "the gap %q takes no time; for a delay, send a message to a resource with the discipline delay", tidy(label))
+	}
+}

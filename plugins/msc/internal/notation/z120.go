@@ -1,0 +1,316 @@
+package notation
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/simsim-go/simsim/plugins/msc/internal/chart"
+)
+
+var (
+	z120Tokens = lexer(``, `'(?:[^']|'')*'|"[^"]*"`, `[\pL\pN_.]+`)
+	// A timer matters only by its timeout.
+	z120Loadless = words("inst text comment condition action label gate stop starttimer stoptimer set reset " +
+		"mscdocument endmscdocument language data msg timer utilities method endmethod suspension endsuspension variables")
+	z120Unsupported = map[string]string{
+		"timeout": "a timeout", "exc": "an exception (exc)", "time": "a time constraint",
+		"expr": "a high-level chart (expr; compose the charts in the config instead)", "initial": "a high-level chart (compose the charts in the config instead)",
+		"before": "a general ordering (before)", "after": "a general ordering (after)", "via": "a gate (via)", "decomposed": "a decomposed instance",
+	}
+)
+
+// event is an entry on one instance's axis.
+type event struct {
+	kind eventKind
+	line int
+	// key is the same for the two ends of a message, and on all axes that a block covers.
+	key string
+	// node is a message, or a block with empty operands.
+	node     *chart.Node
+	operands [][]*event
+}
+
+type eventKind uint8
+
+const (
+	output eventKind = iota
+	input
+	found
+	block
+)
+
+// axis is an instance as far as it has been read.
+type axis struct {
+	name   string
+	events []*event
+	open   []*event
+	// coregion is where the open one starts in the present list, or -1.
+	coregion int
+}
+
+func (a *axis) list() *[]*event {
+	if len(a.open) == 0 {
+		return &a.events
+	}
+	operands := a.open[len(a.open)-1].operands
+	return &operands[len(operands)-1]
+}
+
+func (a *axis) add(e *event) { *a.list() = append(*a.list(), e) }
+
+// z120 reads one chart, in the instance-oriented or the event-oriented form.
+type z120 struct {
+	*drawing
+	axes    []*axis
+	byName  map[string]*axis
+	current []*axis
+	// covered holds the axes of each open block.
+	covered [][]*axis
+	events  int
+}
+
+func readZ120(source chart.Source, text string) (charts []*chart.Chart, err error) {
+	tokens, err := split(source, text, z120Tokens)
+	var z *z120
+	for rest := stream(tokens); len(rest) > 0 && err == nil; {
+		if first := rest.at(0); z == nil && rest.accept("msc") {
+			z = &z120{drawing: newDrawing(source, rest.next().text), byName: map[string]*axis{}}
+			z.Body.Line = first.line
+			if rest.at(0).line > first.line { // the semicolon is often left out here
+				continue
+			}
+			rest.until(";")
+		}
+		statement := rest.until(";")
+		switch rest.next(); {
+		case z == nil || len(statement) == 0:
+		case statement[0].is("endmsc"):
+			charts, err, z = append(charts, z.Chart), z.close(), nil
+		default:
+			err = z.statement(statement.until("comment"))
+		}
+	}
+	if z != nil && err == nil {
+		err = source.Errorf(z.Body.Line, "this msc has no endmsc")
+	}
+	return charts, err
+}
+
+func (z *z120) axis(name string) *axis {
+	key := chart.Key(name)
+	if z.byName[key] == nil {
+		z.byName[key] = &axis{name: name, coregion: -1}
+		z.axes = append(z.axes, z.byName[key])
+		z.declare(name, "")
+	}
+	return z.byName[key]
+}
+
+// named reads a list of instances.
+func (z *z120) named(names stream) (axes []*axis) {
+	if names.at(0).is("all") {
+		return slices.Clone(z.axes)
+	}
+	seen := map[*axis]bool{}
+	for len(names) > 0 {
+		if name := names.until(",").String(); name != "" && !seen[z.axis(name)] {
+			seen[z.axis(name)], axes = true, append(axes, z.axis(name))
+		}
+		names.next()
+	}
+	return axes
+}
+
+func (z *z120) statement(s stream) error {
+	if len(s) == 0 {
+		return nil
+	}
+	line, whole := s[0].line, s
+	if s.at(1).is(":", ",") && !s[0].is("inst", "instance") {
+		z.current = z.named(s.until(":"))
+		s.next()
+	}
+	if s.at(0).is("label") && len(s) > 2 {
+		s = s[2:]
+	}
+	word := strings.ToLower(s.at(0).text)
+	if slices.Contains(z120Loadless, word) {
+		return nil
+	}
+	if err := z.checkSupported(s); err != nil {
+		return err
+	}
+	if z.events += max(len(z.current), 1); z.events > 10*chart.MaxSize {
+		return z.Errorf(line, "the chart has more than %d events", 10*chart.MaxSize)
+	}
+	switch s.next(); {
+	case word == "instance":
+		if whole[0].is("instance") {
+			z.current = z.named(s.until(":"))
+		}
+		return nil
+	case slices.Contains(words("alt opt loop par seq"), word):
+		return z.inline(line, word, s)
+	case word == "reference":
+		z.reference(line, s)
+		return nil
+	case len(z.current) != 1:
+		return z.Errorf(line, "%q belongs to no single instance", whole.String())
+	}
+	return z.event(z.current[0], word, s, whole)
+}
+
+func (z *z120) checkSupported(s stream) error {
+	depth := 0
+	for i, t := range s {
+		switch construct := z120Unsupported[strings.ToLower(t.text)]; {
+		case t.is("("):
+			depth++
+		case t.is(")"):
+			depth--
+		case construct != "" && !t.quoted && depth == 0 && (i == 0 || !s[i-1].is("in", "out", "to", "from", "reference")):
+			return unsupported(z.Source, t.line, construct)
+		}
+	}
+	return nil
+}
+
+func (z *z120) event(a *axis, word string, s, whole stream) error {
+	line := whole[0].line
+	switch word {
+	case "endinstance":
+	case "concurrent":
+		a.coregion = len(*a.list())
+	case "endconcurrent":
+		if a.coregion < 0 || a.coregion > len(*a.list()) {
+			return z.Errorf(line, "endconcurrent has no concurrent")
+		}
+		// Its sends need not wait for its receipts.
+		slices.SortStableFunc((*a.list())[a.coregion:], func(x, y *event) int { return int(x.kind) - int(y.kind) })
+		a.coregion = -1
+	case "create":
+		created := z.axis(s.until("(").String())
+		node := &chart.Node{Kind: chart.Message, Line: line, Label: "create", From: a.name, To: created.name, Service: new(0.0), Deferred: true}
+		key := "create\x00" + created.name
+		a.add(&event{kind: output, line: line, key: key, node: node})
+		created.events = slices.Insert(created.events, 0, &event{kind: input, line: line, key: key, node: node})
+	case "out", "call", "replyout":
+		return z.transfer(a, output, "to", s, whole)
+	case "in", "receive", "replyin":
+		return z.transfer(a, input, "from", s, whole)
+	default:
+		return unreadable(z.Source, line, "Z.120", whole.String())
+	}
+	return nil
+}
+
+// transfer reads NAME[,ID][(PARAMETERS)] to|from ADDRESS.
+func (z *z120) transfer(a *axis, kind eventKind, preposition string, s, whole stream) error {
+	line := whole[0].line
+	identity := s.until("(", preposition)
+	if s.at(0).is("(") {
+		s.until(")")
+		s.until(preposition)
+	}
+	if !s.accept(preposition) || len(identity) == 0 || len(s) == 0 {
+		return unreadable(z.Source, line, "Z.120", whole.String())
+	}
+	id := chart.Key(identity.String())
+	node := &chart.Node{Kind: chart.Message, Line: line, Label: identity.until(",").String(), To: a.name}
+	if s[0].is("env", "lost", "found") {
+		if kind == input {
+			a.add(&event{kind: found, line: line, node: node})
+		}
+		return nil
+	}
+	node.From, node.Deferred = z.axis(s.String()).name, true
+	if kind == output {
+		node.From, node.To = node.To, node.From
+	}
+	a.add(&event{kind: kind, line: line, key: strings.Join([]string{id, node.From, node.To}, "\x00"), node: node})
+	return nil
+}
+
+// sharing reads the rest of a block's first line, and returns what identifies it
+// on every axis that it covers.
+func (z *z120) sharing(word string, s stream) string {
+	name := s.until("shared").String()
+	if s.next(); s.at(0).is("all") {
+		return word + " " + name
+	}
+	var names []string
+	for _, a := range slices.Concat(z.current, z.named(s)) {
+		names = append(names, a.name)
+	}
+	slices.Sort(names)
+	return fmt.Sprint(word, " ", name, slices.Compact(names))
+}
+
+func (z *z120) reference(line int, s stream) {
+	if s.at(1).is(":") {
+		s = s[2:]
+	}
+	key := z.sharing("reference", s)
+	node := &chart.Node{Kind: chart.Reference, Line: line, Label: s.until("shared").String()}
+	for _, a := range z.current {
+		a.add(&event{kind: block, line: line, key: key, node: node})
+	}
+}
+
+// inline reads "alt begin", "alt" or "alt end", and the like.
+func (z *z120) inline(line int, word string, s stream) error {
+	var bounds string
+	if s.accept("<") {
+		bounds = s.until(">").String()
+		s.next()
+	}
+	if s.accept("begin") {
+		key := z.sharing(word, s)
+		node := newBlock(word, s.until("shared").String(), line)
+		if node.Times = nil; word == "loop" {
+			node.Times = countIn(bounds)
+		}
+		for _, a := range z.current {
+			e := &event{kind: block, line: line, key: key, node: node, operands: make([][]*event, 1)}
+			a.add(e)
+			a.open = append(a.open, e)
+		}
+		z.covered = append(z.covered, z.current)
+		return z.begin(line, word, "")
+	}
+	top := len(z.open) - 1
+	if top < 0 || z.open[top].word != word {
+		return z.Errorf(line, "this %s has no begin", word)
+	}
+	ends := s.accept("end")
+	if !ends && (word == "opt" || word == "loop") {
+		return z.Errorf(line, "%s needs begin or end", word)
+	}
+	for _, a := range z.covered[top] {
+		if e := a.open[len(a.open)-1]; ends {
+			a.open = a.open[:len(a.open)-1]
+		} else if e.operands = append(e.operands, nil); len(e.node.Children) < len(e.operands) {
+			addOperand(e.node, s.String(), line)
+		}
+	}
+	if z.current = z.covered[top]; ends {
+		z.covered = z.covered[:top]
+		return z.end(line)
+	}
+	return nil
+}
+
+func (z *z120) close() (err error) {
+	if err := z.finish(); err != nil {
+		return err
+	}
+	lists := make([][]*event, len(z.axes))
+	for i, a := range z.axes {
+		if lists[i] = a.events; a.coregion >= 0 {
+			return z.Errorf(z.Body.Line, "a concurrent on %s has no endconcurrent", a.name)
+		}
+	}
+	z.Body.Children, err = weave(z.Source, lists)
+	return err
+}

@@ -1,0 +1,97 @@
+package msc
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/simsim-go/simsim/sdk"
+)
+
+const (
+	rowsInView = 24
+	maxViews   = 32
+	// Lifelines lie this far apart, and the longest stay fills this much of a row.
+	lifelineGap, longestBar = 1.8, 0.8
+)
+
+// draw shows each flow's messages with their mean waiting and service times, as
+// bars on the receivers' lifelines (Mohamed's figure 8).
+func (g *figures) draw() (views []sdk.View) {
+	for _, f := range g.flows {
+		longest := 0.0
+		for i := range f.visits {
+			longest = max(longest, g.visits[&f.visits[i]].response)
+		}
+		for first := 0; first < len(f.visits) && len(views) < maxViews; first += rowsInView {
+			last := min(first+rowsInView, len(f.visits))
+			view := g.page(f.visits[first:last], longestBar/longest)
+			view.Title = fmt.Sprintf("%s: mean response %s", f.chart.Name, brief(g.charts[f.chart].value()))
+			if len(f.visits) > rowsInView {
+				view.Title += fmt.Sprintf(" (messages %d to %d of %d)", first+1, last, len(f.visits))
+			}
+			views = append(views, view)
+		}
+	}
+	return views
+}
+
+// sketch is a view under construction.
+type sketch struct{ sdk.View }
+
+func (s *sketch) add(node sdk.ViewNode) int {
+	s.Nodes = append(s.Nodes, node)
+	return len(s.Nodes) - 1
+}
+
+// anchor is a place for a line to end at, with nothing to see.
+func (s *sketch) anchor(x, y float64) int { return s.add(sdk.ViewNode{X: x, Y: y, Shape: "point"}) }
+
+func (g *figures) page(visits []visit, scale float64) sdk.View {
+	var lifelines []sdk.LP
+	for i := range visits {
+		lifelines = append(lifelines, visits[i].from, visits[i].to)
+	}
+	slices.Sort(lifelines)
+	lifelines = slices.Compact(lifelines)
+	x := func(lp sdk.LP) float64 { return lifelineGap * float64(slices.Index(lifelines, lp)) }
+	var s sketch
+	narrowest := g.bottleneck()
+	for _, lp := range lifelines {
+		e := g.entities[lp]
+		jams := slices.ContainsFunc(visits, func(v visit) bool { return v.to == lp && v.station == narrowest && narrowest != nil })
+		top := s.add(sdk.ViewNode{X: x(lp), Shape: "box", Label: cmp.Or(e.Label, e.Name), Detail: "on " + e.resource.Name, Marked: jams})
+		s.Edges = append(s.Edges, sdk.ViewEdge{From: top, To: s.anchor(x(lp), float64(len(visits)+1))})
+	}
+	right := lifelineGap*float64(len(lifelines)-1) + 1.2
+	for i, heading := range []string{"waiting", "service"} {
+		s.add(sdk.ViewNode{X: right + float64(i), Shape: "text", Label: heading})
+	}
+	for i := range visits {
+		v, y := &visits[i], float64(i+1)
+		from, to, label := x(v.from), x(v.to), v.Label
+		if v.from == v.to {
+			from -= 0.5 * lifelineGap
+		}
+		if v.Count != 1 {
+			label = fmt.Sprintf("%s× %s", brief(v.Count), label)
+		}
+		end := s.anchor(to, y)
+		s.Edges = append(s.Edges, sdk.ViewEdge{From: s.anchor(from, y), To: end, Arrow: true})
+		s.add(sdk.ViewNode{X: (from + to) / 2, Y: y - 0.25, Shape: "text", Label: label, Detail: fmt.Sprintf("%s, line %d", v.Owner.Name, v.Line)})
+		if seen, known := g.visits[v]; known {
+			s.add(sdk.ViewNode{X: right, Y: y, Shape: "text", Label: brief(seen.wait())})
+			s.add(sdk.ViewNode{X: right + 1, Y: y, Shape: "text", Label: brief(seen.service)})
+			s.bar("waiting", to, y, scale*seen.wait())
+			s.bar("service", to, y+scale*seen.wait(), scale*seen.service)
+		}
+	}
+	return s.View
+}
+
+// bar is drawn beside the lifeline.
+func (s *sketch) bar(group string, x, y, length float64) {
+	if length > 0 {
+		s.Edges = append(s.Edges, sdk.ViewEdge{From: s.anchor(x, y), To: s.anchor(x, y+length), Group: group})
+	}
+}
