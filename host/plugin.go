@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"strings"
 	"time"
@@ -17,6 +18,7 @@ import (
 	"github.com/simsim-go/simsim/internal/kernel"
 	"github.com/simsim-go/simsim/internal/launch"
 	"github.com/simsim-go/simsim/internal/schema"
+	"github.com/simsim-go/simsim/internal/tree"
 	"github.com/simsim-go/simsim/internal/wire"
 )
 
@@ -31,7 +33,8 @@ type Plugin struct {
 	network     *externalNetwork
 }
 
-// Start starts the plugin that a config names.
+// Start starts the plugin that a config names. If the environment variable
+// SIMSIM_ATTACH is set, it attaches to the plugin at that address instead.
 func Start(ctx context.Context, cfg *config.Config, options Options) (*Plugin, error) {
 	chosen, err := cfg.Plugin()
 	if err != nil {
@@ -40,6 +43,9 @@ func Start(ctx context.Context, cfg *config.Config, options Options) (*Plugin, e
 	patience, err := patienceOf(cfg)
 	if err != nil {
 		return nil, err
+	}
+	if address := os.Getenv(wire.AttachVariable); address != "" {
+		return attach(ctx, address, chosen, options)
 	}
 	p, err := start(ctx, chosen, options, patience)
 	if input.Is(err) {
@@ -70,16 +76,37 @@ func patienceOf(cfg *config.Config) (time.Duration, error) {
 }
 
 func start(ctx context.Context, chosen config.Plugin, options Options, patience time.Duration) (*Plugin, error) {
-	p := &Plugin{label: filepath.Base(chosen.Name), options: options}
-	if options.Logger == nil {
-		p.options.Logger = hclog.NewNullLogger()
-	}
+	p := newPlugin(chosen, options)
 	err := p.connect(ctx, chosen, patience)
 	if input.Is(err) {
 		return nil, err
 	} else if err != nil {
 		return nil, p.blame(err)
 	}
+	return p.described(ctx)
+}
+
+func attach(ctx context.Context, address string, chosen config.Plugin, options Options) (p *Plugin, err error) {
+	p = newPlugin(chosen, options)
+	p.program, _ = launch.Find(chosen.Name, chosen.Dir, options.Builtins) // a debugger builds its own, so there may be none
+	if p.conn, err = launch.Attach(address, p.options.Logger.Named(p.label)); err != nil {
+		return nil, err
+	}
+	if p, err = p.described(ctx); err == nil {
+		p.options.Logger.Info("attached, with hang detection off", "plugin", p.description.Name, "because", wire.AttachVariable+" is set")
+	}
+	return p, err
+}
+
+func newPlugin(chosen config.Plugin, options Options) *Plugin {
+	if options.Logger == nil {
+		options.Logger = hclog.NewNullLogger()
+	}
+	return &Plugin{label: filepath.Base(chosen.Name), options: options}
+}
+
+// described asks a connected plugin what it is, and closes it if it cannot tell.
+func (p *Plugin) described(ctx context.Context) (_ *Plugin, err error) {
 	defer p.abortAfter(ctx)()
 	if p.description, err = wire.Describe.Call(p.conn, wire.None{}); err == nil {
 		err = p.description.Parameters.Check()
@@ -139,7 +166,8 @@ func (p *Plugin) Description() wire.Description { return p.description }
 
 // Metrics lists what the plugin reports with its default parameters.
 func (p *Plugin) Metrics() ([]wire.Metric, error) {
-	metrics, err := wire.ListMetrics.Call(p.conn, wire.None{})
+	defaults, _ := p.description.Parameters.Resolve(nil, "", tree.Pos{}) // none, where a parameter is required
+	metrics, err := wire.Method[wire.Defaults, []wire.Metric](wire.ListMetrics).Call(p.conn, wire.Defaults{Model: defaults})
 	if err != nil && p.conn.Broken() != nil {
 		return nil, p.blame(err)
 	}

@@ -3,11 +3,15 @@ package main
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/simsim-go/simsim/host"
+	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/jsonschema"
 	"github.com/simsim-go/simsim/internal/launch"
+	"github.com/simsim-go/simsim/internal/schema"
 	"github.com/simsim-go/simsim/internal/terminal"
 	"github.com/simsim-go/simsim/plugins"
 	"github.com/simsim-go/simsim/viz/text"
@@ -16,22 +20,35 @@ import (
 func init() { commands = append(commands, pluginsCommand) }
 
 func pluginsCommand(a *app) *cobra.Command {
-	return &cobra.Command{
+	var asSchema bool
+	command := &cobra.Command{
 		Use:               "plugins [NAME]",
 		Short:             "List the plugins, or one plugin's parameters and metrics",
+		Example:           "  simsim plugins pdevs\n  simsim plugins ./myplugin --schema > config.schema.json",
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: completePlugin,
 		RunE: func(command *cobra.Command, args []string) error {
-			if len(args) == 0 {
+			switch {
+			case asSchema:
+				return a.printSchema(command.Context(), args)
+			case len(args) == 0:
 				return a.listPlugins()
 			}
 			return a.describePlugin(command.Context(), args[0])
 		},
 	}
+	command.Flags().BoolVar(&asSchema, "schema", false, "print a JSON Schema of the whole config, for editors: for that plugin, or for every built-in one")
+	return command
 }
 
-func completePlugin(*cobra.Command, []string, string) ([]cobra.Completion, cobra.ShellCompDirective) {
-	return slices.Concat(plugins.Names(), launch.Installed()), cobra.ShellCompDirectiveDefault
+func completePlugin(_ *cobra.Command, args []string, typed string) ([]cobra.Completion, cobra.ShellCompDirective) {
+	switch {
+	case len(args) > 0:
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	case strings.ContainsAny(typed, `./\`):
+		return nil, cobra.ShellCompDirectiveDefault
+	}
+	return slices.Concat(plugins.Names(), launch.Installed()), cobra.ShellCompDirectiveNoFileComp
 }
 
 // listPlugins starts none of them: a listing should not run strangers' programs.
@@ -59,4 +76,36 @@ func (a *app) describePlugin(ctx context.Context, name string) error {
 		return err
 	}
 	return a.print(text.Plugin(p.Description(), metrics))
+}
+
+func (a *app) parametersOf(ctx context.Context, name string) (*schema.Schema, error) {
+	p, err := host.StartNamed(ctx, name, a.options(host.Auto))
+	if err != nil {
+		return nil, err
+	}
+	defer p.Close()
+	return p.Description().Parameters, nil
+}
+
+func (a *app) printSchema(ctx context.Context, names []string) error {
+	if len(names) == 1 {
+		model, err := a.parametersOf(ctx, names[0])
+		if err != nil {
+			return err
+		}
+		return printJSON(a, configSchema("A SimSim config for "+names[0], model))
+	}
+	whole := configSchema("A SimSim config", nil)
+	for _, name := range plugins.Names() {
+		model, err := a.parametersOf(ctx, name)
+		if err != nil {
+			return err
+		}
+		whole.When(name, model)
+	}
+	return printJSON(a, whole)
+}
+
+func configSchema(title string, model *schema.Schema) *jsonschema.Schema {
+	return jsonschema.Config(title, config.Schema(model))
 }

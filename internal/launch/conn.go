@@ -10,6 +10,7 @@ import (
 	"github.com/hashicorp/go-plugin"
 
 	"github.com/simsim-go/simsim/internal/kernel"
+	"github.com/simsim-go/simsim/internal/variate"
 	"github.com/simsim-go/simsim/internal/wire"
 )
 
@@ -21,6 +22,7 @@ type Conn struct {
 	log     *relay
 	stream  wire.Plugin_SessionClient
 	cancel  context.CancelFunc
+	detach  func() // for a plugin that somebody else started
 
 	exchanges atomic.Uint64 // odd while one is under way
 	patience  atomic.Int64
@@ -31,8 +33,13 @@ type Conn struct {
 	columns wire.Events
 }
 
-// SetPatience sets how long the plugin may take to reply; 0 is for ever.
-func (c *Conn) SetPatience(patience time.Duration) { c.patience.Store(int64(patience)) }
+// SetPatience sets how long the plugin may take to reply; 0 is for ever. An
+// attached plugin may be standing at a breakpoint, and always has for ever.
+func (c *Conn) SetPatience(patience time.Duration) {
+	if c.detach == nil {
+		c.patience.Store(int64(patience))
+	}
+}
 
 // watch counts ticks rather than reading the clock, so that a host which was
 // suspended does not blame its plugin.
@@ -92,6 +99,9 @@ func (c *Conn) Close() (clean bool) {
 		c.client.Kill()
 	}
 	c.Abort(errors.New("it is closed"))
+	if c.detach != nil {
+		c.detach()
+	}
 	return c.process == nil || (c.process.command.ProcessState != nil && c.process.command.ProcessState.Success())
 }
 
@@ -112,13 +122,20 @@ func (c *Conn) exchange(request *wire.Request) (*wire.Reply, error) {
 		if question == nil {
 			return reply, nil
 		}
-		answer := wire.NewAnswer(nil, errors.New("the hardware is not built yet"))
-		if c.oracle != nil {
-			answer = wire.NewAnswer(c.oracle.Call(question.GetMethod(), question.GetJson()))
-		}
+		answer := wire.NewAnswer(c.answer(question.GetMethod(), question.GetJson()))
 		request = &wire.Request{Body: &wire.Request_Answer{Answer: answer}}
 		c.exchanges.Add(2)
 	}
+}
+
+func (c *Conn) answer(method string, argument []byte) ([]byte, error) {
+	switch {
+	case method == string(wire.AskDistribution):
+		return wire.AskDistribution.Serve(argument, variate.ParseRecipe)
+	case c.oracle == nil:
+		return nil, errors.New("the hardware is not built yet")
+	}
+	return c.oracle.Call(method, argument)
 }
 
 func (c *Conn) lost(err error) error {

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -25,6 +26,13 @@ const (
 type Program struct {
 	Path string
 	Args []string
+}
+
+func (p Program) command() *exec.Cmd {
+	if runtime.GOOS == "windows" && strings.EqualFold(filepath.Ext(p.Path), ".py") { // Windows reads no #! line
+		return exec.Command("python", append([]string{p.Path}, p.Args...)...)
+	}
+	return exec.Command(p.Path, p.Args...)
 }
 
 // Folders lists where plugins are looked for before PATH.

@@ -5,10 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"runtime"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -34,7 +36,7 @@ func Start(ctx context.Context, program Program, logger hclog.Logger, patience t
 	giveUp, release := context.WithCancel(ctx)
 	defer release()
 	config.RunnerFunc = func(_ hclog.Logger, template *exec.Cmd, socketDir string) (runner.Runner, error) {
-		p.command = exec.Command(program.Path, program.Args...)
+		p.command = program.command()
 		p.command.Env = append(template.Env, wire.LifelineVariable+"=1")
 		p.socketDir, c.process = socketDir, p
 		return abandonable{p, ctx, giveUp}, nil
@@ -61,7 +63,7 @@ type abandonable struct {
 
 func (a abandonable) Start(ctx context.Context) error {
 	if err := a.process.Start(ctx); err != nil {
-		return input.Errorf("cannot start it: %v", err)
+		return explainExec(a.command.Path, err)
 	}
 	context.AfterFunc(a.starting, func() {
 		if a.caller.Err() != nil {
@@ -69,6 +71,17 @@ func (a abandonable) Start(ctx context.Context) error {
 		}
 	})
 	return nil
+}
+
+// explainExec words the system's refusal of a file that exists and is executable.
+func explainExec(path string, err error) error {
+	switch {
+	case errors.Is(err, syscall.ENOEXEC):
+		return input.Errorf("%s is no program for this machine; build it here, or begin a script with a #! line", path)
+	case errors.Is(err, fs.ErrNotExist):
+		return input.Errorf("the interpreter of %s is missing; correct its #! line, which must end in LF alone", path)
+	}
+	return input.Errorf("cannot start it: %v", err)
 }
 
 func (c *Conn) clientConfig(logger hclog.Logger) *plugin.ClientConfig {
@@ -130,6 +143,8 @@ func (c *Conn) explainStart(err error, patience time.Duration) error {
 		first, _, _ := strings.Cut(text, "\n")
 		return fmt.Errorf("it speaks another protocol version than this SimSim, which speaks %d; rebuild it against this SimSim's SDK, or install the SimSim that it was built for (%s)",
 			wire.Handshake.ProtocolVersion, first)
+	case strings.Contains(text, "nsupported plugin protocol"):
+		return fmt.Errorf("it does not speak gRPC, so it is no SimSim plugin. %s", advice)
 	case strings.Contains(text, "timeout while waiting"):
 		return fmt.Errorf("it made no handshake in %s (limits.hang), so it hangs or is no SimSim plugin. %s", patience, advice)
 	case strings.Contains(text, "nrecognized remote plugin"), strings.Contains(text, "exited before"):

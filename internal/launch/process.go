@@ -20,6 +20,7 @@ var handshakeLine = regexp.MustCompile(`\d\|\d+\|(?:unix|tcp)\|[^|]+\|\w+(?:\|.*
 // process runs a plugin for go-plugin. Unlike go-plugin's own runner it sifts
 // the handshake from the plugin's prints, and ties the plugin's life to the host's.
 type process struct {
+	sameAddresses
 	command   *exec.Cmd
 	socketDir string
 	log       *relay
@@ -126,11 +127,3 @@ func (p *process) Name() string                    { return p.command.Path }
 func (p *process) Stdout() io.ReadCloser           { return p.handshake }
 func (p *process) Stderr() io.ReadCloser           { return io.NopCloser(strings.NewReader("")) }
 func (p *process) Diagnose(context.Context) string { return "" }
-
-func (p *process) PluginToHost(network, address string) (string, string, error) {
-	return network, address, nil
-}
-
-func (p *process) HostToPlugin(network, address string) (string, string, error) {
-	return network, address, nil
-}

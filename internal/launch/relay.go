@@ -10,13 +10,15 @@ import (
 	"github.com/hashicorp/go-hclog"
 )
 
+const traceback = "Traceback (most recent call last):"
+
 // relay passes a plugin's output to the host's log, and keeps what an error
 // message may need of it.
 type relay struct {
 	logger hclog.Logger
 
 	mutex sync.Mutex
-	crash string // the line that began a crash report
+	crash string // the line that sums up a crash report
 }
 
 // line takes hclog's JSON lines as entries, and anything else as a print.
@@ -33,7 +35,10 @@ func (r *relay) line(text string) {
 	}
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if r.crash == "" && (strings.HasPrefix(text, "panic: ") || strings.HasPrefix(text, "fatal error: ")) {
+	switch {
+	case r.crash == "" && (strings.HasPrefix(text, "panic: ") || strings.HasPrefix(text, "fatal error: ") || text == traceback):
+		r.crash = text
+	case r.crash == traceback && text[0] != ' ': // Python names the exception below the frames
 		r.crash = text
 	}
 	if r.crash != "" {

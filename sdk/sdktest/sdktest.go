@@ -1,7 +1,9 @@
-// Package sdktest runs a plugin's model inside go test, with no other process.
+// Package sdktest tests a plugin inside go test, with no other process: a whole
+// model with Run, or one handler's actions with a Probe.
 package sdktest
 
 import (
+	"cmp"
 	"strings"
 	"testing"
 
@@ -70,26 +72,38 @@ func advance(e *engine.Engine, h engine.Horizon) error {
 
 // with opens a run, uses it and drops it.
 func with[T any](p *sdk.Plugin, text string, settings []string, use func(*engine.Engine) (T, error)) (result T, err error) {
-	cfg, err := load(text, append([]string{"plugin=" + p.Name()}, settings...))
+	e, cfg, err := open(p, text, settings)
 	if err != nil {
 		return result, err
+	}
+	result, err = use(e)
+	return result, cfg.Locate(cmp.Or(err, drop(e)))
+}
+
+func open(p *sdk.Plugin, text string, settings []string) (*engine.Engine, *config.Config, error) {
+	cfg, err := load(text, append([]string{"plugin=" + p.Name()}, settings...))
+	if err != nil {
+		return nil, nil, err
 	}
 	e := &engine.Engine{Plugin: bridge.Backend(p)}
 	description, err := wire.Describe.Call(e, wire.None{})
 	if err != nil {
-		return result, err
+		return nil, nil, err
 	}
 	setup, err := cfg.Setup(description.Parameters)
 	if err != nil {
-		return result, err
+		return nil, nil, err
 	}
-	if _, err = engine.Open.Call(e, engine.Opening{Setup: setup}); err == nil {
-		result, err = use(e)
+	if _, err = engine.Open.Call(e, engine.Opening{Setup: setup}); err != nil {
+		_ = drop(e) // the first error says more
+		return nil, nil, cfg.Locate(err)
 	}
-	if _, dropErr := wire.Drop.Call(e, wire.None{}); err == nil {
-		err = dropErr
-	}
-	return result, cfg.Locate(err)
+	return e, cfg, nil
+}
+
+func drop(e *engine.Engine) error {
+	_, err := wire.Drop.Call(e, wire.None{})
+	return err
 }
 
 func load(text string, settings []string) (cfg *config.Config, err error) {

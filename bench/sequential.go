@@ -1,0 +1,22 @@
+package main
+
+import (
+	"log"
+	"os/exec"
+	"path/filepath"
+)
+
+func init() { benchmarks["sequential"] = benchSequential }
+
+func benchSequential(s *session) {
+	plugin := filepath.Join(s.dir, "sequential")
+	execute(exec.Command("go", "build", "-o", plugin, "./bench/sequential"))
+	functions, _ := s.run(pholdConfig, "plugin="+plugin, "stop.events=1e5")
+	if handlers, _ := s.run(pholdConfig, "stop.events=1e5"); functions.Fingerprint != handlers.Fingerprint {
+		log.Panic("the two styles do not run the same PHOLD")
+	}
+	const label = "PHOLD 1024×1, sequential style"
+	ours := s.rate(pholdConfig, "plugin="+plugin, "stop.events=3e6")
+	s.compare(label, eventRate, ours, "SimGrid", s.peer("simgrid", 1024, 1, 200_000), "≥ 10")
+	s.compare(label, eventRate, ours, "handlers", s.rate(pholdConfig), "")
+}

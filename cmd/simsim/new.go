@@ -1,0 +1,93 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/scaffold"
+	"github.com/simsim-go/simsim/sdk/python"
+)
+
+func init() { commands = append(commands, newCommand) }
+
+func newCommand(a *app) *cobra.Command {
+	languages := []string{"go", "python"}
+	var clone, language string
+	command := &cobra.Command{
+		Use:   "new NAME",
+		Short: "Start a plugin: write a folder with a working model, its tests and a config",
+		Long: "Start a plugin: write the folder NAME, with a working model, its tests and a config with a sweep.\n\n" +
+			"A Go plugin builds against a clone of SimSim. Without --sdk it is looked for in " + scaffold.CloneVariable + ", round the\n" +
+			"working folder, and where this simsim was built. A Python plugin gets a copy of its SDK, and needs no clone.",
+		Example:           "  simsim new quorum\n  simsim new quorum --lang python",
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(command *cobra.Command, args []string) error {
+			name, err := scaffold.NameOf(args[0])
+			if err != nil {
+				return err
+			}
+			switch strings.ToLower(language) {
+			case "go":
+				return a.newGo(args[0], name, clone)
+			case "python":
+				return a.newPython(command.Context(), args[0], name, clone)
+			}
+			return input.Errorf("--lang: unknown language %s; %s", input.Quote(language), input.Choices(language, languages))
+		},
+	}
+	command.Flags().StringVar(&clone, "sdk", "", "take the SDK from the clone of SimSim in `DIR`")
+	command.Flags().StringVar(&language, "lang", "go", "the `LANGUAGE`: go or python")
+	// Both flags exist.
+	_ = command.MarkFlagDirname("sdk")
+	_ = command.RegisterFlagCompletionFunc("lang", cobra.FixedCompletions(languages, cobra.ShellCompDirectiveNoFileComp))
+	return command
+}
+
+func (a *app) newGo(dir, name, clone string) error {
+	clone, err := scaffold.Clone(clone)
+	if err != nil {
+		return err
+	}
+	project, err := scaffold.Go(name, clone)
+	if err != nil {
+		return err
+	}
+	return a.writeProject(project, dir, "main.go", "./"+name, "go build", "go test")
+}
+
+func (a *app) newPython(ctx context.Context, dir, name, clone string) error {
+	var sdk fs.FS = python.Files
+	if clone != "" {
+		root, err := scaffold.Clone(clone)
+		if err != nil {
+			return err
+		}
+		sdk = os.DirFS(filepath.Join(root, "sdk", "python"))
+	}
+	steps := []string{"python3 -m unittest"}
+	interpreter, ready := scaffold.Interpreter(ctx)
+	if !ready {
+		steps = append([]string{"python3 -m pip install grpcio protobuf"}, steps...)
+	}
+	project, err := scaffold.Python(name, interpreter, sdk)
+	if err != nil {
+		return err
+	}
+	return a.writeProject(project, dir, "model.py", "./model.py", steps...)
+}
+
+func (a *app) writeProject(project scaffold.Project, dir, source, executable string, steps ...string) error {
+	if err := project.Write(dir); err != nil {
+		return err
+	}
+	steps = append(steps, "simsim run config.yaml", "simsim check "+executable, "simsim debug config.yaml", "simsim sweep config.yaml --out results")
+	return a.print(fmt.Sprintf("Wrote %s; the model is in %s. In that folder, run:\n\n  %s\n", dir, source, strings.Join(steps, "\n  ")))
+}

@@ -1,0 +1,176 @@
+"""What a model reports: metrics, tables, curves, a view and an analytic answer."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from .context import Hardware
+from .params import Json
+from .stats import Counter, Level, Quantiles, Series, Tally
+
+
+@dataclass
+class Table:
+    title: str
+    columns: list[str]
+    rows: list[list[str]]
+
+    def __post_init__(self) -> None:
+        self.rows = [[str(cell) for cell in row] for row in self.rows]
+
+
+@dataclass
+class ViewNode:
+    """A shape: circle, box, hexagon, point or text. Neighbours lie about 1 apart, and y runs down."""
+
+    x: float
+    y: float
+    label: str = ""
+    detail: str = ""
+    group: str = ""
+    shape: str = ""
+    marked: bool = False
+
+
+@dataclass
+class ViewEdge:
+    """A line between the nodes of two indexes."""
+
+    source: int
+    target: int
+    label: str = ""
+    group: str = ""
+    arrow: bool = False
+
+
+@dataclass
+class View:
+    """A model's picture of itself, for the debugger."""
+
+    title: str
+    nodes: list[ViewNode] = field(default_factory=list)
+    edges: list[ViewEdge] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+
+
+@dataclass
+class Report:
+    metrics: dict[str, float] = field(default_factory=dict)
+    tables: list[Table] = field(default_factory=list)
+    views: list[View] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Solution:
+    """An analytic answer, under the names of the simulation's metrics. Notes say why it is not exact."""
+
+    method: str
+    exact: bool
+    metrics: dict[str, float]
+    notes: list[str] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+
+
+def to_json(result: View | Report | Solution) -> Json:
+    """Words a result as the protocol does, without the metrics that have no finite value."""
+    keywords = {"source": "from", "target": "to"}
+    worded = dataclasses.asdict(result, dict_factory=lambda pairs: {keywords.get(key, key): value for key, value in pairs})
+    if "metrics" in worded:
+        worded["metrics"] = {name: float(value) for name, value in worded["metrics"].items() if math.isfinite(value)}
+    return worded
+
+
+class Results:
+    """Declare everything during the build.
+
+    The functions given here may be called at any point of a run, and must change nothing that
+    handlers read. While they run, now and makespan tell how far it has come.
+    """
+
+    def __init__(self) -> None:
+        self.now = self.makespan = 0.0
+        self._metrics: dict[str, tuple[str, Callable[[], float]]] = {}
+        self._series: list[tuple[dict[str, str], Series]] = []
+        self._details: list[Callable[[Report], None]] = []
+        self._cleanups: list[Callable[[], object]] = []
+        self._view: Callable[[], View] | None = None
+        self._solver: Callable[[Hardware], Solution] | None = None
+
+    def metric(self, name: str, help: str, value: Callable[[], float]) -> None:
+        """Declares a number. It is left out of a result while it is NaN or infinite."""
+        if not name or name in self._metrics:
+            raise ValueError(f"each metric needs a name of its own, and {name!r} is not")
+        self._metrics[name] = help, value
+
+    def counter(self, name: str, help: str) -> Counter:
+        counter = Counter()
+        self.metric(name, help, lambda: counter.value)
+        return counter
+
+    def tally(self, name: str, help: str) -> Tally:
+        """Declares name.count, .mean, .variance, .min and .max."""
+        tally = Tally()
+        self._declare_tally(name, help, tally)
+        return tally
+
+    def _declare_tally(self, name: str, help: str, tally: Tally) -> None:
+        meanings = {"count": "observations", "mean": "mean", "variance": "variance", "min": "least", "max": "greatest"}
+        for part, meaning in meanings.items():
+            self.metric(f"{name}.{part}", f"{help}: {meaning}", functools.partial(getattr, tally, part))
+
+    def quantiles(self, name: str, help: str) -> Quantiles:
+        """Declares what tally does, and name.p50, .p80, .p90, .p95 and .p99."""
+        quantiles = Quantiles()
+        self._declare_tally(name, help, quantiles)
+        for percent in (50, 80, 90, 95, 99):
+            value = functools.partial(quantiles.quantile, percent / 100)
+            self.metric(f"{name}.p{percent}", f"{help}: {percent}th percentile", value)
+        return quantiles
+
+    def level(self, name: str, help: str) -> Level:
+        """Declares name.mean, weighted by simulated time, and name.max."""
+        level = Level()
+        self.metric(f"{name}.mean", f"{help}: mean over time", lambda: level.mean(self.now))
+        self.metric(f"{name}.max", f"{help}: greatest", lambda: level.max)
+        return level
+
+    def series(self, name: str, x_label: str, y_label: str) -> Series:
+        """Declares a curve, which sweeps plot."""
+        series = Series()
+        self._series.append(({"name": name, "x_label": x_label, "y_label": y_label}, series))
+        return series
+
+    def on_report(self, add: Callable[[Report], None]) -> None:
+        """Lets add put tables, views, warnings or more metrics in each report."""
+        self._details.append(add)
+
+    def view(self, draw: Callable[[], View]) -> None:
+        """Gives the debugger a picture of the model."""
+        self._view = draw
+
+    def solver(self, solve: Callable[[Hardware], Solution]) -> None:
+        """Gives simsim solve its analytic answer. No LP has started when it runs."""
+        self._solver = solve
+
+    def on_close(self, cleanup: Callable[[], object]) -> None:
+        """Registers a function to call when the run is dropped, however far it got."""
+        self._cleanups.append(cleanup)
+
+    def _report(self) -> Json:
+        report = Report({name: value() for name, (_, value) in self._metrics.items()})
+        for add in self._details:
+            add(report)
+        curves = []
+        for labels, series in self._series:
+            if points := [point for point in series.points if all(map(math.isfinite, point))]:
+                curves.append({**labels, "x": [float(x) for x, _ in points], "y": [float(y) for _, y in points]})
+        return to_json(report) | {"series": curves}
+
+    def _close(self) -> None:
+        while self._cleanups:
+            self._cleanups.pop()()
