@@ -125,9 +125,9 @@ class Session:
     def _build(self, request: Json) -> World[Any]:
         self._drop()
         self._announced = 0
-        self._world = world = World(Context(request["seed"], request.get("quiet", False), self._ask), request["max_lps"])
-        self._fill(world, request["model"])
-        return world
+        self._world = World(Context(request["seed"], request.get("quiet", False), self._ask), request["max_lps"])
+        self._fill(self._world, request["model"])
+        return self._world
 
     def _list_metrics(self, defaults: Json) -> Json:
         world: World[Any] = World(Context(0, True, self._ask), 1 << 31)

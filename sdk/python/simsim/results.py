@@ -165,7 +165,7 @@ class Results:
         report = Report({name: value() for name, (_, value) in self._metrics.items()})
         for add in self._details:
             add(report)
-        curves = []
+        curves: list[dict[str, Json]] = []
         for labels, series in self._series:
             if points := [point for point in series.points if all(map(math.isfinite, point))]:
                 curves.append({**labels, "x": [float(x) for x, _ in points], "y": [float(y) for _, y in points]})

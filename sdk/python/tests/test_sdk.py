@@ -79,7 +79,7 @@ class ParamsTest(unittest.TestCase):
     def test_read(self) -> None:
         model = {"phases": [{"span": 2, "label": "a"}], "table": "/t.csv", "tags": [], "strict": False}
         got = params.read(Params, model, lambda *_: None)
-        self.assertEqual(got, Params(phases=[Phase("a", span=2)], table=Path("/t.csv"), strict=False))
+        self.assertEqual(got, Params(phases=[Phase(span=2, label="a")], table=Path("/t.csv"), strict=False))
         self.assertIs(type(got.phases[0].span), float)
 
     def test_a_type_that_no_config_can_hold_is_refused(self) -> None:
