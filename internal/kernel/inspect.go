@@ -1,0 +1,13 @@
+package kernel
+
+// Last is the latest event, once there has been one.
+func (k *Kernel) Last() Event { return k.event }
+
+// Waiting yields the events of Pending in no order, with no copy of the queue.
+func (k *Kernel) Waiting(yield func(Event) bool) {
+	for e := range k.queue.all {
+		if e.class() != wake && !k.isDead(e) && !yield(e.event()) {
+			return
+		}
+	}
+}
