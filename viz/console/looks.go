@@ -1,0 +1,214 @@
+package console
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/probe"
+	"github.com/simsim-go/simsim/internal/terminal"
+	"github.com/simsim-go/simsim/internal/trace"
+	"github.com/simsim-go/simsim/internal/units"
+	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/viz/text"
+)
+
+const pageLength = 20
+
+func brief(text string) string {
+	const most = 72
+	if runes := []rune(text); len(runes) > most {
+		return string(runes[:most-1]) + "…"
+	}
+	return text
+}
+
+// pretty indents a dump that does not fit on a line.
+func pretty(dump []byte) string {
+	var out bytes.Buffer
+	if len(dump) <= 72 || json.Indent(&out, dump, "", "  ") != nil {
+		return string(dump)
+	}
+	return out.String()
+}
+
+func route(e *probe.Event) string {
+	if e.Timer {
+		return "timer of " + e.To.Name
+	}
+	return e.From.Name + " → " + e.To.Name
+}
+
+func headline(e *probe.Event) string {
+	if e == nil {
+		return "At the start, before event 1."
+	}
+	return fmt.Sprintf("Event %d at time %s: %q, %s", e.Number, units.Round(e.Time), e.Kind.Name, route(e))
+}
+
+func status(_ context.Context, c *Console, _ string) error {
+	s := c.Session.Status()
+	c.say("event=%d time=%s fingerprint=%s", s.Event, units.Format(s.Time), s.Fingerprint)
+	return nil
+}
+
+func payload(ctx context.Context, c *Console, _ string) error {
+	if err := c.Session.RecallPayload(ctx); err != nil {
+		return err
+	}
+	event, err := probe.Present.Call(c.Session, wire.None{})
+	if err != nil {
+		return err
+	}
+	if c.say("%s", headline(event)); event != nil {
+		c.say("%s", pretty(event.Payload))
+	}
+	return nil
+}
+
+func printValue(ctx context.Context, c *Console, expression string) error {
+	value, err := c.Session.Evaluate(ctx, expression)
+	if err != nil {
+		return err
+	} else if value.Problem != "" {
+		return input.Errorf("%s", value.Problem)
+	}
+	c.say("%s", pretty([]byte(value.Text)))
+	return nil
+}
+
+// paged prints one page of a list.
+func paged[T any](c *Console, list wire.Method[probe.Range, probe.Page[T]], argument, what string, header []string, row func(place int, item *T) []string) error {
+	number, err := ordinal(argument, 1)
+	if err != nil {
+		return err
+	}
+	page, err := list.Call(c.Session, probe.Range{Skip: (number - 1) * pageLength, Count: pageLength})
+	if err != nil {
+		return err
+	}
+	pages := max(1, (page.Total+pageLength-1)/pageLength)
+	if number > pages {
+		return input.Errorf("the last page is %d", pages)
+	}
+	rows := make([][]string, len(page.Items))
+	for i := range rows {
+		rows[i] = row(page.Skipped+i, &page.Items[i])
+	}
+	if len(rows) > 0 {
+		c.write(terminal.Table(header, rows))
+	}
+	c.say("%s: %s. Page %d of %d.", what, terminal.Number(float64(page.Total)), number, pages)
+	return nil
+}
+
+func queue(_ context.Context, c *Console, argument string) error {
+	return paged(c, probe.Queue, argument, "Pending events", []string{"Place", "Time", "Kind", "Route", "Payload"}, func(place int, e *probe.Event) []string {
+		return []string{fmt.Sprint(place + 1), units.Round(e.Time), e.Kind.Name, route(e), brief(string(e.Payload))}
+	})
+}
+
+var processorColumns = []string{"Processor", "LPs", "Backlog", "Jobs present", "Jobs so far", "Utilisation", "Sent", "Received"}
+
+func processorRow(_ int, p *probe.Processor) []string {
+	present := "-"
+	if p.Present >= 0 {
+		present = fmt.Sprint(p.Present)
+	}
+	return []string{
+		p.Name, fmt.Sprint(p.LPs), units.Round(p.Backlog), present, fmt.Sprint(p.Jobs),
+		fmt.Sprintf("%.1f%%", 100*p.Utilisation), fmt.Sprint(p.Sent), fmt.Sprint(p.Received),
+	}
+}
+
+func processors(_ context.Context, c *Console, argument string) error {
+	return paged(c, probe.Processors, argument, "Processors", processorColumns, processorRow)
+}
+
+func backlog(_ context.Context, c *Console, name string) (err error) {
+	var present probe.State
+	if name == "" {
+		present, err = probe.Inspect.Call(c.Session, "")
+	} else {
+		present.Processor, err = probe.FindProcessor.Call(c.Session, unquote(name))
+	}
+	if err != nil {
+		return err
+	}
+	p := &present.Processor
+	var names []string
+	for _, lp := range p.Hosted {
+		names = append(names, lp.Name)
+	}
+	if hidden := p.LPs - len(names); hidden > 0 {
+		names = append(names, fmt.Sprintf("and %d more", hidden))
+	}
+	c.write(terminal.Table(processorColumns, [][]string{processorRow(0, p)}))
+	c.say("LPs: %s", strings.Join(names, ", "))
+	return nil
+}
+
+func state(_ context.Context, c *Console, name string) error {
+	state, err := probe.Inspect.Call(c.Session, unquote(name))
+	if err != nil {
+		return err
+	}
+	if c.say("LP %d (%s) on %s", state.Number, state.Name, state.Processor.Name); string(state.Dump) == "null" {
+		return errors.New("the plugin offers no state")
+	}
+	c.say("%s", pretty(state.Dump))
+	return nil
+}
+
+func metrics(_ context.Context, c *Console, _ string) error {
+	result, err := c.Session.Result()
+	if err != nil {
+		return err
+	}
+	result.Metrics["makespan"] = result.Makespan
+	c.write(text.Metrics(result.Metrics))
+	return nil
+}
+
+func why(ctx context.Context, c *Console, argument string) error {
+	most, err := ordinal(argument, 10)
+	if err != nil {
+		return err
+	}
+	chain, err := c.Session.Why(ctx, most)
+	if err != nil {
+		return err
+	}
+	if chain.Length == 0 {
+		c.say("No event has been handled yet.")
+		return nil
+	}
+	var rows [][]string
+	earlier := chain.Total
+	for _, link := range chain.Links {
+		rows = append(rows, append([]string{fmt.Sprint(link.Number), units.Round(link.Time), link.Kind.Name, route(&link.Event)}, text.SplitCells(link.Split)...))
+		earlier = earlier.Minus(link.Split)
+	}
+	if hidden := chain.Length - uint64(len(rows)); hidden > 0 {
+		rows = append(rows, append([]string{"", "", "", fmt.Sprintf("%d earlier", hidden)}, text.SplitCells(earlier)...))
+	}
+	rows = append(rows, append([]string{"", "", "", "in all"}, text.SplitCells(chain.Total)...))
+	c.say("Each event was caused by the one below it, and the first by an LP's start:")
+	c.write(terminal.Table(append([]string{"Event", "Time", "Kind", "Route"}, text.SplitColumns...), rows))
+	if chain.Untraced > 0 {
+		c.say("The first %s of the time is not split: a processor held a job for longer than the history reaches.", units.Round(chain.Untraced))
+	}
+	return nil
+}
+
+func critical(ctx context.Context, c *Console, _ string) error {
+	path, err := c.Session.Trace(ctx, trace.Request{CriticalPath: true})
+	if err == nil {
+		c.write(text.CriticalPath(path))
+	}
+	return err
+}

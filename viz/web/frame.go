@@ -1,0 +1,132 @@
+package web
+
+import (
+	"path/filepath"
+
+	"github.com/simsim-go/simsim/internal/debugger"
+	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/probe"
+	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/viz/view"
+)
+
+const (
+	chainLinks = 12
+	tableRows  = 200
+)
+
+// focus is what the page looks at.
+type focus struct {
+	Queue  probe.Range  `json:"queue"`
+	Window probe.Window `json:"window"`
+	// LP is a number, or "" for that of the present event.
+	LP string `json:"lp"`
+	// Stage is machine, model, or a tab that needs neither.
+	Stage string `json:"stage"`
+}
+
+// frame is all that the page shows. During a replay it has only the first three fields.
+type frame struct {
+	Plugin string          `json:"plugin"`
+	Config string          `json:"config"`
+	Status debugger.Status `json:"status"`
+
+	Event    *probe.Event            `json:"event"`
+	Chain    probe.Chain             `json:"chain"`
+	State    probe.State             `json:"state"`
+	Queue    probe.Page[probe.Event] `json:"queue"`
+	Timeline probe.Timeline          `json:"timeline"`
+	Floor    *probe.Floor            `json:"floor"`
+	View     *picture                `json:"view"`
+	Makespan float64                 `json:"makespan"`
+	Metrics  map[string]float64      `json:"metrics"`
+
+	Points   []probe.Point      `json:"points"`
+	Displays []debugger.Display `json:"displays"`
+	// Values are those of the watches and displays, by ID.
+	Values  map[int]probe.Value `json:"values"`
+	Changes []debugger.Change   `json:"changes"`
+	// Problem is why a part is missing, such as a panic in the plugin's view.
+	Problem string `json:"problem"`
+}
+
+// picture is a model's view: its shapes drawn, and its tables as they are.
+type picture struct {
+	SVG    string       `json:"svg"`
+	Tables []wire.Table `json:"tables"`
+}
+
+func (s *server) frame(at focus) (*frame, error) {
+	session := s.session
+	f := &frame{Plugin: session.Description().Name, Config: filepath.Base(session.Config().Path()), Status: session.Status()}
+	if f.Status.Replaying {
+		return f, nil
+	}
+	f.Event = part(f, session, probe.Present, wire.None{})
+	f.Chain = part(f, session, probe.Why, chainLinks)
+	f.Queue = part(f, session, probe.Queue, at.Queue)
+	f.Timeline = part(f, session, probe.Chart, at.Window)
+	var err error
+	if f.State, err = probe.Inspect.Call(session, at.LP); err != nil { // the LP is not yet spawned
+		f.State = part(f, session, probe.Inspect, "")
+	}
+	switch at.Stage {
+	case "machine":
+		f.Floor = new(part(f, session, probe.Survey, wire.None{}))
+	case "model":
+		f.View = draw(part(f, session, probe.Draw, wire.None{}))
+	}
+	if result, err := session.Result(); err != nil {
+		f.Problem = err.Error()
+	} else {
+		f.Makespan, f.Metrics = result.Makespan, result.Metrics
+	}
+	// The lists are copied, since a move may change them before the frame is encoded.
+	f.Points, f.Displays = append(f.Points, session.Points()...), append(f.Displays, session.Displays()...)
+	f.Changes, f.Values = append(f.Changes, session.Changes()...), map[int]probe.Value{}
+	for _, point := range f.Points {
+		if point.Watch {
+			f.Values[point.ID] = part(f, session, probe.Evaluate, point.Expression)
+		}
+	}
+	for _, display := range f.Displays {
+		f.Values[display.ID] = part(f, session, probe.Evaluate, display.Expression)
+	}
+	return f, nil
+}
+
+// part makes a call whose failure leaves the rest of the frame standing.
+func part[In, Out any](f *frame, session *debugger.Session, method wire.Method[In, Out], in In) Out {
+	out, err := method.Call(session, in)
+	if err != nil && f.Problem == "" {
+		f.Problem = err.Error()
+	}
+	return out
+}
+
+func draw(v *wire.View) *picture {
+	if v == nil {
+		return nil
+	}
+	p := &picture{Tables: v.Tables}
+	for i, table := range p.Tables {
+		if len(table.Rows) > tableRows {
+			p.Tables[i].Rows = append(table.Rows[:tableRows], []string{"…"})
+		}
+	}
+	if v.Tables = nil; len(v.Nodes) > 0 {
+		p.SVG = view.SVG(*v)
+	}
+	return p
+}
+
+// wholeView draws the model's view with its tables, to be saved.
+func (s *server) wholeView(none) (string, error) {
+	v, err := probe.Draw.Call(s.session, wire.None{})
+	if err != nil {
+		return "", err
+	} else if v == nil {
+		return "", input.Errorf("the plugin has no view")
+	}
+	return view.SVG(*v), nil
+}

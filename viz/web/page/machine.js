@@ -1,0 +1,99 @@
+// The processors, their LPs and the messages in flight.
+
+let flightDots = new Map(); // by message, so that a dot glides from frame to frame
+
+// ringLayout gives each processor a card on an ellipse.
+function ringLayout(processors, width, height) {
+  const n = processors.length, large = n <= 12;
+  const size = large ? {w: Math.min(132, width / 5.4), h: 62} : {w: Math.min(74, width / 10), h: 36};
+  const rx = n === 1 ? 0 : Math.min(width / 2 - size.w / 2 - 24, n === 2 ? 220 : Infinity), ry = height / 2 - size.h / 2 - 24;
+  // Places lie evenly by the room that cards need, not by angle.
+  const at = angle => ({x: width / 2 - rx * Math.cos(angle), y: height / 2 - (n > 2 ? ry : 0) * Math.sin(angle)});
+  const samples = Array.from({length: 720}, (_, i) => at(i * Math.PI / 360));
+  let way = 0;
+  const ways = samples.map((p, i) => way += i && Math.max(Math.abs(p.x - samples[i - 1].x) / (size.w + 14), Math.abs(p.y - samples[i - 1].y) / (size.h + 14)));
+  const places = processors.map((_, i) => ({...samples[n === 2 ? 360 * i : ways.findIndex(w => w >= way * i / n)], ...size}));
+  return {places, shapes: processors.map((processor, i) => card(processor, places[i], large))};
+}
+
+function card(processor, {x, y, w, h}, large) {
+  const active = frame.floor.active === processor.number, hosted = processor.hosted ?? [];
+  const pad = large ? 9 : 5, inner = w - 2 * pad, r = large ? 5 : 3, room = Math.floor(inner / (2 * r + 3));
+  const dots = hosted.slice(0, processor.lps > room ? room - 2 : room), dotY = h - pad - r + 1, barY = large ? 26 : 18;
+  const share = `${Math.round(100 * processor.utilisation)}%`;
+  return svg('g', {transform: `translate(${x - w / 2} ${y - h / 2})`, 'data-lp': hosted[0]?.number},
+    tip(`${processor.name}: ${counted(processor.lps, 'LP')}, ${share} busy, backlog ${number(processor.backlog)}`),
+    svg('rect', {width: w, height: h, rx: 7, fill: active ? '#f1f6ff' : '#fff', stroke: active ? paint.accent : '#c9d0db', 'stroke-width': active ? 2 : 1}),
+    label(pad, pad + 5, shorten(processor.name, Math.floor((inner - (large ? 28 : 0)) / 6.4)), {'font-weight': 600, 'font-size': large ? 12 : 10}),
+    large && label(w - pad, pad + 5, share, {'text-anchor': 'end', fill: paint.muted}),
+    svg('rect', {x: pad, y: barY, width: inner, height: large ? 5 : 3, rx: 2, fill: paint.rule}),
+    svg('rect', {x: pad, y: barY, width: inner * clamp(processor.utilisation, 0, 1), height: large ? 5 : 3, rx: 2, fill: processor.backlog > 0 ? '#16996a' : '#9fd4bd'}),
+    dots.map((lp, i) => svg('circle', {
+      cx: pad + r + i * (2 * r + 3), cy: dotY, r, 'data-lp': lp.number, stroke: lp.number === frame.state.number ? paint.ink : null,
+      fill: lp.number === frame.event?.to.number ? colourOf(frame.event.kind) : '#b6bfcd',
+    }, tip(lp.name))),
+    dots.length < processor.lps && label(w - pad, dotY, `+${processor.lps - dots.length}`, {'text-anchor': 'end', 'font-size': 9, fill: paint.muted}),
+    large && processor.lps === 1 && label(pad + 2 * r + 5, dotY, shorten(hosted[0].name, Math.floor((inner - 14) / 5.8)), {fill: paint.muted}));
+}
+
+// gridLayout gives each band of processors a tile, shaded by its load.
+function gridLayout({cells, band, active}, width, height) {
+  const columns = Math.ceil(Math.sqrt(cells.length * (width - 24) / (height - 24))), rows = Math.ceil(cells.length / columns);
+  const side = Math.min((width - 24) / columns, (height - 24) / rows);
+  const busy = cells.some(cell => cell.utilisation > 0), most = Math.max(1, ...cells.map(cell => cell.inbound));
+  const places = cells.map((_, i) => ({x: (width - (columns - 1) * side) / 2 + i % columns * side, y: (height - (rows - 1) * side) / 2 + Math.floor(i / columns) * side, w: 0, h: 0}));
+  const shapes = cells.map((cell, i) => svg('rect', {
+    x: places[i].x - side / 2 + 1, y: places[i].y - side / 2 + 1, width: side - 2, height: side - 2, rx: 3, 'data-lp': cell.lp < 0 ? null : cell.lp,
+    fill: busy ? '#16996a' : '#64748b', 'fill-opacity': (0.06 + 0.6 * (busy ? Math.min(cell.utilisation, 1) : cell.inbound / most)).toFixed(2),
+    stroke: i === Math.floor(active / band) ? paint.now : null, 'stroke-width': 2,
+  }, tip(`${cell.name}${band > 1 ? ` and up to ${band - 1} more` : ''}: ${Math.round(100 * cell.utilisation)}% busy, ${counted(cell.inbound, 'message')} inbound`)));
+  return {places, shapes, note: `${band > 1 ? `${band} to a tile, ` : ''}shaded by ${busy ? 'utilisation' : 'inbound messages'}`};
+}
+
+// bow is a curve from the rim of one place to that of another, bent so that the way back lies apart.
+function bow(from, to) {
+  const middle = {x: (from.x + to.x) / 2 + (to.y - from.y) * 0.1, y: (from.y + to.y) / 2 - (to.x - from.x) * 0.1};
+  const [a, b] = [from, to].map(place => {
+    const dx = middle.x - place.x, dy = middle.y - place.y;
+    const share = place.w ? Math.min((place.w / 2 + 7) / Math.abs(dx), (place.h / 2 + 7) / Math.abs(dy), 1) : 0;
+    return {x: place.x + share * dx, y: place.y + share * dy};
+  });
+  const along = (t, axis) => (1 - t) ** 2 * a[axis] + 2 * t * (1 - t) * middle[axis] + t * t * b[axis];
+  return {path: `M${a.x} ${a.y}Q${middle.x} ${middle.y} ${b.x} ${b.y}`, at: t => ({x: along(t, 'x'), y: along(t, 'y')}), heading: Math.atan2(b.y - middle.y, b.x - middle.x), end: b};
+}
+
+const arrowHead = ({x, y}, heading, fill, size = 7) =>
+  svg('path', {d: `M0 0l${-size} ${-size * 0.4}v${size * 0.8}z`, fill, transform: `translate(${x} ${y}) rotate(${heading * 180 / Math.PI})`});
+
+function drawMachine() {
+  const floor = frame.floor, box = byId('machine'), width = box.clientWidth, height = box.clientHeight;
+  if (!floor || height < 80) return;
+  const {places, shapes, note} = floor.cells ? gridLayout(floor, width, height) : ringLayout(floor.detailed ?? [], width, height);
+  const flights = (floor.flights ?? []).slice(0, floor.cells ? 40 : Infinity), routes = new Map(), parked = new Map(), dots = new Map();
+  for (const {id, event, from, to, progress} of flights) {
+    const [a, b] = [from, to].map(processor => places[Math.floor(processor / floor.band)]), colour = colourOf(event.kind);
+    let at;
+    if (a === b) { // messages within a processor line up above it
+      parked.set(a, (parked.get(a) ?? 0) + 1);
+      at = {x: a.x - a.w / 2 + Math.min(8 * parked.get(a), a.w), y: a.y - a.h / 2 - (a.h ? 8 : 0)};
+    } else {
+      const curve = bow(a, b);
+      at = curve.at(progress);
+      routes.set(`${from} ${to}`, svg('g', {opacity: floor.cells ? 0.25 : 0.45, 'pointer-events': 'none'},
+        svg('path', {d: curve.path, fill: 'none', stroke: colour, 'stroke-width': 1.3}), arrowHead(curve.end, curve.heading, colour)));
+    }
+    const dot = flightDots.get(id) ?? svg('circle', {class: 'flight', r: floor.cells ? 3.5 : 5.5, stroke: '#fff', 'stroke-width': 1.5});
+    dot.replaceChildren(tip(`${event.kind.name}: ${routeOf(event)}, arrives at ${number(event.time)}`));
+    dots.set(id, fill(dot, {fill: colour, transform: `translate(${at.x} ${at.y})`}, []));
+  }
+  if (+box.firstElementChild?.getAttribute('width') !== width || +box.firstElementChild.getAttribute('height') !== height) {
+    show('machine', fill(drawing(width, height), {}, [svg('g'), svg('g')]));
+  }
+  const [, still, flying] = box.firstElementChild.children;
+  still.replaceChildren(...(floor.cells ? [...shapes, ...routes.values()] : [...routes.values(), ...shapes]));
+  for (const [id, dot] of flightDots) if (!dots.has(id)) dot.remove();
+  flying.append(...[...dots.values()].filter(dot => !dot.isConnected));
+  flightDots = dots;
+  byId('stage-note').textContent = [`${counted(floor.lps, 'LP')} on ${counted(floor.processors, 'processor')}`, note, `${number(floor.in_flight)} in flight`].filter(Boolean).join(' · ');
+  byId('stage-note').title = floor.in_flight > flights.length ? `The first ${flights.length} to arrive are drawn.` : '';
+}
