@@ -233,7 +233,7 @@ func TestBadInputNamesItsKey(t *testing.T) {
 }
 
 func TestViewShowsTheMigration(t *testing.T) {
-	view, err := sdktest.View(agents.Plugin, 2, "model: {servers: 3, itinerary: {order: listed}}")
+	view, err := sdktest.View(agents.Plugin, 1, "model: {servers: 3, concatenate: true, itinerary: {order: listed}}")
 	if err != nil || len(view.Nodes) != 4 || len(view.Edges) != 1 || view.Edges[0].From != 0 || view.Edges[0].To != 1 {
 		t.Errorf("%+v, %v", view, err)
 	}

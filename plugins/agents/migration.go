@@ -63,7 +63,7 @@ func (s *server) sendOff(a *agent, to *server) {
 	}
 	s.release(a)
 	a.from, a.to, a.classes.loaded = s, to, 0
-	w.c.Post(to.user.lp, "arrive", size, event{what: agentArrives, agent: a, value: w.now})
+	w.c.Post(s.user.lp, to.user.lp, "arrive", size, event{what: agentArrives, agent: a, value: w.now})
 }
 
 func (s *server) pushClasses(a *agent) {
@@ -93,7 +93,7 @@ func (s *server) sendClasses(to *server, size float64, e event) {
 	w := s.world
 	w.report.classBytes += size
 	e.value = w.now
-	w.c.Post(to.user.lp, "classes", size, e)
+	w.c.Post(s.user.lp, to.user.lp, "classes", size, e)
 }
 
 // awaitClasses holds an arriving agent until the server has what it must have first.
@@ -124,7 +124,7 @@ func (s *server) pull(a *agent, index int) {
 	w := s.world
 	w.report.pulls++
 	a.blocked = true
-	w.c.Post(a.home.user.lp, "pull", w.params.Migration.RequestSize, event{what: classesAsked, agent: a, index: int32(index), value: w.now})
+	w.c.Post(s.user.lp, a.home.user.lp, "pull", w.params.Migration.RequestSize, event{what: classesAsked, agent: a, index: int32(index), value: w.now})
 }
 
 // keep makes a class the latest used in the cache, and drops what no longer fits.

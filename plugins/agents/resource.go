@@ -114,7 +114,7 @@ func (r *resource) submit(a *agent, work float64) {
 		r.busy.credit(w.now, work*r.hardware.Factor/r.capacity)
 	}
 	if r != &s.user {
-		w.c.Post(r.lp, "overhead", 0, event{agent: a, value: work})
+		w.c.Post(s.user.lp, r.lp, "overhead", 0, event{agent: a, value: work})
 		return
 	}
 	s.computed = true
