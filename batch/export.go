@@ -1,0 +1,202 @@
+package batch
+
+import (
+	"errors"
+	"iter"
+	"slices"
+	"strconv"
+
+	"github.com/parquet-go/parquet-go"
+
+	"github.com/simsim-go/simsim/internal/grid"
+	"github.com/simsim-go/simsim/internal/outdir"
+)
+
+const problemsFile = "problems.csv"
+
+// Export writes the tables and matrices into the sweep's folder. They depend on
+// the runs alone, not on when, where or in which order those were done.
+func (r *Results) Export() error {
+	files := outdir.NewSet(r.Dir, ".tables")
+	for _, export := range []func(*outdir.Set) error{
+		r.exportRuns, r.exportSummary, r.exportProblems, r.exportGoals, r.exportWinners, r.exportMatrices, r.exportCurves,
+	} {
+		if err := export(files); err != nil {
+			return err
+		}
+	}
+	return files.Close()
+}
+
+func (r *Results) header(columns ...[]string) []string {
+	return distinct(slices.Concat(r.Axes.Columns(), slices.Concat(columns...)))
+}
+
+func (r *Results) exportRuns(files *outdir.Set) error {
+	finished := r.Rows(OK, Failed, TimedOut)
+	header := r.header([]string{"replication", "seed", "status", "stop_reason", "fingerprint", "reason"}, r.Metrics)
+	rows := func(ofBaseline bool) iter.Seq[[]string] {
+		return func(yield func([]string) bool) {
+			for _, row := range finished {
+				if row.OfBaseline == ofBaseline && !yield(r.runCells(row)) {
+					return
+				}
+			}
+		}
+	}
+	whole, text := parquet.Uint(64), parquet.String()
+	types := slices.Concat(r.axisTypes(), []parquet.Node{whole, whole, text, text, text, text},
+		slices.Repeat([]parquet.Node{parquet.Leaf(parquet.DoubleType)}, len(r.Metrics)))
+	err := errors.Join(
+		writeCSV(files.Add("runs", ".csv"), header, rows(false)),
+		writeParquet(files.Add("runs", ".parquet"), header, types, rows(false)))
+	if err == nil && len(r.Baseline) > 0 {
+		err = writeCSV(files.Add("baselines", ".csv"), header, rows(true))
+	}
+	return err
+}
+
+func (r *Results) runCells(row Row) []string {
+	cells := append(r.Axes.Cells(row.Point.At), strconv.Itoa(row.Replication), strconv.FormatUint(row.Seed, 10),
+		string(row.Status), row.StopReason, row.Fingerprint, row.Reason)
+	for _, metric := range r.Metrics {
+		if row.OfBaseline {
+			cells = append(cells, number(row.Metric(metric)))
+		} else {
+			cells = append(cells, number(row.Point.Value(metric, row.Replication)))
+		}
+	}
+	return cells
+}
+
+// byPoint yields the rows that each point has, behind the point's own cells.
+func (r *Results) byPoint(rowsOf func(*Point) [][]string) iter.Seq[[]string] {
+	return func(yield func([]string) bool) {
+		for i := range r.Points {
+			cells := slices.Clip(r.Axes.Cells(r.Points[i].At))
+			for _, row := range rowsOf(&r.Points[i]) {
+				if !yield(append(cells, row...)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (r *Results) exportSummary(files *outdir.Set) error {
+	return writeCSV(files.Add("summary", ".csv"), r.header([]string{"metric"}, estimateColumns), r.byPoint(func(p *Point) (rows [][]string) {
+		for _, metric := range r.Metrics {
+			rows = append(rows, append([]string{metric}, estimateCells(p.Estimate(metric))...))
+		}
+		return rows
+	}))
+}
+
+func (r *Results) exportProblems(files *outdir.Set) error {
+	var rows [][]string
+	for _, row := range r.Rows(Failed, TimedOut, Missing) {
+		command, _ := r.Commands(row)
+		rows = append(rows, append(r.Axes.Cells(row.Point.At), strconv.FormatBool(row.OfBaseline), strconv.Itoa(row.Replication), string(row.Status), row.Reason, command))
+	}
+	if rows == nil {
+		return nil
+	}
+	return writeCSV(files.Add(problemsFile, ""), r.header([]string{"baseline", "replication", "status", "reason", "command"}), slices.Values(rows))
+}
+
+func (r *Results) exportGoals(files *outdir.Set) error {
+	if len(r.Goals) == 0 {
+		return nil
+	}
+	return writeCSV(files.Add("goals", ".csv"), r.header([]string{"goal", "verdict"}, estimateColumns), r.byPoint(func(p *Point) (rows [][]string) {
+		for _, j := range p.Judge() {
+			rows = append(rows, append([]string{j.Goal.Text, string(j.Verdict)}, estimateCells(j.Estimate)...))
+		}
+		return rows
+	}))
+}
+
+func (r *Results) exportWinners(files *outdir.Set) error {
+	c := r.Contest()
+	if c == nil {
+		return nil
+	}
+	var rows [][]string
+	for _, win := range c.Wins {
+		var second string
+		if win.Second >= 0 {
+			second = c.Along.Values[win.Second].Label
+		}
+		rows = append(rows, append(c.Others.Cells(win.At), c.Along.Values[win.Best].Label, number(win.Estimate.Mean), second,
+			number(win.Lead.Mean), number(win.Lead.Low), number(win.Lead.High), strconv.FormatBool(win.Decided())))
+	}
+	header := distinct(append(c.Others.Columns(), "winner", r.Metric, "second", "lead", "lead.ci_low", "lead.ci_high", "decided"))
+	if err := writeCSV(files.Add("winner", ".csv"), header, slices.Values(rows)); err != nil {
+		return err
+	}
+	return writeMatrices(files, "winner", c.Planes(), func(i int) string { return c.Along.Values[c.Wins[i].Best].Label })
+}
+
+func (r *Results) exportMatrices(files *outdir.Set) error {
+	planes := r.Planes()
+	for _, metric := range r.Metrics {
+		if err := writeMatrices(files, metric, planes, func(i int) string { return number(r.Points[i].Estimate(metric).Mean) }); err != nil {
+			return err
+		}
+	}
+	if len(r.Goals) == 0 {
+		return nil
+	}
+	return writeMatrices(files, "goals", planes, func(i int) string { return string(r.Points[i].Judge().Verdict()) })
+}
+
+// writeMatrices puts the first axis across and the second up, so that both begin bottom-left.
+func writeMatrices(files *outdir.Set, subject string, planes []*grid.Plane, cell func(int) string) error {
+	for _, plane := range planes {
+		header := []string{plane.X.Name}
+		if plane.Y.Name != "" {
+			header[0] = plane.Y.Name + ` \ ` + plane.X.Name
+		}
+		for _, value := range plane.X.Values {
+			header = append(header, value.Label)
+		}
+		var rows [][]string
+		for y, value := range slices.Backward(plane.Y.Values) {
+			row := make([]string, len(header))
+			if row[0] = value.Label; plane.Y.Name == "" {
+				row[0] = subject
+			}
+			for x := range plane.X.Values {
+				if i, present := plane.Cell(x, y); present {
+					row[x+1] = cell(i)
+				}
+			}
+			rows = append(rows, row)
+		}
+		if err := writeCSV(files.Add(plane.Stem(subject), ".matrix.csv"), header, slices.Values(rows)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *Results) exportCurves(files *outdir.Set) error {
+	var failure error
+	rows := r.byPoint(func(p *Point) (rows [][]string) {
+		curves, err := p.Curves()
+		if err != nil {
+			failure = err
+		}
+		for _, curve := range curves {
+			for i, x := range curve.X {
+				rows = append(rows, append([]string{curve.Name, number(x)}, estimateCells(curve.Y[i])...))
+			}
+		}
+		return rows
+	})
+	for range rows { // only a sweep with a curve gets the file
+		err := writeCSV(files.Add("series", ".csv"), r.header([]string{"series", "x"}, estimateColumns), rows)
+		return errors.Join(err, failure)
+	}
+	return failure
+}

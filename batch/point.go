@@ -1,0 +1,153 @@
+package batch
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/simsim-go/simsim/batch/internal/journal"
+	"github.com/simsim-go/simsim/internal/estimate"
+	"github.com/simsim-go/simsim/internal/grid"
+)
+
+// Run is one replication of a point: its Replication, Seed, Status, Reason for
+// failing, StopReason and Fingerprint, and its numbers by Metric(name).
+type Run = journal.Run
+
+// Status is how a run ended.
+type Status = journal.Status
+
+// The statuses.
+const (
+	OK       = journal.OK
+	Failed   = journal.Failed
+	TimedOut = journal.TimedOut
+	Missing  = journal.Missing
+)
+
+// Estimate is the Mean of N values, with its interval from Low to High. What is unknown is NaN.
+type Estimate = estimate.Estimate
+
+// The metrics that a baseline adds, besides baseline.METRIC. Gain is by how much a
+// point is better than its baseline, and Speedup how many times.
+const (
+	Gain    = "gain"
+	Speedup = "gain.speedup"
+)
+
+const (
+	makespan       = "makespan"
+	events         = "events"
+	baselinePrefix = "baseline."
+)
+
+// Point is one setting of all axes, with its runs.
+type Point struct {
+	// At has the index of a value for each axis.
+	At grid.Point
+	// Runs and Baselines are in the order of replications.
+	Runs, Baselines []*Run
+	// Imprecise says that the most replications allowed left the interval too wide.
+	Imprecise bool
+
+	design *Design
+}
+
+func (p *Point) count(statuses ...Status) (n int) {
+	for _, runs := range [][]*Run{p.Runs, p.Baselines} {
+		for _, run := range runs {
+			if slices.Contains(statuses, run.Status) {
+				n++
+			}
+		}
+	}
+	return n
+}
+
+// Value is a metric in one replication, or NaN.
+func (p *Point) Value(metric string, replication int) float64 {
+	if p.Baselines != nil {
+		switch name, ofBaseline := strings.CutPrefix(metric, baselinePrefix); {
+		case ofBaseline:
+			return p.Baselines[replication].Metric(name)
+		case metric == Gain:
+			larger, smaller := p.pair(replication)
+			return larger - smaller
+		case metric == Speedup:
+			if larger, smaller := p.pair(replication); smaller != 0 {
+				return larger / smaller
+			}
+			return math.NaN()
+		}
+	}
+	return p.Runs[replication].Metric(metric)
+}
+
+// pair orders a run and its baseline so that the first is the larger where the run is better.
+func (p *Point) pair(replication int) (larger, smaller float64) {
+	metric := cmp.Or(p.design.Metric, makespan)
+	own, baseline := p.Runs[replication].Metric(metric), p.Baselines[replication].Metric(metric)
+	if p.design.Highest {
+		return own, baseline
+	}
+	return baseline, own
+}
+
+// Estimate is a metric's mean over the runs that have it. That of Gain has the
+// paired-t interval. A single run brings its own interval, if it has one.
+func (p *Point) Estimate(metric string) Estimate {
+	if metric == Speedup && p.Baselines != nil {
+		above, below := make([]float64, len(p.Runs)), make([]float64, len(p.Runs))
+		for r := range p.Runs {
+			above[r], below[r] = p.pair(r)
+		}
+		return estimate.Ratio(above, below, p.design.Confidence)
+	}
+	if len(p.Runs) == 1 {
+		return ofOneRun(metric, func(name string) float64 { return p.Value(name, 0) })
+	}
+	var sample estimate.Sample
+	for r := range p.Runs {
+		sample.Add(p.Value(metric, r))
+	}
+	return sample.Estimate(p.design.Confidence)
+}
+
+// ofOneRun follows the convention that X.mean may come with X.ci_low and
+// X.ci_high, and any M with M.ci_low and M.ci_high.
+func ofOneRun(metric string, value func(string) float64) Estimate {
+	e := estimate.None()
+	if e.Mean = value(metric); math.IsNaN(e.Mean) {
+		return e
+	}
+	e.N = 1
+	for _, stem := range []string{metric, strings.TrimSuffix(metric, ".mean")} {
+		if low, high := value(stem+".ci_low"), value(stem+".ci_high"); low <= high {
+			e.Low, e.High = low, high
+			break
+		}
+	}
+	return e
+}
+
+// Unstable reports whether a run of the point stopped because its system was overloaded.
+func (p *Point) Unstable() bool {
+	return slices.ContainsFunc(p.Runs, func(run *Run) bool { return run.StopReason == unstable })
+}
+
+// Judge judges the sweep's goals at this point.
+func (p *Point) Judge() Judgements { return p.design.Goals.judge(p.Estimate, p.Unstable()) }
+
+// lead is by how much a metric is higher here than at another point, under the same seeds.
+func (p *Point) lead(other *Point, metric string) Estimate {
+	var sample estimate.Sample
+	for r := range min(len(p.Runs), len(other.Runs)) {
+		sample.Add(p.Value(metric, r) - other.Value(metric, r))
+	}
+	e := sample.Estimate(p.design.Confidence)
+	if own, theirs := p.Estimate(metric), other.Estimate(metric); e.N == 1 && own.HasInterval() && theirs.HasInterval() {
+		e.Low, e.High = own.Low-theirs.High, own.High-theirs.Low
+	}
+	return e
+}

@@ -1,0 +1,232 @@
+package batch
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/hashicorp/go-hclog"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/simsim-go/simsim/batch/internal/journal"
+	"github.com/simsim-go/simsim/hardware"
+	"github.com/simsim-go/simsim/host"
+	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/grid"
+	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/tree"
+	"github.com/simsim-go/simsim/internal/wire"
+)
+
+var nullLogger = hclog.NewNullLogger()
+
+// pluginPool keeps plugin processes between runs.
+type pluginPool struct {
+	mutex sync.Mutex
+	idle  []*host.Plugin
+}
+
+func (p *pluginPool) take() *host.Plugin {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if len(p.idle) == 0 {
+		return nil
+	}
+	plugin := p.idle[len(p.idle)-1]
+	p.idle = p.idle[:len(p.idle)-1]
+	return plugin
+}
+
+func (p *pluginPool) put(plugin *host.Plugin) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.idle = append(p.idle, plugin)
+}
+
+func (p *pluginPool) close() {
+	var closing sync.WaitGroup
+	for plugin := p.take(); plugin != nil; plugin = p.take() {
+		closing.Go(func() { plugin.Close() })
+	}
+	closing.Wait()
+}
+
+// jobs is how many plugin processes to use, within the limit on open files.
+func (s *study) jobs() int {
+	const reserved, perPlugin = 20, 10
+	return max(1, min(cmp.Or(s.options.Jobs, runtime.GOMAXPROCS(0)), (openFileLimit()-reserved)/perPlugin))
+}
+
+// each calls work for 0 to count-1, on several plugins at once, until one fails.
+// Work says whether its plugin is fit for more.
+func (s *study) each(ctx context.Context, count int, work func(context.Context, *host.Plugin, int) (fit bool, err error)) error {
+	group, working := errgroup.WithContext(ctx)
+	var next atomic.Int64
+	for range min(s.jobs(), count) {
+		group.Go(func() (err error) {
+			for i := int(next.Add(1)) - 1; i < count && err == nil && working.Err() == nil; i = int(next.Add(1)) - 1 {
+				plugin := s.plugins.take()
+				if plugin == nil {
+					if plugin, err = host.Start(working, s.Config, s.options.Host); err != nil {
+						break
+					}
+				}
+				var fit bool
+				if fit, err = work(working, plugin, i); fit && !plugin.Broken() {
+					s.plugins.put(plugin)
+				} else {
+					plugin.Close()
+				}
+			}
+			return err
+		})
+	}
+	err := group.Wait()
+	return cmp.Or(ctx.Err(), err)
+}
+
+// task is a run to do.
+type task struct {
+	variant
+	replication int
+	settings    func() []grid.Setting
+	// keepViews is for the one run whose pictures the report shows.
+	keepViews bool
+}
+
+func (t task) id() journal.ID { return journal.ID{Key: t.Key, Replication: t.replication} }
+
+// tally counts runs for Options.Progress.
+type tally struct {
+	mutex       sync.Mutex
+	done, total int
+	tell        func(done, total int)
+}
+
+func (t *tally) add(done, total int) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	if t.done, t.total = t.done+done, t.total+total; t.tell != nil {
+		t.tell(t.done, t.total)
+	}
+}
+
+// perform does the tasks and records them, failed or not.
+func (s *study) perform(ctx context.Context, tasks []task, runs *journal.Journal, progress *tally) error {
+	progress.add(0, len(tasks))
+	return s.each(ctx, len(tasks), func(ctx context.Context, plugin *host.Plugin, i int) (bool, error) {
+		entry, err := s.attempt(ctx, plugin, tasks[i])
+		if err == nil {
+			err = runs.Append(entry)
+		}
+		if err != nil {
+			return false, err
+		}
+		progress.add(1, 0)
+		// A crash may have left the plugin's own variables in any state.
+		return entry.Status == journal.OK || entry.Refused || entry.StopReason == unsolved, nil
+	})
+}
+
+// Stop reasons with a meaning here.
+const (
+	unstable = "unstable"
+	solved   = "solved"
+	unsolved = "unsolved"
+)
+
+// attempt returns an error only if the whole study must end.
+func (s *study) attempt(ctx context.Context, plugin *host.Plugin, t task) (*journal.Entry, error) {
+	entry := &journal.Entry{Outcome: journal.Outcome{ID: t.id(), Seed: t.seedOf(t.replication), Status: journal.OK}}
+	cfg, err := s.Apply(t.settings())
+	if err == nil {
+		cfg, err = cfg.WithNode("seed", &tree.Node{Kind: tree.Plain, Text: strconv.FormatUint(entry.Seed, 10)})
+	}
+	if err != nil {
+		return nil, err
+	}
+	limited := ctx
+	if s.options.Timeout > 0 {
+		var release context.CancelFunc
+		limited, release = context.WithTimeout(ctx, s.options.Timeout)
+		defer release()
+	}
+	if s.options.Solve {
+		err = solve(limited, plugin, cfg, entry)
+	} else {
+		err = simulate(limited, plugin, cfg, entry, t.keepViews)
+	}
+	switch {
+	case err == nil:
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case errors.Is(err, wire.ErrUnknownMethod) && s.options.Solve:
+		return nil, input.Errorf("plugin %s has no analytic solver for this config", s.manifest.Plugin.Name)
+	case limited.Err() != nil:
+		entry.Status, entry.Reason = journal.TimedOut, fmt.Sprintf("it took longer than the timeout of %s", s.options.Timeout)
+	default:
+		summary, _, _ := strings.Cut(err.Error(), "\n\n") // a stack follows
+		entry.Status, entry.Reason, entry.Refused = journal.Failed, fmt.Sprintf("%.2000s", summary), input.Is(err)
+	}
+	return entry, nil
+}
+
+func simulate(ctx context.Context, plugin *host.Plugin, cfg *config.Config, entry *journal.Entry, keepViews bool) error {
+	result, err := plugin.Run(ctx, cfg)
+	if err != nil {
+		return err
+	}
+	entry.StopReason, entry.Fingerprint, entry.Warnings = result.StopReason, result.Fingerprint, result.Warnings
+	entry.Metrics = metricsOf(result)
+	if len(result.Processors) > 0 {
+		entry.Busiest = slices.MaxFunc(result.Processors, func(a, b hardware.Use) int { return cmp.Compare(a.Utilisation, b.Utilisation) }).Name
+	}
+	details := journal.Details{Series: result.Series}
+	if keepViews {
+		details.Views = result.Views
+	}
+	if len(details.Series)+len(details.Views) > 0 {
+		entry.Details, err = json.Marshal(details)
+	}
+	return err
+}
+
+func solve(ctx context.Context, plugin *host.Plugin, cfg *config.Config, entry *journal.Entry) error {
+	simulation, err := plugin.Open(ctx, cfg)
+	if err != nil {
+		return err
+	}
+	solution, err := wire.Solve.Call(simulation, wire.None{})
+	if err != nil {
+		if !plugin.Broken() {
+			entry.StopReason = unsolved
+		}
+		return err
+	}
+	entry.StopReason, entry.Metrics, entry.Warnings = solved, solution.Metrics, solution.Notes
+	if !solution.Exact {
+		entry.Warnings = slices.Insert(entry.Warnings, 0, "the solution is approximate: "+solution.Method)
+	}
+	return nil
+}
+
+// metricsOf adds the two numbers that every run has, in place of any of the same name.
+func metricsOf(result *host.Result) map[string]float64 {
+	metrics := make(map[string]float64, len(result.Metrics)+2)
+	for name, value := range result.Metrics {
+		if name == makespan || name == events {
+			name = "metric." + name
+		}
+		metrics[name] = value
+	}
+	metrics[makespan], metrics[events] = result.Makespan, float64(result.Events)
+	return metrics
+}

@@ -1,0 +1,134 @@
+package batch
+
+import (
+	"encoding/csv"
+	"io"
+	"iter"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/parquet-go/parquet-go"
+
+	"github.com/simsim-go/simsim/internal/outdir"
+	"github.com/simsim-go/simsim/internal/units"
+)
+
+// number is a cell that reads back exactly, and is empty for NaN.
+func number(x float64) string {
+	if math.IsNaN(x) {
+		return ""
+	}
+	return units.Format(x)
+}
+
+func estimateCells(e Estimate) []string {
+	return []string{number(e.Mean), number(e.Low), number(e.High), strconv.Itoa(e.N)}
+}
+
+var estimateColumns = []string{"mean", "ci_low", "ci_high", "n"}
+
+// inert keeps a spreadsheet from taking text for a formula.
+func inert(cell string) string {
+	if start := strings.TrimLeft(cell, " \t\r\n"); start == "" || !strings.ContainsAny(start[:1], "=+-@") {
+		return cell
+	}
+	if x, err := strconv.ParseFloat(cell, 64); err == nil && !math.IsInf(x, 0) {
+		return cell
+	}
+	return "'" + cell
+}
+
+func writeCSV(path string, header []string, rows iter.Seq[[]string]) error {
+	return outdir.Replace(path, func(w io.Writer) error {
+		table := csv.NewWriter(w)
+		var safe []string
+		write := func(row []string) bool {
+			safe = safe[:0]
+			for _, cell := range row {
+				safe = append(safe, inert(cell))
+			}
+			return table.Write(safe) == nil
+		}
+		write(header)
+		rows(write)
+		table.Flush()
+		return table.Error()
+	})
+}
+
+// distinct renames a column that an earlier one's name would hide.
+func distinct(columns []string) []string {
+	taken := map[string]bool{}
+	for i := range columns {
+		for taken[columns[i]] {
+			columns[i] += "_"
+		}
+		taken[columns[i]] = true
+	}
+	return columns
+}
+
+// orderedGroup keeps columns in their order, which parquet.Group would sort by name.
+type orderedGroup struct {
+	parquet.Group
+	fields []parquet.Field
+}
+
+func (g orderedGroup) Fields() []parquet.Field { return g.fields }
+
+// writeParquet writes cells as the types given: Double, Uint(64) or String. An empty cell is null.
+func writeParquet(path string, header []string, types []parquet.Node, rows iter.Seq[[]string]) error {
+	group := orderedGroup{Group: parquet.Group{}}
+	for i, name := range header {
+		group.Group[name] = parquet.Optional(types[i])
+		group.fields = append(group.fields, parquet.Group{name: group.Group[name]}.Fields()...)
+	}
+	return outdir.Replace(path, func(w io.Writer) error {
+		const rowsInMemory = 50_000
+		writer := parquet.NewWriter(w, parquet.NewSchema("runs", group), parquet.Compression(&parquet.Snappy),
+			parquet.MaxRowsPerRowGroup(rowsInMemory), parquet.PageBufferSize(32<<10))
+		values := make(parquet.Row, len(header))
+		for row := range rows {
+			for i, cell := range row {
+				if values[i] = parquet.NullValue().Level(0, 0, i); cell != "" {
+					values[i] = parquetValue(cell, types[i].Type().Kind()).Level(0, 1, i)
+				}
+			}
+			if _, err := writer.WriteRows([]parquet.Row{values}); err != nil {
+				return err
+			}
+		}
+		return writer.Close()
+	})
+}
+
+// parquetValue trusts that a cell is of its column's kind.
+func parquetValue(cell string, kind parquet.Kind) parquet.Value {
+	switch kind {
+	case parquet.Double:
+		x, _ := strconv.ParseFloat(cell, 64)
+		return parquet.DoubleValue(x)
+	case parquet.Int64:
+		whole, _ := strconv.ParseUint(cell, 10, 64)
+		return parquet.Int64Value(int64(whole))
+	}
+	return parquet.ByteArrayValue([]byte(cell))
+}
+
+// axisTypes is Double for each column of the axes that holds only numbers.
+func (r *Results) axisTypes() (types []parquet.Node) {
+	for _, axis := range r.Axes {
+		for c := range axis.Columns {
+			kind := parquet.Leaf(parquet.DoubleType)
+			for _, value := range axis.Values {
+				if _, err := strconv.ParseFloat(value.Cells[c], 64); err != nil {
+					kind = parquet.String()
+				}
+			}
+			types = append(types, kind)
+		}
+	}
+	return slices.Clip(types)
+}

@@ -1,0 +1,20 @@
+// Package shell writes commands for a POSIX shell.
+package shell
+
+import (
+	"regexp"
+	"strings"
+)
+
+var harmless = regexp.MustCompile(`^[\w./:,+@-][\w./:,=+@-]*$`)
+
+// Join makes a command line in which each argument stays one word of plain text.
+func Join(args ...string) string {
+	words := make([]string, len(args))
+	for i, arg := range args {
+		if words[i] = arg; !harmless.MatchString(arg) {
+			words[i] = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
+		}
+	}
+	return strings.Join(words, " ")
+}

@@ -1,0 +1,149 @@
+package chart
+
+import (
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Heat is a heat map, with the numbers in the cells where they fit.
+type Heat struct {
+	Caption
+	Grid
+	// Cell is the value at two indexes of X and Y, or NaN. An unsure one stands in brackets.
+	Cell func(x, y int) (value float64, unsure bool)
+	// Centre, if not nil, is the value that is white, with orange below and blue above.
+	Centre *float64
+	// Boundary, if not nil, is a surface along whose zero a line is drawn.
+	Boundary func(x, y int) float64
+}
+
+func (h Heat) draw(canvas draw.Canvas) {
+	canvas = h.head(canvas)
+	var values extent
+	for y := range h.Y {
+		for x := range h.X {
+			value, _ := h.Cell(x, y)
+			values.add(value)
+		}
+	}
+	shades := newShading(values, h.Centre)
+	few := len(h.X)*len(h.Y) <= 1000
+	h.drawCells(shades.bar(canvas), func(x, y int) cell {
+		value, unsure := h.Cell(x, y)
+		if !finite(value) {
+			return cell{colour: white}
+		}
+		shown := cell{colour: shades.ramp.at(shades.share(value))}
+		for digits := 4; digits >= 2 && few; digits-- {
+			label := brief(value, digits)
+			if unsure {
+				label = "(" + label + ")"
+			}
+			shown.texts = append(shown.texts, label)
+		}
+		return shown
+	}, h.paintBoundary)
+}
+
+func (h Heat) paintBoundary(c draw.Canvas, centre func(x, y float64) vg.Point) {
+	if h.Boundary == nil {
+		return
+	}
+	var lines [][]vg.Point
+	for _, s := range zeroLine(len(h.X), len(h.Y), h.Boundary) {
+		lines = append(lines, []vg.Point{centre(s[0].x, s[0].y), centre(s[1].x, s[1].y)})
+	}
+	c.StrokeLines(draw.LineStyle{Color: ink, Width: 1.6}, lines...)
+}
+
+type spot struct{ x, y float64 }
+
+// zeroLine is marching squares: the segments that part values above 0 from the
+// rest, by linear interpolation between the cells' centres. The outer cells'
+// values hold up to the map's edge.
+func zeroLine(columns, rows int, value func(x, y int) float64) (segments [][2]spot) {
+	corner := func(x, y int) (spot, float64) {
+		at := spot{min(max(float64(x), -0.5), float64(columns)-0.5), min(max(float64(y), -0.5), float64(rows)-0.5)}
+		return at, value(min(max(x, 0), columns-1), min(max(y, 0), rows-1))
+	}
+	round := [5][2]int{{0, 0}, {1, 0}, {1, 1}, {0, 1}, {0, 0}}
+	for y := -1; y < rows; y++ {
+		for x := -1; x < columns; x++ {
+			var crossings []spot
+			var sum float64
+			for side := range 4 {
+				from, a := corner(x+round[side][0], y+round[side][1])
+				to, b := corner(x+round[side+1][0], y+round[side+1][1])
+				if sum += a; (a > 0) != (b > 0) {
+					share := a / (a - b)
+					crossings = append(crossings, spot{from.x + share*(to.x-from.x), from.y + share*(to.y-from.y)})
+				}
+			}
+			if _, first := corner(x, y); len(crossings) == 4 && (sum > 0) != (first > 0) { // a saddle, which cuts the first corner off
+				crossings = append(crossings[1:], crossings[0])
+			}
+			for i := 0; i+1 < len(crossings) && finite(sum); i += 2 {
+				segments = append(segments, [2]spot{crossings[i], crossings[i+1]})
+			}
+		}
+	}
+	return segments
+}
+
+// shading maps values to a ramp.
+type shading struct {
+	extent
+	ramp   ramp
+	centre *float64
+}
+
+func newShading(values extent, centre *float64) shading {
+	if centre == nil {
+		return shading{values.widened(), viridis, nil}
+	}
+	values.add(*centre)
+	return shading{values.widened(), orangeToBlue, centre}
+}
+
+// share gives each side of a centre its own scale, so that a small loss shows beside a large gain.
+func (s shading) share(value float64) float64 {
+	switch {
+	case s.centre == nil:
+		return (value - s.low) / (s.high - s.low)
+	case value > *s.centre:
+		return 0.5 + (value-*s.centre)/(s.high-*s.centre)/2
+	case value < *s.centre:
+		return 0.5 - (*s.centre-value)/(*s.centre-s.low)/2
+	}
+	return 0.5
+}
+
+// bar draws the scale at the right of a canvas, and returns the rest of it.
+func (s shading) bar(canvas draw.Canvas) draw.Canvas {
+	const thickness, gap, steps, axisHeight = 12, 14, 64, 32
+	ticks, label := roundTicks(s.low, s.high, 7), style(9, text.XLeft, text.YCenter)
+	if len(ticks) == 0 {
+		ticks = plot.ConstantTicks{{Value: s.low, Label: brief(s.low, 4)}}
+	}
+	var room vg.Length
+	for _, tick := range ticks {
+		room = max(room, label.Width(tick.Label)+5)
+	}
+	left, bottom := canvas.Max.X-room-thickness, canvas.Min.Y+axisHeight
+	level := func(share float64) vg.Length { return bottom + vg.Length(math.Min(share, 1))*(canvas.Max.Y-bottom) }
+	for i := range steps {
+		share := float64(i) / steps
+		band := vg.Rectangle{Min: vg.Point{X: left, Y: level(share)}, Max: vg.Point{X: left + thickness, Y: level(share + 1.5/steps)}}
+		fill(canvas, band, s.ramp.at(s.share(s.low+(share+0.5/steps)*(s.high-s.low))))
+	}
+	for _, tick := range ticks {
+		y := level((tick.Value - s.low) / (s.high - s.low))
+		canvas.StrokeLine2(draw.LineStyle{Color: muted, Width: 0.5}, left+thickness, y, left+thickness+3, y)
+		canvas.FillText(label, vg.Point{X: left + thickness + 5, Y: y}, tick.Label)
+	}
+	return draw.Crop(canvas, 0, -room-thickness-gap, 0, 0)
+}

@@ -1,0 +1,170 @@
+package chart
+
+import (
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Lines is a line plot with error bars.
+type Lines struct {
+	Caption
+	XLabel, YLabel string
+	// Legend heads the lines' labels.
+	Legend string
+	Lines  []Line
+	// XNames, if given, stand at X = 0, 1, 2 and so on, in place of numbers.
+	XNames []string
+	// LogX and LogY hold only if all those numbers are above 0.
+	LogX, LogY bool
+	// Scatter leaves the points unjoined.
+	Scatter bool
+	// Levels are dashed across the plot.
+	Levels []Level
+}
+
+// Line is points under a label. A Y of NaN leaves a gap.
+type Line struct {
+	Label string
+	X, Y  []float64
+	// Low and High, if given, are the ends of the error bars; NaN where there is none.
+	Low, High []float64
+}
+
+// Level is a Y to judge the lines by.
+type Level struct {
+	Y     float64
+	Label string
+}
+
+// crowded is the number of points above which a line has a band in place of bars and marks.
+const crowded = 40
+
+var marks = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.CrossGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{}}
+
+func pen(i int) (draw.LineStyle, draw.GlyphStyle) {
+	const strong = 7 // the eighth colour is too pale for a line
+	line := draw.LineStyle{Color: category(i % strong), Width: 1.4}
+	if i >= strong {
+		line.Dashes = []vg.Length{4, 2}
+	}
+	return line, draw.GlyphStyle{Color: line.Color, Radius: 2.6, Shape: marks[i%len(marks)]}
+}
+
+func (l Lines) draw(canvas draw.Canvas) {
+	canvas = l.head(canvas)
+	var labels []string
+	var xs, ys extent
+	for _, line := range l.Lines {
+		labels = append(labels, line.Label)
+		xs.add(line.X...)
+		ys.add(slices.Concat(line.Y, line.Low, line.High)...)
+	}
+	for _, level := range l.Levels {
+		ys.add(level.Y)
+	}
+	if slices.ContainsFunc(labels, func(label string) bool { return label != "" }) {
+		canvas = legend(canvas, l.Legend, labels, func(i int, c draw.Canvas, centre vg.Point) {
+			line, mark := pen(i)
+			if !l.Scatter {
+				c.StrokeLine2(line, centre.X-9, centre.Y, centre.X+9, centre.Y)
+			}
+			c.DrawGlyphNoClip(mark, centre)
+		})
+	}
+	p := newPlot(l.XLabel, l.YLabel)
+	scale(&p.Y, ys, l.LogY)
+	if scale(&p.X, xs, l.LogX && l.XNames == nil); len(l.XNames) > 0 {
+		nameTicks(&p.X, l.XNames, canvas.Size().X-50, true)
+	}
+	p.Add(painter(l.paint))
+	p.Draw(canvas)
+}
+
+func scale(axis *plot.Axis, e extent, log bool) {
+	const padding = 0.04
+	if e = e.widened(); log && e.low > 0 {
+		room := math.Exp(padding * (math.Log(e.high) - math.Log(e.low)))
+		axis.Min, axis.Max, axis.Scale = e.low/room, min(e.high*room, math.MaxFloat64), plot.LogScale{}
+		axis.Tick.Marker = logTicks(axis.Min, axis.Max)
+		return
+	}
+	axis.Min, axis.Max = e.low-padding*(e.high-e.low), e.high+padding*(e.high-e.low)
+	axis.Tick.Marker = roundTicks(axis.Min, axis.Max, 6)
+}
+
+func (l Lines) paint(c draw.Canvas, p *plot.Plot) {
+	toX, toY := p.Transforms(&c)
+	place := func(x, y float64) vg.Point {
+		return vg.Point{X: toX(min(max(x, p.X.Min), p.X.Max)), Y: toY(min(max(y, p.Y.Min), p.Y.Max))}
+	}
+	for _, tick := range p.Y.Tick.Marker.Ticks(p.Y.Min, p.Y.Max) {
+		c.StrokeLine2(draw.LineStyle{Color: rule, Width: 0.6}, c.Min.X, toY(tick.Value), c.Max.X, toY(tick.Value))
+	}
+	for _, level := range l.Levels {
+		at := place(p.X.Max, level.Y)
+		c.StrokeLine2(draw.LineStyle{Color: ink, Width: 1, Dashes: []vg.Length{5, 3}}, c.Min.X, at.Y, at.X, at.Y)
+		c.FillText(style(smallSize, text.XRight, text.YBottom), at.Add(vg.Point{X: -2, Y: 3}), fit(level.Label, smallSize, c.Size().X/2))
+	}
+	for i, line := range l.Lines {
+		stroke, mark := pen(i)
+		dense := len(line.X) > crowded && !l.Scatter
+		if len(line.X) > 10*crowded {
+			mark.Radius = 1.2
+		}
+		line.paintIntervals(c, place, stroke.Color.(color.RGBA), dense)
+		for _, stretch := range stretches(len(line.X), func(k int) bool { return finite(line.X[k] + line.Y[k]) }) {
+			var points []vg.Point
+			for k := stretch[0]; k < stretch[1]; k++ {
+				points = append(points, place(line.X[k], line.Y[k]))
+			}
+			if !l.Scatter && len(points) > 1 {
+				c.StrokeLines(stroke, points)
+			}
+			for k := 0; k < len(points) && (!dense || len(points) == 1); k++ {
+				c.DrawGlyphNoClip(mark, points[k])
+			}
+		}
+	}
+}
+
+func (line Line) paintIntervals(c draw.Canvas, place func(x, y float64) vg.Point, colour color.RGBA, asBand bool) {
+	const serif = 2.5
+	wide := func(k int) bool {
+		return finite(line.X[k]+line.Low[k]+line.High[k]) && (asBand || line.Low[k] < line.High[k])
+	}
+	for _, stretch := range stretches(min(len(line.X), len(line.Low), len(line.High)), wide) {
+		var lows, highs []vg.Point
+		for k := stretch[0]; k < stretch[1]; k++ {
+			low, high := place(line.X[k], line.Low[k]), place(line.X[k], line.High[k])
+			if lows, highs = append(lows, low), append(highs, high); !asBand {
+				c.StrokeLines(draw.LineStyle{Color: colour, Width: 0.8}, []vg.Point{low, high},
+					[]vg.Point{{X: low.X - serif, Y: low.Y}, {X: low.X + serif, Y: low.Y}},
+					[]vg.Point{{X: high.X - serif, Y: high.Y}, {X: high.X + serif, Y: high.Y}})
+			}
+		}
+		if asBand {
+			slices.Reverse(highs)
+			c.FillPolygon(color.NRGBA{colour.R, colour.G, colour.B, 50}, append(lows, highs...))
+		}
+	}
+}
+
+// stretches lists the unbroken ranges [from, to) below n in which holds is true.
+func stretches(n int, holds func(int) bool) (found [][2]int) {
+	for k := range n {
+		switch last := len(found) - 1; {
+		case !holds(k):
+		case last >= 0 && found[last][1] == k:
+			found[last][1]++
+		default:
+			found = append(found, [2]int{k, k + 1})
+		}
+	}
+	return found
+}

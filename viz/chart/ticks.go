@@ -1,0 +1,126 @@
+package chart
+
+import (
+	"math"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+)
+
+// brief writes a number with at most so many digits, and k, M or G for large ones.
+func brief(x float64, digits int) string {
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
+	size := math.Abs(x)
+	if size != 0 && (size < 1e-4 || size >= 1e12) {
+		return strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-").Replace(strconv.FormatFloat(x, 'g', -1, 64))
+	}
+	for i, suffix := range []string{"G", "M", "k"} {
+		if size >= []float64{1e9, 1e6, 1e4}[i] {
+			return strconv.FormatFloat(x/[]float64{1e9, 1e6, 1e3}[i], 'g', max(digits, 3), 64) + suffix
+		}
+	}
+	return strconv.FormatFloat(x+0, 'f', -1, 64)
+}
+
+// roundTicks are about so many multiples of 1, 2 or 5 times a power of ten, from low to high.
+func roundTicks(low, high float64, about int) (ticks plot.ConstantTicks) {
+	rough := (high - low) / float64(about)
+	step := math.Pow(10, math.Floor(math.Log10(rough)))
+	for _, multiple := range []float64{1, 2, 5, 10} {
+		if multiple*step*1.4 >= rough {
+			step *= multiple
+			break
+		}
+	}
+	for i := range 2*about + 1 {
+		if x := (math.Ceil(low/step) + float64(i)) * step; x <= high+step*1e-9 {
+			ticks = append(ticks, plot.Tick{Value: min(max(x, low), high), Label: brief(x, 12)})
+		}
+	}
+	return ticks
+}
+
+func logTicks(low, high float64) (ticks plot.ConstantTicks) {
+	decades := math.Log10(high) - math.Log10(low)
+	multiples := []float64{1}
+	if decades < 1 {
+		return roundTicks(low, high, 5)
+	} else if decades < 3 {
+		multiples = []float64{1, 2, 5}
+	}
+	for power := math.Floor(math.Log10(low)); power <= math.Log10(high); power += math.Ceil(decades / 8) {
+		for _, multiple := range multiples {
+			if x := multiple * math.Pow(10, power); x >= low && x <= high {
+				ticks = append(ticks, plot.Tick{Value: x, Label: brief(x, 12)})
+			}
+		}
+	}
+	return ticks
+}
+
+// nameTicks puts names at 0, 1, 2 and so on, along room. Crowded numbers are
+// thinned; crowded words across the page are slanted first.
+func nameTicks(axis *plot.Axis, names []string, room vg.Length, across bool) {
+	const longest = 110
+	var widest vg.Length
+	words := false
+	for i := 0; i < len(names); i += 1 + len(names)/200 {
+		widest = max(widest, axis.Tick.Label.Width(fit(shortNumber(names[i]), 9, longest)))
+		_, err := strconv.ParseFloat(names[i], 64)
+		words = words || err != nil
+	}
+	each, need := room/vg.Length(len(names)), vg.Length(lineHeight)
+	if across && words && widest+6 > each {
+		axis.Tick.Label.Rotation, axis.Tick.Label.XAlign, axis.Tick.Label.YAlign, need = math.Pi/6, text.XRight, text.YTop, 2*textSize
+	} else if across {
+		need = widest + 6
+	}
+	var ticks plot.ConstantTicks
+	for i := 0; i < len(names); i += int(math.Ceil(float64(need / each))) {
+		ticks = append(ticks, plot.Tick{Value: float64(i), Label: fit(shortNumber(names[i]), 9, longest)})
+	}
+	axis.Min, axis.Max, axis.Tick.Marker = -0.5, float64(len(names))-0.5, ticks
+}
+
+// shortNumber rounds a name that is a long number.
+func shortNumber(name string) string {
+	if x, err := strconv.ParseFloat(name, 64); err == nil && len(name) > 6 && finite(x) {
+		return brief(x, 4)
+	}
+	return name
+}
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+
+// extent is the least and the greatest of some numbers.
+type extent struct {
+	low, high float64
+	found     bool
+}
+
+func (e *extent) add(values ...float64) {
+	for _, x := range values {
+		if !finite(x) {
+			continue
+		}
+		if !e.found {
+			*e = extent{x, x, true}
+		}
+		e.low, e.high = min(e.low, x), max(e.high, x)
+	}
+}
+
+// widened has a width that ticks can divide, and that a float holds.
+func (e extent) widened() extent {
+	const huge = 1e300
+	e.low, e.high = max(min(e.low, huge), -huge), max(min(e.high, huge), -huge)
+	if size := max(math.Abs(e.low), math.Abs(e.high)); size < 1/huge {
+		e.low, e.high = 0, 1
+	} else if e.high-e.low <= 1e-9*size {
+		e.low, e.high = e.low-size/10, e.high+size/10
+	}
+	return e
+}

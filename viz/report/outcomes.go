@@ -1,0 +1,113 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/simsim-go/simsim/batch"
+	"github.com/simsim-go/simsim/internal/grid"
+	"github.com/simsim-go/simsim/viz/chart"
+)
+
+// regions maps each plane by the kind of its cells.
+func regions(subject string, planes []*grid.Plane, template chart.Regions, kindOf func(int) (kind int, unsure bool)) section {
+	s := section{Heading: template.Title}
+	planes, s.Note = somePlanes(planes)
+	for _, plane := range planes {
+		drawn := template
+		drawn.Grid, drawn.Note = gridOf(plane), joined(". ", plane.Label(), template.Note)
+		drawn.Cell = func(x, y int) (int, bool) {
+			if i, present := plane.Cell(x, y); present {
+				return kindOf(i)
+			}
+			return -1, false
+		}
+		s.Figures = append(s.Figures, &figure{stem: plane.Stem(subject) + ".map", chart: drawn})
+	}
+	return s
+}
+
+func (p plotter) winners() section {
+	c := p.Contest()
+	if c == nil {
+		return section{}
+	}
+	end := map[bool]string{false: "lowest", true: "highest"}[p.Highest]
+	template := chart.Regions{Caption: chart.Caption{Title: fmt.Sprintf("Best %s, by %s %s", c.Along.Name, end, p.Metric)}, Legend: c.Along.Name, Kinds: labels(c.Along)}
+	if slices.ContainsFunc(c.Wins, func(w batch.Win) bool { return !w.Decided() }) {
+		template.Note = "Pale, with ?: level with the second best, or within the interval of it"
+	}
+	return regions("winner", c.Planes(), template, func(i int) (int, bool) { return c.Wins[i].Best, !c.Wins[i].Decided() })
+}
+
+func (p plotter) verdicts() section {
+	if len(p.Goals) == 0 {
+		return section{}
+	}
+	template := chart.Regions{Caption: chart.Caption{Title: "Goals"}, Kinds: []string{string(batch.Met), string(batch.Missed), string(batch.Undecided)}}
+	for _, goal := range p.Goals {
+		template.Note = joined("; ", template.Note, goal.Text)
+	}
+	return regions("goals", p.planes, template, func(i int) (int, bool) {
+		return slices.Index(template.Kinds, string(p.Points[i].Judge().Verdict())), false
+	})
+}
+
+// curves has a section for each series, with a line for each point.
+func (p plotter) curves() ([]section, error) {
+	const maxSeries, maxLeading, mostLines = 24, 6, 12
+	var frames []chart.Lines
+	picked := spread(len(p.Points), mostLines)
+	for _, i := range picked {
+		curves, err := p.Points[i].Curves()
+		if err != nil {
+			return nil, err
+		}
+		for _, curve := range curves {
+			at := slices.IndexFunc(frames, func(frame chart.Lines) bool { return frame.Title == curve.Name })
+			if at < 0 {
+				at, frames = len(frames), append(frames, p.curveFrame(curve))
+			}
+			if curve.Single {
+				frames[at].Note = "The first replication alone, where the replications' times differ"
+			}
+			line := chart.Line{Label: p.shortLabel(p.Points[i].At)}
+			for k, x := range curve.X {
+				extend(&line, x, curve.Y[k])
+			}
+			frames[at].Lines = append(frames[at].Lines, line)
+		}
+	}
+	sections := []section{{Heading: "Series"}, {Heading: "More series", minor: true}}
+	if len(picked) < len(p.Points) || len(frames) > maxSeries {
+		sections[0].Note = fmt.Sprintf("%d of %d points and %d of %d series are drawn; series.csv has them all.", len(picked), len(p.Points), min(len(frames), maxSeries), len(frames))
+	}
+	for i, frame := range frames {
+		wanted := i < maxLeading || slices.ContainsFunc(p.Plot, func(pattern string) bool { return len(matching([]string{frame.Title}, pattern)) > 0 })
+		if drawn := (&figure{stem: frame.Title + ".series", chart: frame}); wanted {
+			sections[0].Figures = append(sections[0].Figures, drawn)
+		} else if i < maxSeries {
+			sections[1].Figures = append(sections[1].Figures, drawn)
+		}
+	}
+	return sections, nil
+}
+
+func (p plotter) curveFrame(curve batch.Curve) chart.Lines {
+	frame := chart.Lines{Caption: chart.Caption{Title: curve.Name}, XLabel: curve.XLabel, YLabel: curve.YLabel}
+	for _, axis := range p.Axes {
+		frame.Legend = joined(", ", frame.Legend, axis.Name)
+	}
+	if p.replicated() {
+		frame.Note = "Means of the replications, with " + p.level() + " intervals"
+	}
+	return frame
+}
+
+// shortLabel is a point's values alone.
+func (p plotter) shortLabel(at grid.Point) (label string) {
+	for a, axis := range p.Axes {
+		label = joined(", ", label, axis.Values[at[a]].Label)
+	}
+	return label
+}

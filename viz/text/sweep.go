@@ -1,0 +1,134 @@
+package text
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+
+	"github.com/simsim-go/simsim/batch"
+	"github.com/simsim-go/simsim/internal/terminal"
+)
+
+// Estimate words a mean with its interval.
+func Estimate(e batch.Estimate) string {
+	switch {
+	case e.N == 0:
+		return "-"
+	case e.Low < e.High:
+		return terminal.Number(e.Mean) + " ± " + brief(max(e.High-e.Mean, e.Mean-e.Low))
+	}
+	return terminal.Number(e.Mean)
+}
+
+// SweepHeadline counts a sweep's points and runs.
+func SweepHeadline(r *batch.Results) string {
+	done := map[bool]string{false: "simulated", true: "solved"}[r.Solved]
+	line := fmt.Sprintf("%s: %s, %s %s", r.Manifest.Plugin.Name, terminal.Count(len(r.Points), "point"), terminal.Count(len(r.Rows(batch.OK)), "run"), done)
+	for i, status := range []batch.Status{batch.Failed, batch.TimedOut, batch.Missing} {
+		if n := len(r.Rows(status)); n > 0 {
+			line += fmt.Sprintf(", %s %s", terminal.Number(float64(n)), []string{"failed", "timed out", "missing"}[i])
+		}
+	}
+	if len(r.Points[0].Runs) > 1 {
+		line += fmt.Sprintf("; ± gives %.4g%% intervals", 100*r.Confidence)
+	}
+	return line
+}
+
+// SweepPoints has a row for each of a sweep's first points, with some of their metrics.
+func SweepPoints(r *batch.Results, metrics []string, most int) (columns []string, rows [][]string) {
+	columns = slices.Concat(r.Axes.Columns(), []string{"runs"}, metrics)
+	if len(r.Goals) > 0 {
+		columns = append(columns, "goals")
+	}
+	for _, point := range r.Points[:min(len(r.Points), most)] {
+		done := slices.DeleteFunc(slices.Clone(point.Runs), func(run *batch.Run) bool { return run.Status != batch.OK })
+		row := append(r.Axes.Cells(point.At), strconv.Itoa(len(done)))
+		for _, metric := range metrics {
+			row = append(row, Estimate(point.Estimate(metric)))
+		}
+		if len(r.Goals) > 0 {
+			row = append(row, string(point.Judge().Verdict()))
+		}
+		rows = append(rows, row)
+	}
+	return columns, rows
+}
+
+// Sweep words a sweep: all points of a small one, and the size alone of a large one.
+func Sweep(r *batch.Results) string {
+	const mostPoints = 40
+	sections := []string{terminal.Clean(SweepHeadline(r)) + "\n"}
+	if len(r.Points) <= mostPoints {
+		metrics := []string{r.Metric}
+		if len(r.Baseline) > 0 {
+			metrics = append(metrics, batch.Gain, batch.Speedup)
+		}
+		for _, goal := range r.Goals {
+			if !slices.Contains(metrics, goal.Metric) {
+				metrics = append(metrics, goal.Metric)
+			}
+		}
+		sections = append(sections, terminal.Table(SweepPoints(r, metrics, mostPoints)))
+	}
+	if c := r.Contest(); c != nil {
+		wins, clear := make([]int, len(c.Along.Values)), make([]int, len(c.Along.Values))
+		for _, win := range c.Wins {
+			if wins[win.Best]++; win.Decided() {
+				clear[win.Best]++
+			}
+		}
+		var rows [][]string
+		for i, value := range c.Along.Values {
+			rows = append(rows, []string{value.Label, strconv.Itoa(wins[i]), strconv.Itoa(clear[i])})
+		}
+		sections = append(sections, terminal.Table([]string{c.Along.Name, "Wins", "Clearly"}, rows))
+	}
+	return strings.Join(sections, "\n")
+}
+
+// Goals words the verdicts, and is empty if there are none.
+func Goals(judgements batch.Judgements) string {
+	if len(judgements) == 0 {
+		return ""
+	}
+	var rows [][]string
+	for _, j := range judgements {
+		rows = append(rows, []string{j.Goal.Text, string(j.Verdict), Estimate(j.Estimate), j.Note})
+	}
+	return "\n" + terminal.Table([]string{"Goal", "Verdict", "Value", ""}, rows)
+}
+
+// RunCounter returns a batch.Options.Progress that keeps a bar with the time left
+// on a terminal, and elsewhere writes a line now and then.
+func (l *ProgressLine) RunCounter() func(done, total int) {
+	interval, onTerminal := 30*time.Second, terminal.Is(l.out)
+	if onTerminal {
+		interval = 100 * time.Millisecond
+	}
+	bar := progressbar.NewOptions(1, progressbar.OptionSetWriter(io.Discard), progressbar.OptionSetWidth(30),
+		progressbar.OptionSetDescription("runs"), progressbar.OptionShowCount(), progressbar.OptionSetPredictTime(true))
+	bar.StartWithoutRender()
+	last := time.Now()
+	return func(done, total int) {
+		if time.Since(last) < interval || done >= total {
+			return
+		}
+		last = time.Now()
+		bar.ChangeMax(total)
+		_ = bar.Set(done) // which is below the total
+		line := strings.TrimSpace(bar.String())
+		l.mutex.Lock()
+		defer l.mutex.Unlock()
+		if l.shown = onTerminal; onTerminal {
+			fmt.Fprintf(l.out, "\r%s\x1b[K", line)
+		} else {
+			fmt.Fprintln(l.out, line)
+		}
+	}
+}
