@@ -182,15 +182,24 @@ func word(n *tree.Node) string {
 	return string(text)
 }
 
-// lock waits until no other whole sweep or search uses dir. It only saves work
-// that would be done twice, so a file system without locks does no harm.
-func (s *study) lock(ctx context.Context, dir string) (release func(), err error) {
+// occupy claims dir once no other whole sweep or search uses it. The lock only saves
+// work that would be done twice, so a file system without locks does no harm.
+func (s *study) occupy(ctx context.Context, dir string) (release func(), err error) {
+	if err := makeFolder(dir); err != nil {
+		return nil, err
+	}
 	lock := flock.New(filepath.Join(dir, lockFile))
 	if locked, err := lock.TryLock(); err == nil && !locked {
 		s.options.Host.Logger.Info("waiting for another sweep or search in this folder", "folder", dir)
 		_, _ = lock.TryLockContext(ctx, 100*time.Millisecond)
 	}
-	return func() { _ = lock.Close() }, ctx.Err()
+	if err = ctx.Err(); err == nil {
+		err = s.claim(dir)
+	}
+	if release = func() { _ = lock.Close() }; err != nil {
+		release()
+	}
+	return release, err
 }
 
 func makeFolder(dir string) error {

@@ -98,6 +98,8 @@ type Judgement struct {
 	Estimate Estimate
 	// Note gives the reason for a verdict that rests on no interval.
 	Note string
+	// Overloaded says that the reason is a system with no steady state.
+	Overloaded bool
 }
 
 // known is nil for NaN, which JSON lacks.
@@ -161,7 +163,7 @@ func (goals Goals) judge(estimateOf func(metric string) Estimate, overloaded boo
 		j := Judgement{Goal: goal, Verdict: Undecided, Estimate: estimateOf(goal.Metric)}
 		switch low, high := j.Estimate.Bounds(); {
 		case overloaded:
-			j.Verdict, j.Note = Missed, "the system is unstable"
+			j.Verdict, j.Note, j.Overloaded = Missed, "the system is unstable", true
 		case j.Estimate.N == 0:
 			j.Note = noValue
 		case goal.holds(low) && goal.holds(high):

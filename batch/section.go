@@ -67,13 +67,17 @@ func readSection[T any](cfg *config.Config, s *schema.Schema, key string) (secti
 	return schema.Read[T](s, node, key, node.Pos)
 }
 
+func readCount(n *tree.Node, key string) (int, error) {
+	if n == nil {
+		return 1, nil
+	}
+	return schema.Read[int](countSchema, n, key, n.Pos)
+}
+
 func readReplications(n *tree.Node) (replications, error) {
 	const key = "sweep.replications"
-	if n == nil {
-		return replications{Min: 1, Max: 1}, nil
-	}
-	if n.Kind != tree.Map {
-		count, err := schema.Read[int](countSchema, n, key, n.Pos)
+	if n == nil || n.Kind != tree.Map {
+		count, err := readCount(n, key)
 		return replications{Min: count, Max: count}, err
 	}
 	r, err := schema.Read[replications](replicationsSchema, n, key, n.Pos)

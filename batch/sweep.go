@@ -214,11 +214,8 @@ func (s *Sweep) pending(shard Shard, runs *journal.Journal) (list []task) {
 	return slices.DeleteFunc(list, func(t task) bool { return runs.Find(t.id()) != nil })
 }
 
-// enter prepares dir for this sweep, and opens its journal.
+// enter puts the plan in a claimed folder, and opens its journal.
 func (s *Sweep) enter(dir, label string) (*journal.Journal, error) {
-	if err := s.study.claim(dir); err != nil {
-		return nil, err
-	}
 	if err := s.plan.checkGrownFrom(dir); err != nil {
 		return nil, err
 	}
@@ -238,14 +235,11 @@ func (s *Sweep) Run(ctx context.Context, dir string) (*Results, error) {
 
 // exclusively lets fill add to the journal while other sweeps wait, and gathers the results.
 func (s *Sweep) exclusively(ctx context.Context, dir string, fill func(*journal.Journal) error) (*Results, error) {
-	if err := makeFolder(dir); err != nil {
-		return nil, err
-	}
-	release, err := s.study.lock(ctx, dir)
-	defer release()
+	release, err := s.study.occupy(ctx, dir)
 	if err != nil {
 		return nil, err
 	}
+	defer release()
 	runs, err := s.enter(dir, "sweep")
 	if err != nil {
 		return nil, err
@@ -263,6 +257,9 @@ func (s *Sweep) RunShard(ctx context.Context, dir string, shard Shard) error {
 		return input.Errorf("there is no shard %d of %d; they are counted from 0", shard.Index, shard.Count)
 	}
 	if err := makeFolder(dir); err != nil {
+		return err
+	}
+	if err := s.study.claim(dir); err != nil {
 		return err
 	}
 	runs, err := s.enter(dir, fmt.Sprintf("shard-%d-of-%d", shard.Index, shard.Count))

@@ -1,0 +1,54 @@
+package text
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/simsim-go/simsim/batch"
+	"github.com/simsim-go/simsim/internal/shell"
+	"github.com/simsim-go/simsim/internal/terminal"
+)
+
+// Search words a search's trials, and then its answer.
+func Search(a *batch.Answer) string {
+	out := fmt.Sprintf("Tried %d of %s in %s", len(a.Trials), terminal.Count(a.Candidates, "setting"), terminal.Count(a.Runs, "run"))
+	if a.Reused > 0 {
+		out += fmt.Sprintf(", %s of them from the journal", terminal.Number(float64(a.Reused)))
+	}
+	out += ":\n\n" + trials("Setting", a.Trials)
+	if len(a.Stages) > 0 {
+		out += "\n" + trials("Upgrades in turn", a.Stages)
+	}
+	out += "\n" + terminal.Clean(a.Summary) + "\n"
+	var args []string
+	for _, setting := range a.Set {
+		args = append(args, "--set", setting.String())
+	}
+	if args != nil {
+		out += "  " + terminal.Clean(shell.Join(args...)) + "\n"
+	}
+	return out
+}
+
+func trials(heading string, list []batch.Trial) string {
+	header := []string{heading, "Runs"}
+	for _, j := range list[0].Goals {
+		header = append(header, j.Goal.Text)
+	}
+	if header = append(header, "Verdict"); slices.ContainsFunc(list, func(t batch.Trial) bool { return t.Busiest != "" }) {
+		header = append(header, "Busiest")
+	}
+	var rows [][]string
+	for _, trial := range list {
+		row := []string{trial.Label, strconv.Itoa(trial.Replications)}
+		verdict := string(trial.Verdict)
+		for _, j := range trial.Goals {
+			if row = append(row, Estimate(j.Estimate)); j.Overloaded {
+				verdict = string(trial.Verdict) + ": " + j.Note
+			}
+		}
+		rows = append(rows, append(row, verdict, trial.Busiest))
+	}
+	return terminal.Table(header, rows)
+}
