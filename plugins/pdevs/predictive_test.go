@@ -22,13 +22,17 @@ func logUniform(r *rand.Rand, from, to float64) float64 {
 }
 
 func granularity(r *rand.Rand) []string {
-	startup := 30 * r.Float64()
-	if r.IntN(2) == 0 {
+	cost, startup := logUniform(r, 1, 100), 30*r.Float64()
+	switch r.IntN(4) {
+	case 0:
 		startup = max(0, logUniform(r, 0.1, 30.2)-0.2)
+	case 1, 2: // around the cross-over, where the choice is hardest
+		cost = logUniform(r, 1, 7)
+		startup = min(30, cost*logUniform(r, 2, 12))
 	}
 	return []string{
 		"model.rounds=3", fmt.Sprint("seed=", r.Uint32()),
-		fmt.Sprintf("model.transition_cost=%.3g", logUniform(r, 1, 100)), fmt.Sprintf("hardware.network.startup=%.3g", startup),
+		fmt.Sprintf("model.transition_cost=%.3g", cost), fmt.Sprintf("hardware.network.startup=%.3g", startup),
 	}
 }
 
@@ -71,5 +75,51 @@ func TestPredictiveIsAsNearOnOtherTrees(t *testing.T) {
 		if ratio := overBest(t, cell); ratio > 1.1 {
 			t.Errorf("%.3f times the better at %v", ratio, cell)
 		}
+	}
+}
+
+func TestPredictiveWinsOnAMovingHotSpotAndOnUnequalProcessors(t *testing.T) {
+	for _, name := range []string{"hotspot", "unequal"} {
+		for seed := range max(2, *cells/5) {
+			with := func(balancer string) float64 {
+				return sdktest.Run(t, Plugin, "../../configs/balancing/"+name+".yaml", fmt.Sprint("seed=", seed), "model.balancer="+balancer).Makespan
+			}
+			ours := with("predictive")
+			overFixed, overEnhanced := with("none")/ours, with("enhanced")/ours
+			t.Logf("%s, seed %d: %.3f times as fast as the fixed partition, %.3f as enhanced", name, seed, overFixed, overEnhanced)
+			if overFixed < 1.3 || overEnhanced <= 1 {
+				t.Fail()
+			}
+		}
+	}
+}
+
+func TestPredictiveDoesNotOscillate(t *testing.T) {
+	for seed := range max(2, *cells/5) {
+		if calls := callsThatMove(t, "model.balancer=predictive", fmt.Sprint("seed=", seed), fmt.Sprint("model.tree_seed=", seed+1)); calls != 1 {
+			t.Errorf("seed %d: %d calls moved models", seed, calls)
+		}
+	}
+}
+
+func TestPredictiveSeesMessageSizes(t *testing.T) {
+	// A message of 100 bytes takes 100, and a transition 1.
+	cell := []string{"model.rounds=3", "model.transition_cost=1", "hardware.network={startup: 0, per_byte: 1}"}
+	if ratio := overBest(t, cell); ratio > 1.1 {
+		t.Errorf("%.3f times the better", ratio)
+	}
+}
+
+func TestPredictiveAvoidsASlowLink(t *testing.T) {
+	const star = `
+model: {lps: 3, balancer: predictive, tree: [0, 0, 0, 0, 0, 0, 0, 0, 0], transition_cost: 100}
+hardware:
+  processors: [{name: hub, factor: 10}, {name: far, factor: 0.9}, {name: near}]
+  links: [{from: hub, to: near}, {from: hub, to: far, startup: 5000}]`
+	r := sdktest.Run(t, Plugin, star)
+	made := transitions(r)
+	// Everything on near is the plain choice: four messages a step, and all the work.
+	if plain := 4*r.Metrics["steps"] + 100*(made[0]+made[1]+2*made[2]); r.Makespan > 1.25*plain {
+		t.Errorf("makespan %g, against %g on the near processor", r.Makespan, plain)
 	}
 }

@@ -7,13 +7,8 @@ import (
 	"slices"
 )
 
-const (
-	// piecesPerLP is how many subtrees make up an LP's share, at the least.
-	piecesPerLP = 3
-	// unseenShare of the mean load is added to each atomic model's, so that those
-	// which happened to rest are spread too.
-	unseenShare = 0.1
-)
+// piecesPerLP is how many subtrees make up an LP's share, at the least.
+const piecesPerLP = 3
 
 // packer proposes placements that hang whole subtrees directly from coordinators
 // on LP 0. No message then crosses the network twice on its way down or up.
@@ -22,12 +17,13 @@ type packer struct {
 	ranked []int32
 	// load is the mean work in a step of each model, with those within it.
 	load   []float64
+	seen   []usage
 	pieces []int32
 	room   []float64 // by LP
 }
 
 func newPacker(s *Survey) *packer {
-	p := &packer{load: make([]float64, s.tree.Len()), room: make([]float64, len(s.Hosts))}
+	p := &packer{load: make([]float64, s.tree.Len()), seen: make([]usage, s.tree.Len()), room: make([]float64, len(s.Hosts))}
 	seen := make([]bool, len(s.Hosts))
 	for lp, host := range s.Hosts {
 		if !seen[host.Processor] && !math.IsInf(roundTrip(s, int32(lp)), 1) {
@@ -39,29 +35,13 @@ func newPacker(s *Survey) *packer {
 
 func roundTrip(s *Survey, lp int32) float64 { return s.Link(0, lp).Startup + s.Link(lp, 0).Startup }
 
-// weigh takes the loads from recorded steps, and ranks the LPs by how soon each
-// would finish an even share. Without steps all atomic models weigh the same.
+// weigh takes the loads from recorded steps, scaled to meanWork, and ranks the LPs
+// by how soon each would finish an even share.
 func (p *packer) weigh(s *Survey, steps [][]Record, meanWork float64) {
-	clear(p.load)
-	for _, step := range steps {
-		for i := range step {
-			p.load[step[i].Model] += float64(step[i].Work)
-		}
-	}
-	var total, atomics float64
-	for model, load := range p.load {
-		if total += load; s.tree.IsLeaf(int32(model)) {
-			atomics++
-		}
-	}
-	unseen := 1.0
-	if total > 0 {
-		unseen = unseenShare * total / atomics
-	}
-	scale := meanWork / (total + float64(unseen*atomics))
+	scale := meanWork / p.estimate(s, steps)
 	for model := int32(len(p.load) - 1); model > 0; model-- {
 		if s.tree.IsLeaf(model) {
-			p.load[model] = (p.load[model] + unseen) * scale
+			p.load[model] *= scale
 		}
 		p.load[s.tree.Parent[model]] += p.load[model]
 	}
@@ -69,6 +49,53 @@ func (p *packer) weigh(s *Survey, steps [][]Record, meanWork float64) {
 	finish := func(lp int32) float64 { return roundTrip(s, lp) + float64(share*s.Hosts[lp].Factor) }
 	slices.SortFunc(p.ranked, func(a, b int32) int { return cmp.Or(cmp.Compare(finish(a), finish(b)), int(a-b)) })
 }
+
+// estimate gives each atomic model a load in proportion to its cost per transition
+// and its number of transitions, and returns their sum. A few steps tell the cost
+// well and the number badly, so numbers are drawn toward their mean by the share of
+// their variance that Poisson noise explains. A model that was never seen costs
+// what those around it do. Without any work, all weigh the same.
+func (p *packer) estimate(s *Survey, steps [][]Record) (total float64) {
+	clear(p.load)
+	clear(p.seen)
+	for _, step := range steps {
+		for i := range step {
+			if r := &step[i]; s.tree.IsLeaf(r.Model) {
+				p.seen[r.Model].add(usage{1, float64(r.Work)})
+			}
+		}
+	}
+	var atomics, squares float64
+	for model := int32(len(p.load) - 1); model > 0; model-- {
+		own := p.seen[model]
+		if p.seen[s.tree.Parent[model]].add(own); s.tree.IsLeaf(model) {
+			atomics, squares = atomics+1, squares+float64(own.count*own.count)
+		}
+	}
+	mean, trust := p.seen[0].count/atomics, 0.0
+	if variance := squares/atomics - float64(mean*mean); variance > mean {
+		trust = 1 - mean/variance
+	}
+	for model := int32(1); int(model) < len(p.load); model++ {
+		own := &p.seen[model]
+		count := mean + float64(trust*(own.count-mean))
+		if own.count == 0 {
+			*own = p.seen[s.tree.Parent[model]]
+		}
+		if s.tree.IsLeaf(model) {
+			if p.load[model] = 1; p.seen[0].work > 0 {
+				p.load[model] = count * own.work / own.count
+			}
+			total += p.load[model]
+		}
+	}
+	return total
+}
+
+// usage is the transitions within a model.
+type usage struct{ count, work float64 }
+
+func (u *usage) add(other usage) { u.count, u.work = u.count+other.count, u.work+other.work }
 
 // pack fills placement with one on the first count ranked LPs. A subtree stays
 // where it now is while there is room; the rest go, heaviest first, to the LP

@@ -8,38 +8,40 @@ import (
 
 const (
 	// batch is the number of steps that one survey traces, once under way.
-	batch = 32
+	batch = 16
 	// The history keeps at most maxSteps steps, and no more than a batch beyond
 	// maxRecords records.
 	maxSteps, maxRecords = 512, 1 << 21
+	// A window of longWindow steps or more takes in the whole history.
+	longWindow = 256
 	// surveyShare bounds the part of the run time that goes on lb-messages.
 	surveyShare = 0.02
 	// minHorizon is the fewest steps that a run is taken to have left.
 	minHorizon = 16
-	// A gain counts once it is minGain of a step's time, after taking off doubt
-	// standard errors. One step alone is taken to have an error of priorSpread.
-	minGain, doubt, priorSpread = 0.02, 2, 0.25
+	// A gain counts once it is minGain of a step's time, after taking off one or
+	// two standard errors. One step alone is taken to have an error of priorSpread.
+	minGain, priorSpread = 0.01, 0.25
 )
 
 // Predictive replays recorded steps under a few placements, and moves only when
 // the gain is beyond doubt and would have repaid the move within those steps.
 //
-// After a move it looks again in 1, 2, 4, ... steps, so a bad placement is short
-// lived, and then after each batch. Look number n replays as many batches as the
-// greatest power of 2 that divides n: short windows catch a change of load, and
-// long ones a small gain.
+// It looks after 1, 2, 4, ... steps, so that a bad start is short, and then after
+// each batch. With n steps traced it replays the last w, the greatest power of 2
+// that divides n: short windows catch a change of load, and long ones a small gain.
 type Predictive struct {
 	replayer *replayer
 	packer   *packer
 	first    []int32 // the placement that the run began with
 
-	// history holds the latest of the steps that were traced since the last move.
+	// history holds the latest of the steps that were traced, from the window
+	// of the last move on.
 	history         [][]Record
 	traced, records int
 	request         Request
 
-	fitted, scored  [][]Record
-	times           []float64 // of the scored steps, as placed now
+	training        [][]Record
+	times           []float64 // of the window's steps, as placed now
 	candidate, best []int32
 }
 
@@ -57,27 +59,31 @@ func (p *Predictive) Place(s *Survey, placement []int32) {
 		p.replayer, p.packer = newReplayer(s), newPacker(s)
 		p.first, p.candidate, p.best = slices.Clone(placement), slices.Clone(placement), slices.Clone(placement)
 	}
-	p.remember(s.Steps)
+	for _, step := range s.Steps {
+		p.history, p.traced, p.records = append(p.history, step), p.traced+1, p.records+len(step)
+	}
+	p.forget(maxSteps)
 	window := p.traced & -p.traced
+	if window >= longWindow {
+		window = p.traced
+	}
 	horizon := max(minHorizon, float64(window)*float64(p.request.Steps)/float64(p.request.Traced))
 	if p.choose(s, p.history[max(0, len(p.history)-window):], horizon, placement) {
 		copy(placement, p.best)
-		p.history, p.traced, p.records = nil, 0, 0
-		return
+		// Older steps may be of a load that has passed.
+		p.forget(window)
+		p.traced = min(window, maxSteps)
 	}
-	steps := p.request.Steps
+	stepTime := s.Ran / float64(p.request.Steps)
 	p.request = Request{Steps: min(p.traced, batch), Traced: min(p.traced, batch)}
-	if p.traced >= batch && s.Ran > 0 {
-		affordable := s.Took / surveyShare / (s.Ran / float64(steps))
-		p.request.Steps = int(min(max(batch, affordable), math.MaxInt32))
+	if p.traced >= batch && stepTime > 0 {
+		p.request.Steps = int(min(max(batch, s.Took/surveyShare/stepTime), math.MaxInt32))
 	}
 }
 
-func (p *Predictive) remember(steps [][]Record) {
-	for _, step := range steps {
-		p.history, p.traced, p.records = append(p.history, step), p.traced+1, p.records+len(step)
-	}
-	for len(p.history) > maxSteps || (p.records > maxRecords && len(p.history) > batch) {
+// forget cuts the history down to that many steps, and to its limit of records.
+func (p *Predictive) forget(steps int) {
+	for len(p.history) > steps || (p.records > maxRecords && len(p.history) > batch) {
 		p.records -= len(p.history[0])
 		p.history[0], p.history = nil, p.history[1:]
 	}
@@ -86,61 +92,60 @@ func (p *Predictive) remember(steps [][]Record) {
 // choose leaves in best the candidate with the most profit over the horizon, and
 // reports whether any has one.
 func (p *Predictive) choose(s *Survey, steps [][]Record, horizon float64, now []int32) bool {
-	meanWork := p.divide(s, steps, now)
-	p.packer.weigh(s, p.fitted, meanWork)
+	p.training, p.times = p.training[:0], p.times[:0]
+	var work float64
+	for i, step := range steps {
+		if p.times = append(p.times, p.replayer.time(s, step, now)); trains(i) {
+			p.training = append(p.training, step)
+		}
+		for j := range step {
+			work += float64(step[j].Work)
+		}
+	}
+	p.packer.weigh(s, p.training, work/float64(len(steps)))
 	var most float64
-	consider := func(candidate []int32) {
+	consider := func(candidate []int32, fitted bool) {
 		moves := differences(candidate, now)
 		if moves == 0 {
 			return
 		}
-		gain, sure := p.gain(s, candidate)
+		gain, sure := p.gain(s, steps, candidate, fitted)
 		if profit := float64(gain*horizon) - float64(float64(moves)*s.MigrationCost); sure && profit > most {
 			most = profit
 			copy(p.best, candidate)
 		}
 	}
 	clear(p.candidate)
-	consider(p.candidate)
-	consider(p.first)
-	usable := min(len(p.packer.ranked), len(now))
-	for count := usable; count > 0; count = count * 3 / 4 {
+	consider(p.candidate, false)
+	consider(p.first, false)
+	for count := min(len(p.packer.ranked), len(now)); count > 0; count = count * 3 / 4 {
 		p.packer.pack(s, count, now, p.candidate)
-		consider(p.candidate)
+		consider(p.candidate, true)
 	}
 	return most > 0
 }
 
-// divide deals the steps into those that candidates are fitted to and those that
-// judge them, so that fitting noise shows no gain. The Thue-Morse sequence deals
-// them, since it has no period for the model to fall in with. It returns the mean
-// work of a step.
-func (p *Predictive) divide(s *Survey, steps [][]Record, now []int32) (meanWork float64) {
-	p.fitted, p.scored, p.times = p.fitted[:0], p.scored[:0], p.times[:0]
-	for i, step := range steps {
-		if bits.OnesCount(uint(i))%2 == 1 {
-			p.fitted = append(p.fitted, step)
-		} else {
-			p.scored, p.times = append(p.scored, step), append(p.times, p.replayer.time(s, step, now))
-		}
-		for j := range step {
-			meanWork += float64(step[j].Work)
-		}
-	}
-	return meanWork / float64(len(steps))
-}
+// trains tells the half of the steps that placements are fitted to. The other half
+// judges them, so that fitting noise shows no gain. The Thue-Morse sequence has no
+// period for a model to fall in with.
+func trains(step int) bool { return bits.OnesCount(uint(step))%2 == 1 }
 
 // gain is the mean time that a candidate saves in a step, and whether that is
 // beyond doubt.
-func (p *Predictive) gain(s *Survey, candidate []int32) (mean float64, sure bool) {
-	var sum, squares, present float64
-	for i, step := range p.scored {
-		saved := p.times[i] - p.replayer.time(s, step, candidate)
-		sum, squares, present = sum+saved, squares+float64(saved*saved), present+p.times[i]
+func (p *Predictive) gain(s *Survey, steps [][]Record, candidate []int32, fitted bool) (mean float64, sure bool) {
+	var n, sum, squares, present float64
+	for i, step := range steps {
+		if !fitted || !trains(i) {
+			saved := p.times[i] - p.replayer.time(s, step, candidate)
+			n, sum, squares, present = n+1, sum+saved, squares+float64(saved*saved), present+p.times[i]
+		}
 	}
-	n := float64(len(p.scored))
 	mean, present = sum/n, present/n
 	prior := priorSpread * present
-	spread := math.Sqrt(max(0, squares-float64(sum*mean))+float64(prior*prior)) / n
-	return mean, mean-doubt*spread > minGain*present
+	standardError := math.Sqrt(max(0, squares-float64(sum*mean))+float64(prior*prior)) / n
+	doubt := 2.0
+	if len(steps) >= longWindow { // waiting would bring little more evidence
+		doubt = 1
+	}
+	return mean, mean-float64(doubt*standardError) > minGain*present
 }
