@@ -18,6 +18,9 @@ type Account struct {
 // Account returns a processor's account. The pointer lasts until the next AddLP.
 func (m *Machine) Account(processor int32) *Account { return &m.accounts[processor] }
 
+// Factor is the time for one unit of work.
+func (a *Account) Factor() float64 { return a.factor }
+
 // Begin returns when a handler that arrives now gets a Plain processor.
 func (a *Account) Begin(now float64) float64 { return later(a.free, now) }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/simsim-go/simsim/internal/minheap"
+	"github.com/simsim-go/simsim/internal/pool"
 )
 
 // sharedCPU is exact processor sharing. A virtual clock counts the service that
@@ -11,9 +12,8 @@ import (
 // and a heap orders the ends.
 type sharedCPU struct {
 	*station
-	ends    minheap.Heap[int32] // indexes into jobs
-	jobs    []job
-	unused  []int32
+	ends    minheap.Heap[uint32] // indexes into jobs
+	jobs    pool.Pool[job]
 	weights float64
 	clock   float64
 	updated float64 // the simulated time at which clock was right
@@ -45,13 +45,8 @@ func (c *sharedCPU) plan() {
 
 func (c *sharedCPU) submit(j job, now float64) {
 	c.catchUp(now)
-	slot := int32(len(c.jobs))
-	if last := len(c.unused) - 1; last >= 0 {
-		slot, c.unused = c.unused[last], c.unused[:last]
-		c.jobs[slot] = j
-	} else {
-		c.jobs = append(c.jobs, j)
-	}
+	slot := c.jobs.Take()
+	c.jobs.Slots[slot] = j
 	c.weights += j.weight
 	c.age++
 	c.ends.Push(c.clock+j.need/j.weight, c.age, slot)
@@ -70,12 +65,12 @@ func (c *sharedCPU) advance(now float64) {
 		c.catchUp(now)
 		first := &c.ends[0]
 		c.clock = first.Key
-		if j := &c.jobs[first.Value]; c.resume(j, now) {
+		if j := &c.jobs.Slots[first.Value]; c.resume(j, now) {
 			first.Key += j.need / j.weight
 			c.ends.Sink(0)
 		} else {
 			c.weights -= j.weight
-			c.unused = append(c.unused, c.ends.Pop().Value)
+			c.jobs.Release(c.ends.Pop().Value)
 		}
 		c.plan()
 	}
@@ -87,7 +82,7 @@ func (c *sharedCPU) remaining(now float64) float64 {
 	var sum float64
 	for _, end := range c.ends {
 		clock := c.clock + c.profile.between(c.updated, now)*c.pace()
-		sum += max(0, end.Key-clock) * c.jobs[end.Value].weight
+		sum += max(0, end.Key-clock) * c.jobs.Slots[end.Value].weight
 	}
 	return sum
 }
@@ -97,7 +92,7 @@ func (c *sharedCPU) reweigh(lp int32, weight, now float64) {
 	c.weights = 0
 	for i := range c.ends {
 		end := &c.ends[i]
-		j := &c.jobs[end.Value]
+		j := &c.jobs.Slots[end.Value]
 		if j.lp == lp {
 			end.Key, j.weight = c.clock+(end.Key-c.clock)*j.weight/weight, weight
 		}

@@ -11,6 +11,12 @@ type Spec struct {
 	Priorities []float64   `help:"LP i starts with the priority of entry i, wrapping round; higher goes first"`
 	Network    Network     `help:"what messages between nodes cost"`
 	Links      []Link      `help:"the only connections between nodes, if given"`
+	Routers    []string    `help:"ends of links that hold no processor"`
+	Topology   *Shape      `help:"generated nodes n0, n1, ... and links, each with the network's costs"`
+	Platform   string      `type:"file" help:"a SimGrid platform, Topology Zoo GraphML or routing matrix"`
+	Baseline   string      `default:"1Gf" help:"the speed, in SimGrid's units, of a platform's host with factor 1"`
+	Hosts      []string    `help:"names for the rows of a routing matrix; n0, n1, ... if absent"`
+	Defaults   Defaults    `help:"for what a GraphML file lacks"`
 }
 
 // Discipline is the way in which a processor shares itself among jobs.
@@ -84,18 +90,4 @@ func (s *Settings) rate(jobs int) float64 {
 		return 1
 	}
 	return s.Rates[min(max(jobs, 1), len(s.Rates))-1]
-}
-
-// Network is the cost of messages between nodes.
-type Network struct {
-	Startup float64 `default:"1" min:"0" unit:"time" help:"time for a message of no size"`
-	PerByte float64 `default:"0" min:"0" unit:"time/byte" help:"time for each byte"`
-}
-
-// Link connects two nodes in both directions.
-type Link struct {
-	From    string   `required:"true" help:"a node"`
-	To      string   `required:"true" help:"another node"`
-	Startup *float64 `min:"0" unit:"time" help:"the network's if absent"`
-	PerByte *float64 `min:"0" unit:"time/byte" help:"the network's if absent"`
 }

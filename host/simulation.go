@@ -34,11 +34,15 @@ func (p *Plugin) Open(ctx context.Context, cfg *config.Config) (*Simulation, err
 		return nil, err
 	}
 	p.conn.SetPatience(patience)
-	if s.placement, err = p.place(); err != nil {
+	network, err := s.openNetwork(ctx, patience)
+	if err != nil {
+		return nil, err
+	}
+	if s.placement, err = p.place(network != nil); err != nil {
 		return nil, err
 	}
 	if s.placement == InHost {
-		s.engine = &engine.Engine{Plugin: p.conn}
+		s.engine = &engine.Engine{Plugin: p.conn, Network: network}
 	}
 	if _, err := engine.Open.Call(s, engine.Opening{Setup: s.setup}); err != nil {
 		return nil, err
@@ -46,11 +50,13 @@ func (p *Plugin) Open(ctx context.Context, cfg *config.Config) (*Simulation, err
 	return s, nil
 }
 
-func (p *Plugin) place() (Placement, error) {
+func (p *Plugin) place(hasNetwork bool) (Placement, error) {
 	var obstacle string
-	switch version := p.description.Kernel; version {
-	case engine.Version:
-	case "":
+	switch version := p.description.Kernel; {
+	case hasNetwork:
+		obstacle = "the network model is in a second plugin"
+	case version == engine.Version:
+	case version == "":
 		obstacle = "it carries no kernel"
 	default:
 		obstacle = fmt.Sprintf("it carries kernel version %s, and this SimSim has %s", version, engine.Version)

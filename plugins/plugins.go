@@ -7,13 +7,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/simsim-go/simsim/plugins/ethernet"
 	"github.com/simsim-go/simsim/plugins/pdevs"
 	"github.com/simsim-go/simsim/plugins/phold"
 	"github.com/simsim-go/simsim/plugins/pingpong"
 	"github.com/simsim-go/simsim/sdk"
 )
 
-var builtins = []*sdk.Plugin{pingpong.Plugin, phold.Plugin, pdevs.Plugin}
+var builtins = []*sdk.Plugin{pingpong.Plugin, phold.Plugin, pdevs.Plugin, ethernet.Plugin}
 
 // All lists the built-in plugins by name.
 func All() []*sdk.Plugin {

@@ -83,6 +83,8 @@ func (b *backend) callRun(method string, argument []byte) ([]byte, error) {
 			results.moment = at
 			return results.view(), nil
 		})
+	case method == string(wire.Carry) && results.network != nil:
+		return wire.Carry.Serve(argument, results.carry)
 	case method == string(wire.Solve) && results.solver != nil:
 		return wire.Solve.Serve(argument, func(wire.None) (Solution, error) {
 			solution, err := results.solver(Hardware{a.oracle})

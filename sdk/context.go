@@ -5,6 +5,7 @@ import (
 	"unsafe"
 
 	"github.com/simsim-go/simsim/internal/kernel"
+	"github.com/simsim-go/simsim/internal/pool"
 	"github.com/simsim-go/simsim/sdk/dist"
 )
 
@@ -13,8 +14,8 @@ import (
 type Context[M any] struct {
 	actor
 	model    *model[M]
-	payloads pool[M]
-	timers   pool[timer[M]]
+	payloads pool.Pool[M]
+	timers   pool.Pool[timer[M]]
 	timerIDs uint64
 }
 
@@ -40,8 +41,8 @@ func (c *Context[M]) message(op kernel.Op, value float64, to LP, kind string, si
 	number := c.kind(kind)
 	var handle uint32
 	if unsafe.Sizeof(payload) > 0 {
-		handle = c.payloads.take()
-		c.payloads.slots[handle] = payload
+		handle = c.payloads.Take()
+		c.payloads.Slots[handle] = payload
 	}
 	action := c.out.Add(op)
 	action.LP, action.Kind, action.Handle, action.Size, action.Value = int32(to), number, handle, size, value
@@ -68,9 +69,9 @@ type source struct {
 // After sets a timer: the LP gets the message at Now + delay, however busy its
 // processor is.
 func (c *Context[M]) After(delay float64, kind string, payload M) Timer {
-	handle := c.timers.take()
+	handle := c.timers.Take()
 	c.timerIDs++
-	t := &c.timers.slots[handle]
+	t := &c.timers.Slots[handle]
 	t.id, t.payload = c.timerIDs, payload
 	c.setTimer(delay, c.kind(kind), handle)
 	return Timer{handle, c.timerIDs}
@@ -81,7 +82,7 @@ func (c *Context[M]) After(delay float64, kind string, payload M) Timer {
 func (c *Context[M]) Every(interval dist.Dist, kind string, payload M) Timer {
 	s := &source{interval, c.Stream(kind)}
 	t := c.After(s.interval.Sample(s.random), kind, payload)
-	c.timers.slots[t.handle].source = s
+	c.timers.Slots[t.handle].source = s
 	return t
 }
 
@@ -92,10 +93,10 @@ func (c *Context[M]) setTimer(delay float64, kind uint16, handle uint32) {
 
 // Cancel drops a timer, and reports whether it was still pending.
 func (c *Context[M]) Cancel(t Timer) bool {
-	if t.id == 0 || c.timers.slots[t.handle].id != t.id {
+	if t.id == 0 || c.timers.Slots[t.handle].id != t.id {
 		return false
 	}
-	c.timers.release(t.handle)
+	c.timers.Clear(t.handle)
 	c.out.Add(kernel.CancelTimer).Handle = t.handle
 	return true
 }
@@ -110,26 +111,4 @@ func (c *Context[M]) Spawn(name string, h Handler[M]) LP {
 	action := c.out.Add(kernel.Spawn)
 	action.LP, action.Kind = int32(lp), kind
 	return lp
-}
-
-// pool keeps values under small handles, and reuses the latest freed one first
-// since it is still in the cache.
-type pool[T any] struct {
-	slots  []T
-	unused []uint32
-}
-
-func (p *pool[T]) take() uint32 {
-	if last := len(p.unused) - 1; last >= 0 {
-		handle := p.unused[last]
-		p.unused = p.unused[:last]
-		return handle
-	}
-	p.slots = append(p.slots, *new(T))
-	return uint32(len(p.slots) - 1)
-}
-
-func (p *pool[T]) release(handle uint32) {
-	p.slots[handle] = *new(T)
-	p.unused = append(p.unused, handle)
 }

@@ -60,8 +60,8 @@ func (m *model[M]) Handle(e *kernel.Event, out *kernel.Actions) {
 	switch e.Class {
 	case kernel.Message:
 		if unsafe.Sizeof(m.message.Payload) > 0 {
-			m.message.Payload = m.payloads.slots[e.Handle]
-			m.payloads.release(e.Handle)
+			m.message.Payload = m.payloads.Slots[e.Handle]
+			m.payloads.Clear(e.Handle)
 		}
 	case kernel.Timer:
 		m.fire(e)
@@ -74,12 +74,12 @@ func (m *model[M]) Handle(e *kernel.Event, out *kernel.Actions) {
 }
 
 func (m *model[M]) fire(e *kernel.Event) {
-	t := &m.timers.slots[e.Handle]
+	t := &m.timers.Slots[e.Handle]
 	m.message.Payload = t.payload
 	if s := t.source; s != nil {
 		m.setTimer(s.interval.Sample(s.random), e.Kind, e.Handle)
 	} else {
-		m.timers.release(e.Handle)
+		m.timers.Clear(e.Handle)
 	}
 }
 
@@ -113,10 +113,10 @@ func (m *model[M]) state(lp int32) (any, error) {
 
 func (m *model[M]) payload(p wire.Payload) (any, error) {
 	switch {
-	case p.Timer && int(p.Handle) < len(m.timers.slots):
-		return &m.timers.slots[p.Handle].payload, nil
-	case !p.Timer && int(p.Handle) < len(m.payloads.slots):
-		return &m.payloads.slots[p.Handle], nil
+	case p.Timer && int(p.Handle) < len(m.timers.Slots):
+		return &m.timers.Slots[p.Handle].payload, nil
+	case !p.Timer && int(p.Handle) < len(m.payloads.Slots):
+		return &m.payloads.Slots[p.Handle], nil
 	case unsafe.Sizeof(m.message.Payload) == 0:
 		return &m.message.Payload, nil
 	}

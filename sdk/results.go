@@ -20,6 +20,7 @@ type Results struct {
 	details  []func(*Report)
 	view     func() View
 	solver   func(Hardware) (Solution, error)
+	network  func(Crossing) float64
 	cleanups []func()
 	moment   wire.Moment
 }

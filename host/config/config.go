@@ -117,15 +117,20 @@ func (c *Config) Plugin() (Plugin, error) {
 	if err != nil {
 		return Plugin{}, err
 	}
-	name := resolved.Field("plugin")
-	chosen := Plugin{Name: strings.TrimSpace(name.Text), Dir: name.Pos.Dir}
-	if strings.ContainsAny(chosen.Name, `/\`) && !filepath.IsAbs(chosen.Name) {
-		chosen.Name = filepath.Join(chosen.Dir, chosen.Name)
-	}
+	chosen := PluginAt(resolved.Field("plugin"))
 	if checksum := resolved.Field("checksum"); checksum != nil {
 		chosen.Checksum = checksum.Text
 	}
 	return chosen, nil
+}
+
+// PluginAt reads a value that names a plugin.
+func PluginAt(name *tree.Node) Plugin {
+	chosen := Plugin{Name: strings.TrimSpace(name.Text), Dir: name.Pos.Dir}
+	if strings.ContainsAny(chosen.Name, `/\`) && !filepath.IsAbs(chosen.Name) {
+		chosen.Name = filepath.Join(chosen.Dir, chosen.Name)
+	}
+	return chosen
 }
 
 // Setup checks the config against a plugin's parameters, and returns what decides

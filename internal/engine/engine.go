@@ -38,8 +38,8 @@ type Engine struct {
 	Layout kernel.Layout
 	// Tools is for other packages' calls to keep state in, until the next Open.
 	Tools map[string]Tool
-	// Network, if not nil, prices messages in place of the config's model.
-	Network hardware.External
+	// Network is the plugin that hardware.network.plugin names, if any.
+	Network wire.Caller
 
 	elapsed time.Duration
 }
@@ -125,8 +125,8 @@ func (e *Engine) open(o Opening) (none wire.None, err error) {
 	if err != nil {
 		return none, below("hardware", err)
 	}
-	if e.Network != nil {
-		k.Machine().UseExternal(e.Network)
+	if err := e.connectNetwork(k.Machine(), o.Quiet); err != nil {
+		return none, err
 	}
 	e.Kernel = k
 	e.Plugin.AnswerWith(oracle{k})

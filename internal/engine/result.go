@@ -79,7 +79,13 @@ func (e *Engine) Result() (*Result, error) {
 		Warnings: slices.Concat(k.Machine().Warnings(), report.Warnings),
 	}
 	r.addHardware(k.Machine())
+	if err := e.reportNetwork(r, at); err != nil {
+		return nil, err
+	}
 	maps.Copy(r.Metrics, report.Metrics)
+	if r.LPs == 0 {
+		r.Warnings = append(r.Warnings, "the model has no LP; a network model goes under hardware.network.plugin")
+	}
 	maps.DeleteFunc(r.Metrics, func(_ string, value float64) bool { return math.IsNaN(value) || math.IsInf(value, 0) })
 	return r, nil
 }

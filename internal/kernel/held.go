@@ -1,6 +1,10 @@
 package kernel
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/simsim-go/simsim/hardware"
+)
 
 // heldJob is a handler whose work a processor has not finished.
 type heldJob struct {
@@ -13,21 +17,10 @@ type heldJob struct {
 	computed float64
 }
 
-type heldJobs struct {
-	jobs   []heldJob
-	unused []uint32
-}
-
-func (h *heldJobs) add(origin Origin) uint32 {
-	id := uint32(len(h.jobs))
-	if last := len(h.unused) - 1; last >= 0 {
-		id, h.unused = h.unused[last], h.unused[:last]
-	} else {
-		h.jobs = append(h.jobs, heldJob{})
-	}
-	j := &h.jobs[id]
-	j.origin, j.actions, j.next, j.started, j.computed = origin, j.actions[:0], 0, origin.Time, 0
-	return id
+// heldMessage is a message whose arrival the network does not know yet.
+type heldMessage struct {
+	Scheduling
+	route, tag uint64
 }
 
 // playHeld sends at once what precedes the first work, and holds the sends after it.
@@ -41,8 +34,9 @@ func (k *Kernel) playHeld(actions []Action) {
 				continue
 			}
 			if job == nil {
-				id = k.held.add(k.origin)
-				job = &k.held.jobs[id]
+				id = k.jobs.Take()
+				job = &k.jobs.Slots[id]
+				*job = heldJob{origin: k.origin, actions: job.actions[:0], started: k.now}
 			}
 			job.actions = append(job.actions, *a)
 		case a.Op != Send:
@@ -57,7 +51,7 @@ func (k *Kernel) playHeld(actions []Action) {
 	if job == nil {
 		return
 	}
-	if len(k.held.jobs) > k.options.Limits.Pending {
+	if len(k.jobs.Slots) > k.options.Limits.Pending {
 		fail("more than %d jobs wait for their processors (limits.pending)", k.options.Limits.Pending)
 	}
 	check(k.machine.Submit(k.origin.Processor, k.origin.LP, id, job.actions[0].Value, k.now))
@@ -71,7 +65,7 @@ type alarm struct {
 
 func (k *Kernel) wakeHardware(e entry) {
 	k.wakes[e.to()+1].id = 0
-	k.machine.Wake(e.to(), e.time)
+	check(k.machine.Wake(e.to(), e.time))
 }
 
 // client is the kernel as the hardware sees it.
@@ -98,10 +92,10 @@ func (c *client) WakeAt(resource int32, at float64) {
 
 func (c *client) Resume(id uint32, now float64) float64 {
 	k := (*Kernel)(c)
-	job := &k.held.jobs[id]
+	job := &k.jobs.Slots[id]
 	k.origin = job.origin
 	if k.observer != nil {
-		service := min(now-job.started, job.actions[job.next].Value*k.machine.Processor(k.origin.Processor).Factor)
+		service := min(now-job.started, job.actions[job.next].Value*k.machine.Account(k.origin.Processor).Factor())
 		job.computed += service
 		k.observer.Worked(Work{k.origin, job.started, now, service, job.computed})
 		job.started, k.computed = now, job.computed
@@ -113,6 +107,22 @@ func (c *client) Resume(id uint32, now float64) float64 {
 		}
 		k.send(a, now)
 	}
-	k.held.unused = append(k.held.unused, id)
+	k.jobs.Release(id)
 	return 0
+}
+
+func (k *Kernel) holdMessage(transfer hardware.Message, held heldMessage) error {
+	id := k.messages.Take()
+	if len(k.messages.Slots) > k.options.Limits.Pending {
+		fail("more than %d messages are in the network (limits.pending)", k.options.Limits.Pending)
+	}
+	k.messages.Slots[id] = held
+	return k.machine.Hold(id, transfer)
+}
+
+func (c *client) Arrive(id uint32, at float64) {
+	k := (*Kernel)(c)
+	k.origin = k.messages.Slots[id].Origin
+	k.deliver(&k.messages.Slots[id], at)
+	k.messages.Release(id)
 }

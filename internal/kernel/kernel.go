@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 
 	"github.com/simsim-go/simsim/hardware"
+	"github.com/simsim-go/simsim/internal/pool"
 )
 
 // Options are the parts of a config that the kernel obeys.
@@ -78,10 +79,11 @@ type Kernel struct {
 	generation    int
 	generationEnd uint64
 
-	timers []uint64 // the ID of the live timer under each handle, or 0
-	wakes  []alarm  // by resource
-	dead   int      // entries that were cancelled or superseded
-	held   heldJobs
+	timers   []uint64 // the ID of the live timer under each handle, or 0
+	wakes    []alarm  // by resource
+	dead     int      // entries that were cancelled or superseded
+	jobs     pool.Pool[heldJob]
+	messages pool.Pool[heldMessage]
 
 	event       Event
 	actions     Actions

@@ -99,17 +99,33 @@ func (k *Kernel) send(a *Action, departure float64) {
 func (k *Kernel) sendAnyhow(a *Action, departure float64) {
 	k.checkSend(a)
 	m := k.machine
-	arrival, class := departure, Message
-	if from, to := k.origin.Processor, m.ProcessorOf(a.LP); m.Remote(from, to) {
-		var err error
-		if arrival, err = m.Transfer(from, to, departure, a.Size); err != nil {
-			fail("it sends to %s, but %v", k.names.Label(a.LP), err)
+	var message heldMessage
+	message.Origin, message.Departure, message.Computed, message.Delay, message.Size = k.origin, departure, k.computed, a.Value, a.Size
+	message.route, message.tag = route(k.origin.LP, a.LP), tag(remoteMessage, a.Kind, a.Handle)
+	transfer := hardware.Message{From: k.origin.Processor, To: m.ProcessorOf(a.LP), Channel: message.route, Departure: departure, Size: a.Size}
+	var err error
+	switch {
+	case !m.Remote(transfer.From, transfer.To):
+		message.tag = tag(Message, a.Kind, a.Handle)
+		k.deliver(&message, departure)
+	case m.HoldsMessages():
+		err = k.holdMessage(transfer, message)
+	default:
+		var arrival float64
+		if arrival, err = m.Transfer(transfer, k.origin.Time); err == nil {
+			k.deliver(&message, arrival)
 		}
-		class = remoteMessage
 	}
-	e := k.schedule(arrival+a.Value, route(k.origin.LP, a.LP), tag(class, a.Kind, a.Handle))
+	if err != nil {
+		fail("it sends to %s, but %v", k.names.Label(a.LP), err)
+	}
+}
+
+func (k *Kernel) deliver(message *heldMessage, arrival float64) {
+	e := k.schedule(arrival+message.Delay, message.route, message.tag)
 	if k.observer != nil {
-		k.observer.Scheduled(Scheduling{k.origin, e.event(), departure, k.computed, a.Value, a.Size})
+		message.Event = e.event()
+		k.observer.Scheduled(message.Scheduling)
 	}
 }
 

@@ -25,6 +25,8 @@ const (
 	Solve       Method[None, Solution]           = "solve"
 	// Mute turns the handlers' log lines off or on again, around a replay.
 	Mute Method[bool, None] = "mute"
+	// Carry gives a network model the messages that depart at one time, for their delays.
+	Carry Method[[]hardware.Crossing, []float64] = "carry"
 	// Drop ends the run, so that the model can release what it holds.
 	Drop Method[None, None] = "drop"
 )
