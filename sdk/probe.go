@@ -6,8 +6,8 @@ import "github.com/simsim-go/simsim/internal/wire"
 
 // Post keeps a message as Send would, and returns its kind's number and its handle.
 func (m *model[M]) Post(kind string, payload M) (uint16, uint32) {
-	handle := m.payloads.take()
-	m.payloads.slots[handle] = payload
+	handle := m.payloads.Take()
+	m.payloads.Slots[handle] = payload
 	return m.kind(kind), handle
 }
 
