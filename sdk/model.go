@@ -30,6 +30,7 @@ type model[M any] struct {
 	layout  kernel.Layout
 	maxLPs  int
 	built   bool
+	stages  stages
 	warming [2 * kernel.WarmStride]unsafe.Pointer
 }
 
@@ -93,7 +94,7 @@ func (m *model[M]) start(h Handler[M]) {
 
 // Warm fetches the entries of these LPs, and the states that the entries of the
 // last call point at: the second word of an interface is a pointer to its value.
-func (m *model[M]) Warm(lps *[kernel.WarmStride]int32) {
+func (m *model[M]) Warm(lps *[kernel.WarmStride]int32, handles *[kernel.WarmStride]uint32) {
 	entries, states := m.warming[:len(lps)], m.warming[len(lps):]
 	for i, lp := range lps {
 		if entry := (*[2]unsafe.Pointer)(entries[i]); entry != nil {
@@ -102,6 +103,14 @@ func (m *model[M]) Warm(lps *[kernel.WarmStride]int32) {
 		entries[i] = unsafe.Pointer(&m.lps[lp].handler)
 	}
 	cache.Prefetch(m.warming[:])
+	if m.stages.fetch != nil {
+		m.stages.advance(lps)
+		for _, handle := range handles {
+			if int(handle) < len(m.payloads.Slots) {
+				Prefetch(&m.payloads.Slots[handle])
+			}
+		}
+	}
 }
 
 func (m *model[M]) state(lp int32) (any, error) {

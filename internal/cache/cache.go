@@ -11,6 +11,13 @@ func Prefetch(addresses []unsafe.Pointer) {
 	}
 }
 
+// PrefetchRange is Prefetch for the size bytes from start on.
+func PrefetchRange(start unsafe.Pointer, size uintptr) {
+	if size > 0 {
+		prefetchRange(start, size)
+	}
+}
+
 // hugePage is the size of a huge page on common systems.
 const hugePage = 2 << 20
 

@@ -4,3 +4,6 @@ import "unsafe"
 
 //go:noescape
 func prefetch(addresses *unsafe.Pointer, n int)
+
+//go:noescape
+func prefetchRange(start unsafe.Pointer, size uintptr)

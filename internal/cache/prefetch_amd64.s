@@ -11,3 +11,16 @@ next:
 	DECQ CX
 	JNZ next
 	RET
+
+// func prefetchRange(start unsafe.Pointer, size uintptr)
+TEXT ·prefetchRange(SB), NOSPLIT, $0-16
+	MOVQ start+0(FP), SI
+	MOVQ size+8(FP), CX
+	ADDQ SI, CX
+	ANDQ $-64, SI
+line:
+	PREFETCHT0 (SI)
+	ADDQ $64, SI
+	CMPQ SI, CX
+	JB line
+	RET

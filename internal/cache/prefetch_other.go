@@ -15,3 +15,5 @@ func prefetch(addresses *unsafe.Pointer, n int) (sum byte) {
 	}
 	return sum
 }
+
+func prefetchRange(unsafe.Pointer, uintptr) {}

@@ -78,7 +78,10 @@ type Model interface {
 // Warmer is a Model that can fetch LPs' state into the cache ahead of time.
 type Warmer interface {
 	// Warm gets the LPs of the events that come after the next two calls.
-	Warm(lps *[WarmStride]int32)
+	// Handles are those of their payloads, for the messages among them.
+	Warm(lps *[WarmStride]int32, handles *[WarmStride]uint32)
+	// HasLargeLPs reports whether far fewer LPs than usual fill the cache.
+	HasLargeLPs() bool
 }
 
 // BatchModel is a Model far enough away that events should go to it together.

@@ -9,6 +9,8 @@ import (
 const (
 	// cachedLPs is about as many LPs as stay in the processor's cache anyway.
 	cachedLPs = 8192
+	// cachedLargeLPs is the same for LPs of a kilobyte or more.
+	cachedLargeLPs = 512
 	// WarmStride is how many events' LPs are fetched together.
 	WarmStride = 8
 )
@@ -19,12 +21,13 @@ type warming struct {
 	model    Warmer
 	due      uint64 // the event count at which to fetch again
 	lps      [WarmStride]int32
+	handles  [WarmStride]uint32
 	accounts [WarmStride]unsafe.Pointer
 }
 
 func (k *Kernel) warmUp() {
 	w := &k.warm
-	if k.names.Len() <= cachedLPs {
+	if lps := k.names.Len(); lps <= cachedLPs && (lps <= cachedLargeLPs || w.model == nil || !w.model.HasLargeLPs()) {
 		w.due = k.events + 1<<16
 		return
 	}
@@ -36,12 +39,12 @@ func (k *Kernel) warmUp() {
 	}
 	for i, e := range upcoming[2*WarmStride : 3*WarmStride] {
 		if e.class() != wake {
-			w.lps[i] = e.to()
+			w.lps[i], w.handles[i] = e.to(), e.handle()
 		}
 		w.accounts[i] = unsafe.Pointer(k.machine.Account(k.machine.ProcessorOf(w.lps[i])))
 	}
 	cache.Prefetch(w.accounts[:])
 	if w.model != nil {
-		w.model.Warm(&w.lps)
+		w.model.Warm(&w.lps, &w.handles)
 	}
 }

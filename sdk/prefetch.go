@@ -1,0 +1,39 @@
+package sdk
+
+import (
+	"unsafe"
+
+	"github.com/simsim-go/simsim/internal/cache"
+	"github.com/simsim-go/simsim/internal/kernel"
+)
+
+// BeforeEvent speeds up a model whose LPs, a kilobyte or more each, overflow the
+// processor's cache. Shortly before an LP's event, fetch may be called with stage
+// 0, then 1, then 2. Each stage should Prefetch what the pointers in the memory of
+// the stage before lead to, and change nothing.
+func (w *World[M]) BeforeEvent(fetch func(lp LP, stage int)) { w.model.stages.fetch = fetch }
+
+// Prefetch asks for the memory of a value, and does not wait for it.
+func Prefetch[T any](value *T) { cache.PrefetchRange(unsafe.Pointer(value), unsafe.Sizeof(*value)) }
+
+// PrefetchSlice is Prefetch for the items of a slice.
+func PrefetchSlice[T any](items []T) {
+	cache.PrefetchRange(unsafe.Pointer(unsafe.SliceData(items)), uintptr(len(items))*unsafe.Sizeof(items[0]))
+}
+
+// stages takes the coming events' LPs through a model's BeforeEvent.
+type stages struct {
+	fetch func(LP, int)
+	lps   [3][kernel.WarmStride]int32
+}
+
+func (s *stages) advance(lps *[kernel.WarmStride]int32) {
+	s.lps[2], s.lps[1], s.lps[0] = s.lps[1], s.lps[0], *lps
+	for stage := range s.lps {
+		for _, lp := range s.lps[stage] {
+			s.fetch(LP(lp), stage)
+		}
+	}
+}
+
+func (m *model[M]) HasLargeLPs() bool { return m.stages.fetch != nil }
