@@ -15,18 +15,21 @@ type params struct {
 	Population int       `default:"1" min:"1" max:"1e7" help:"messages that each LP starts with"`
 	Lookahead  float64   `default:"1" min:"0" unit:"time" help:"fixed part of each delay"`
 	Delay      dist.Dist `default:"exp(1)" min:"0" unit:"time" help:"random part of each delay"`
-	Compute    float64   `default:"0" min:"0" unit:"time" help:"work for each message"`
+	Compute    dist.Dist `default:"0" min:"0" unit:"time" help:"work for each message"`
 	Size       float64   `default:"0" min:"0" unit:"bytes" help:"size of each message"`
+
+	computes bool
 }
 
 type none = struct{}
 
 type process struct {
-	*params
+	*params `inspect:"-"`
 	handled uint64
 }
 
 func build(w *sdk.World[none], p params) error {
+	p.computes = p.Compute.Mean() > 0
 	w.AddMany("lp", p.LPs, func(int) sdk.Handler[none] { return &process{params: &p} })
 	w.Lookahead(p.Lookahead)
 	return nil
@@ -40,9 +43,9 @@ func (p *process) Start(c *sdk.Context[none]) {
 
 func (p *process) Handle(c *sdk.Context[none], _ *sdk.Message[none]) {
 	p.handled++
-	if p.Compute > 0 {
-		c.Compute(p.Compute)
-	}
 	r := c.Rand()
+	if p.computes {
+		c.Compute(p.Compute.Sample(r))
+	}
 	c.SendAfter(p.Lookahead+p.Delay.Sample(r), sdk.LP(r.IntN(p.LPs)), "hop", p.Size, none{})
 }

@@ -1,0 +1,96 @@
+package kernel
+
+import (
+	"cmp"
+	"flag"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+func init() { _ = flag.Set("rapid.seed", "1") }
+
+// delays are the shapes of load that calendar queues find hard.
+var delays = []func(*rand.Rand) float64{
+	func(*rand.Rand) float64 { return 0 },
+	func(r *rand.Rand) float64 { return float64(r.IntN(3)) },
+	func(r *rand.Rand) float64 { return r.ExpFloat64() },
+	func(r *rand.Rand) float64 { return 1 + 1e-12*r.Float64() },
+	func(r *rand.Rand) float64 { return math.Ldexp(1, r.IntN(600)-500) },
+	func(r *rand.Rand) float64 { return 5e-324 * float64(r.IntN(9)) },
+	func(r *rand.Rand) float64 { return []float64{r.Float64(), 1e300}[r.IntN(100)/99] },
+}
+
+func TestLadderPopsAsTheHeapDoes(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		r := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		ladder, reference := newQueue(false), newQueue(true)
+		var now float64
+		var id uint64
+		push := func(e entry) {
+			ladder.push(e)
+			reference.push(e)
+		}
+		pop := func() entry {
+			got, want := ladder.pop(), reference.pop()
+			if got != want {
+				t.Fatalf("popped %v, want %v", got, want)
+			}
+			return got
+		}
+		for range rapid.IntRange(1, 12).Draw(t, "phases") {
+			delay := delays[rapid.IntRange(0, len(delays)-1).Draw(t, "delay")]
+			pushes := rapid.SampledFrom([]float64{0, 0.3, 0.5, 0.7, 1}).Draw(t, "share of pushes")
+			for range rapid.SampledFrom([]int{10, 300, 5000}).Draw(t, "operations") {
+				switch {
+				case r.Float64() < pushes || ladder.size == 0:
+					id++
+					push(entry{time: now + delay(r), id: id})
+				case r.IntN(50) == 0: // a batch that is cut short puts its events back
+					var taken []entry
+					for range min(r.IntN(100), ladder.size) {
+						taken = append(taken, pop())
+					}
+					for _, e := range taken {
+						push(e)
+					}
+				default:
+					now = pop().time
+				}
+			}
+		}
+		listed := slices.SortedFunc(ladder.all, compareEntries)
+		for _, want := range listed {
+			if got := pop(); got != want {
+				t.Fatalf("popped %v, but %v was listed next", got, want)
+			}
+		}
+		if reference.size != 0 {
+			t.Fatalf("%d entries were not listed", reference.size)
+		}
+	})
+}
+
+func TestBothQueuesSortABurstThatOverfillsABucket(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	entries := []entry{{time: 1e15}}
+	for id := range uint64(4 * maxSorted) {
+		entries = append(entries, entry{time: []float64{7, r.Float64()}[id%2], id: id + 1})
+	}
+	want := slices.Clone(entries)
+	slices.SortStableFunc(want, func(a, b entry) int { return cmp.Compare(a.time, b.time) })
+	for _, heapOnly := range []bool{false, true} {
+		q := newQueue(heapOnly)
+		for _, e := range entries {
+			q.push(e)
+		}
+		for i := range want {
+			if got := q.pop(); got != want[i] {
+				t.Fatalf("entry %d is %v, want %v", i, got, want[i])
+			}
+		}
+	}
+}
