@@ -33,6 +33,7 @@ type Common struct {
 	apps.Timing
 	pdes.Costs
 	protocols.Saving
+	Batch  int `default:"1" min:"1" max:"1e6" help:"most events that an LP executes before it looks for new messages"`
 	FanOut int `default:"8" min:"1" max:"65536" help:"children of an LP in the tree for barriers and GVT"`
 
 	NullMessage       protocols.NullMessage
@@ -82,7 +83,7 @@ func (c Common) build(w *sdk.World[pdes.Payload], protocol, application string, 
 	}
 	return pdes.Simulator{
 		Application: app, Protocol: protocols[protocol], Costs: c.Costs,
-		LPs: c.LPs, FanOut: c.FanOut, Cyclic: c.Mapping == "cyclic", Sequential: protocol == sequential,
+		LPs: c.LPs, Batch: c.Batch, FanOut: c.FanOut, Cyclic: c.Mapping == "cyclic", Sequential: protocol == sequential,
 	}.Build(w)
 }
 

@@ -8,7 +8,7 @@ import (
 // History lets an LP execute events that may have to be undone. It takes a
 // checkpoint before every so many events. A rollback restores the last checkpoint
 // before the straggler, and coasts forward from there with sending turned off.
-// A checkpoint copies an entity only when an event first touches it.
+// A checkpoint copies a record's entity only when an event first touches it.
 type History struct {
 	lp       *LP
 	interval int
@@ -19,13 +19,13 @@ type History struct {
 	records   []record
 	committed int
 	created   []Event
-	images    []image
-	states    []float64
+	// states holds the State of each imaged record's entity.
+	states []float64
 
-	checkpoints     int
-	sinceCheckpoint int
-	serial          uint64
-	lastCommitted   Event
+	checkpoints        int
+	sinceCheckpoint    int
+	serial             uint64
+	lastCommitted, gvt Event
 
 	// horizon is the first of the uncommitted events' created[:scanned].
 	horizon Event
@@ -34,23 +34,20 @@ type History struct {
 
 // record is an executed event, which has that many entries in created.
 type record struct {
-	event      Event
-	cost       float64
-	created    int32
+	event   Event
+	cost    float64
+	created int32
+	// imaged marks the entity's first event since the checkpoint, and random is
+	// then the entity's stream as it was.
 	imaged     bool
 	checkpoint bool
-}
-
-// image is an entity as it was at a checkpoint. Its State lies in states.
-type image struct {
-	random rand.PCG
-	entity int32
+	random     rand.PCG
 }
 
 // NewHistory saves the LP's state before every interval-th event. A rollback
 // calls undone with each event that it had created for another LP, the last first.
 func NewHistory(lp *LP, interval int, undone func(Output)) History {
-	return History{lp: lp, interval: interval, undone: undone, sinceCheckpoint: interval, scanned: -1, lastCommitted: beforeAll}
+	return History{lp: lp, interval: interval, undone: undone, sinceCheckpoint: interval, scanned: -1, lastCommitted: beforeAll, gvt: beforeAll}
 }
 
 // Len counts the events that are executed and not committed.
@@ -64,16 +61,23 @@ func (h *History) At(i int) Event {
 	return h.records[h.committed+i].event
 }
 
-// Fits reports whether one more event keeps the saved states within limit; 0 is
-// no limit. It does once everything is committed.
-func (h *History) Fits(limit int) bool {
+// Admits reports whether the next event may be executed before GVT moves on. The
+// event at GVT always may. Another must keep the saved states within limit, if
+// that is not 0, and must not lie far down a chain of events without delay: a wrong
+// chain could run ahead of its anti-messages for ever, at one model time.
+func (h *History) Admits(limit int) bool {
+	const leash = 64
+	if next := h.lp.pending.first(); next.depth >= leash && (next.Time > h.gvt.Time || next.depth/leash > h.gvt.depth/leash) {
+		return false
+	}
 	return limit == 0 || h.checkpoints < limit || h.sinceCheckpoint < h.interval
 }
 
 // Execute is LP.Execute, but commits nothing.
 func (h *History) Execute() []Event {
 	lp, s := h.lp, h.lp.sim
-	r := record{checkpoint: h.sinceCheckpoint == h.interval}
+	h.records = append(h.records, record{event: lp.Next(), checkpoint: h.sinceCheckpoint == h.interval})
+	r := &h.records[len(h.records)-1]
 	if r.checkpoint {
 		h.serial, h.sinceCheckpoint = h.serial+1, 0
 		h.checkpoints++
@@ -82,40 +86,41 @@ func (h *History) Execute() []Event {
 		s.totals.savedPeak = max(s.totals.savedPeak, h.checkpoints)
 	}
 	h.sinceCheckpoint++
-	r.imaged = h.preserve(lp.pending.first().Entity)
+	h.preserve(r)
 	created, cost := lp.execute()
-	r.event, r.cost, r.created = lp.last, cost, int32(len(created))
-	h.records = append(h.records, r)
+	r.cost, r.created = cost, int32(len(created))
 	for _, e := range created {
 		h.created = append(h.created, e)
 	}
 	lp.uncommitted++
+	if lp.history == nil {
+		lp.history = h
+	}
 	s.totals.uncommittedPeak = max(s.totals.uncommittedPeak, lp.uncommitted)
 	return lp.keepLocal(created)
 }
 
 // preserve copies an entity into the present checkpoint, unless it is there.
-func (h *History) preserve(index int32) bool {
+func (h *History) preserve(r *record) {
 	p := h.lp.sim.population
-	e := &p.entities[index]
-	if e.savedIn == h.serial {
-		return false
+	e := &p.entities[r.event.Entity]
+	if r.imaged = e.savedIn != h.serial; !r.imaged {
+		return
 	}
-	e.savedIn = h.serial
-	h.images = append(h.images, image{e.random, index})
+	e.savedIn, r.random = h.serial, e.random
 	if len(p.states) > 0 {
-		h.states = append(h.states, p.state(index)...)
+		h.states = append(h.states, p.state(r.event.Entity)...)
 	}
-	return true
 }
 
-func (h *History) restoreLast() {
-	p, last := h.lp.sim.population, h.images[len(h.images)-1]
-	state := p.state(last.entity)
+// restore takes back the last copy that preserve made.
+func (h *History) restore(r *record) {
+	p := h.lp.sim.population
+	state := p.state(r.event.Entity)
 	rest := len(h.states) - len(state)
-	p.entities[last.entity].random = last.random
+	p.entities[r.event.Entity].random = r.random
 	copy(state, h.states[rest:])
-	h.images, h.states = h.images[:len(h.images)-1], h.states[:rest]
+	h.states = h.states[:rest]
 }
 
 // Insert adds a pending event, and rolls back if it is a straggler.
@@ -161,8 +166,8 @@ func (h *History) Rollback(to Event) {
 
 	from := h.checkpointOf(keep)
 	for i := len(h.records) - 1; i >= from; i-- {
-		if h.records[i].imaged {
-			h.restoreLast()
+		if r := &h.records[i]; r.imaged {
+			h.restore(r)
 		}
 	}
 	h.records, h.scanned = h.records[:keep], -1
@@ -201,7 +206,7 @@ func (h *History) coast(from int) {
 	h.serial++
 	for i := from; i < len(h.records); i++ {
 		r := &h.records[i]
-		r.imaged = h.preserve(r.event.Entity)
+		h.preserve(r)
 		_, cost := s.population.execute(&r.event)
 		s.owed += cost
 		s.totals.coasted++
@@ -214,6 +219,7 @@ func (h *History) coast(from int) {
 // Commit commits the events before gvt, and collects the fossils: whatever no
 // rollback can need any more.
 func (h *History) Commit(gvt Event) {
+	h.gvt = gvt
 	for ; h.committed < len(h.records) && h.records[h.committed].event.Before(&gvt); h.committed++ {
 		r := &h.records[h.committed]
 		h.lp.commit(&r.event, r.cost)
@@ -238,7 +244,7 @@ func (h *History) Commit(gvt Event) {
 		}
 	}
 	h.records, h.created = dropFront(h.records, fossils), dropFront(h.created, created)
-	h.images, h.states = dropFront(h.images, images), dropFront(h.states, images*h.lp.sim.shape.StateSize)
+	h.states = dropFront(h.states, images*h.lp.sim.shape.StateSize)
 	h.committed, h.scanned = h.committed-fossils, -1
 }
 

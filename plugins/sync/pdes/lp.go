@@ -3,8 +3,8 @@ package pdes
 import "github.com/simsim-go/simsim/sdk"
 
 // Protocol synchronises one LP. The LP works in turns: it hands over the messages
-// that have arrived, calls Step, and starts its next turn when its processor has
-// got through all that. Messages may arrive in any order.
+// that have arrived, calls Step up to batch times, and starts its next turn when its
+// processor has got through all that. Messages may arrive in any order.
 type Protocol interface {
 	// Receive takes one message, which does not outlive the call.
 	Receive(m *Message)
@@ -64,6 +64,10 @@ type LP struct {
 	last        Event
 	sleepsSince float64
 	gvt         float64
+
+	// These serve only to prefetch.
+	protocolMemory []byte
+	history        *History
 
 	committed, uncommitted, rollbacks, rolledBack int
 }
@@ -162,6 +166,7 @@ func (p *process) Start(c *sdk.Context[Payload]) {
 		s.begin()
 	}
 	p.protocol = s.newProtocol(&p.LP)
+	p.protocolMemory = memoryOf(p.protocol)
 	p.step()
 }
 
@@ -203,7 +208,10 @@ func (p *process) receive(m *Message) {
 // step ends a turn. One turn at a time keeps an LP serial on any processor.
 func (p *process) step() {
 	s, c := p.sim, p.sim.context
-	more := p.protocol.Step()
+	more := true
+	for i := 0; i < s.Batch && more; i++ {
+		more = p.protocol.Step()
+	}
 	s.pay()
 	if s.advanced && !s.worked {
 		c.Progress()

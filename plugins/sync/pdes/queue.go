@@ -1,6 +1,9 @@
 package pdes
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // heap is a binary heap of events, each with a note of type T.
 type heap[T any] []noted[T]
@@ -106,4 +109,52 @@ func (q *queue) adopt(e Event) bool {
 		q.orphans = slices.Delete(q.orphans, at, at+1)
 	}
 	return at >= 0
+}
+
+// agenda is a queue for very many events. Only those up to a limit are kept in
+// order, so that the heap stays in the cache.
+type agenda[T any] struct {
+	near  heap[T]
+	far   []noted[T]
+	limit float64
+}
+
+func (a *agenda[T]) push(e Event, note T) {
+	if e.Time <= a.limit {
+		a.near.push(e, note)
+	} else {
+		a.far = append(a.far, noted[T]{note, e})
+	}
+}
+
+func (a *agenda[T]) pop() (first noted[T], ok bool) {
+	if len(a.near) == 0 {
+		if len(a.far) == 0 {
+			return first, false
+		}
+		a.refill()
+	}
+	first = a.near[0]
+	a.near.drop()
+	return first, true
+}
+
+// refill moves the limit past about a sixteenth of the far events, or past all
+// of a few.
+func (a *agenda[T]) refill() {
+	const share = 16
+	var sample [8 * share]float64
+	if a.limit = math.Inf(1); len(a.far) > 8*len(sample) {
+		for i := range sample {
+			sample[i] = a.far[i*(len(a.far)/len(sample))].Time
+		}
+		slices.Sort(sample[:])
+		a.limit = sample[len(sample)/share]
+	}
+	for i := len(a.far) - 1; i >= 0; i-- {
+		if e := &a.far[i]; e.Time <= a.limit {
+			a.near.push(e.Event, e.note)
+			*e, a.far = a.far[len(a.far)-1], a.far[:len(a.far)-1]
+		}
+	}
 }

@@ -8,7 +8,7 @@ import "math"
 // on its LP have ended, and messages are free.
 type reference struct {
 	population *population
-	pending    heap[ends]
+	pending    agenda[ends]
 	owners     []int32
 	// paces are the least time for a unit of work on each LP, and factor that of
 	// the sequential run.
@@ -47,9 +47,11 @@ func (r *reference) keepUp(committed int) {
 
 // advance executes events until that many are done, or all.
 func (r *reference) advance(count int) {
-	for ; r.executed < count && len(r.pending) > 0; r.executed++ {
-		e := r.pending[0]
-		r.pending.drop()
+	for ; r.executed < count; r.executed++ {
+		e, ok := r.pending.pop()
+		if !ok {
+			return
+		}
 		created, cost := r.population.execute(&e.Event)
 		r.population.commit(&e.Event)
 		lp := r.owners[e.Entity]

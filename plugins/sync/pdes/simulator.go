@@ -39,6 +39,8 @@ type Simulator struct {
 	Protocol    Factory
 	Costs       Costs
 	LPs         int
+	// Batch is the most steps in one turn of an LP.
+	Batch int
 	// FanOut is that of the tree of Rounds.
 	FanOut int
 	// Cyclic deals the entities out in turn. Otherwise each LP gets a block.
@@ -95,6 +97,7 @@ func (sim Simulator) Build(w *sdk.World[Payload]) error {
 		return &s.processes[i]
 	})
 	s.gvt = beforeAll
+	w.BeforeEvent(s.warm)
 	return nil
 }
 

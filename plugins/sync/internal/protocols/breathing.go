@@ -83,7 +83,7 @@ func (b *breathing) Receive(m *pdes.Message) {
 
 func (b *breathing) Step() bool {
 	next, horizon := b.lp.Next(), b.eventHorizon()
-	if !next.Before(&horizon) || b.history.Len() >= b.NOpt || !b.history.Fits(b.MemoryLimit) {
+	if !next.Before(&horizon) || b.history.Len() >= b.NOpt || !b.history.Admits(b.MemoryLimit) {
 		return b.rounds.Report(pdes.Earlier(next, horizon))
 	}
 	for _, e := range b.history.Execute() {

@@ -43,7 +43,7 @@ func (p *ides) Receive(m *pdes.Message) {
 
 func (p *ides) Step() bool {
 	b, next := &p.buckets[p.number&1], p.lp.Next()
-	if !next.Before(&b.horizon) || !p.history.Fits(p.memoryLimit) {
+	if !next.Before(&b.horizon) || !p.history.Admits(p.memoryLimit) {
 		p.flush()
 		return p.rounds.Report(pdes.Earlier(next, b.horizon))
 	}

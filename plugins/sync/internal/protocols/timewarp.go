@@ -63,7 +63,7 @@ func (t *timeWarp) Receive(m *pdes.Message) {
 func (t *timeWarp) Step() bool {
 	next := t.lp.Next()
 	t.cancelPassed(&next)
-	if next.IsNever() || next.Time > t.windowEnd || !t.history.Fits(t.memoryLimit) {
+	if next.IsNever() || next.Time > t.windowEnd || !t.history.Admits(t.memoryLimit) {
 		return t.rounds.Report(next)
 	}
 	if t.sinceGVT >= t.GVTInterval || t.rounds.Reported() {
