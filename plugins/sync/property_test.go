@@ -72,8 +72,13 @@ func randomSimulator(r *rand.Rand) string {
 }
 
 func randomHardware(r *rand.Rand) string {
-	return fmt.Sprintf("network: {startup: %g, per_byte: %g}, ", pick(r, 0, 0.1, 1, 20), pick(r, 0, 0.02)) + pick(r,
+	network := fmt.Sprintf("startup: %g, per_byte: %g", pick(r, 0, 0.1, 1, 20), pick(r, 0, 0.02)) +
+		pick(r, "", ", reorder: true", ", jitter: exp(3)", ", jitter: exp(3), reorder: true")
+	return "network: {" + network + "}, " + pick(r,
 		"processor: {factor: 0.3}",
+		// The links of the root are free, so a round can take no time while an event is in flight.
+		"processors: [{name: a}, {name: b}, {name: c}], placement: [a, b, c], "+
+			"links: [{from: a, to: b, startup: 0, per_byte: 0}, {from: a, to: c, startup: 0, per_byte: 0}, {from: b, to: c, startup: 9}]",
 		"processor: {cores: 3, rates: [2, 1]}",
 		"processor: {discipline: delay, speed: [{at: 5, speed: 3}, {at: 20, speed: 0.5}]}",
 		"processors: [{name: a, factor: 5}, {name: b, factor: 0.5}, {name: c}], placement: [a, b, c]",
