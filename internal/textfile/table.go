@@ -1,10 +1,8 @@
 package textfile
 
 import (
-	"encoding/csv"
-	"errors"
-	"io"
 	"math"
+	"net/netip"
 	"regexp"
 	"slices"
 	"strconv"
@@ -23,6 +21,8 @@ type Table struct {
 	Title   []Row
 	// mark is the decimal mark that the file proves somewhere, or 0.
 	mark byte
+	// mixed says that it proves both, and commas that they separate its cells.
+	mixed, commas bool
 }
 
 // Row is one row of a Table, without its trailing empty cells.
@@ -57,23 +57,17 @@ func ParseTable(name, text string, separator rune) (*Table, error) {
 	if separator == 0 {
 		separator = findSeparator(text)
 	}
-	reader := csv.NewReader(strings.NewReader(text))
-	reader.Comma, reader.Comment, reader.FieldsPerRecord = separator, '#', -1
-	reader.TrimLeadingSpace = separator != '\t'
 	var rows []Row
-	for {
-		cells, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			return NewTable(name, rows), nil
+	for s := (splitter{text: text, line: 1, separator: string(separator)}); s.text != ""; {
+		row, closed := s.row()
+		if !closed {
+			return nil, input.AtLine(name, row.Line, "a quote is never closed, or text follows it in its cell")
 		}
-		if broken, ok := errors.AsType[*csv.ParseError](err); ok {
-			return nil, input.AtLine(name, broken.StartLine, "%v", broken.Err)
-		} else if err != nil {
-			return nil, input.AtLine(name, 0, "%v", err)
-		}
-		line, _ := reader.FieldPos(0)
-		rows = append(rows, Row{line, cells})
+		rows = append(rows, row)
 	}
+	table := NewTable(name, rows)
+	table.commas = separator == ','
+	return table, nil
 }
 
 // NewTable tidies rows that came from elsewhere, such as a spreadsheet.
@@ -91,7 +85,7 @@ func NewTable(name string, rows []Row) *Table {
 			commas = commas || provesMark(cell, ',')
 		}
 		if used > 0 {
-			table.Rows = append(table.Rows, Row{row.Line, row.Cells[:used]})
+			table.Rows = append(table.Rows, Row{row.Line, slices.Clip(row.Cells)[:used]})
 		}
 	}
 	switch {
@@ -100,6 +94,7 @@ func NewTable(name string, rows []Row) *Table {
 	case commas && !points:
 		table.mark = ','
 	}
+	table.mixed = points && commas
 	return table
 }
 
@@ -111,38 +106,20 @@ var (
 )
 
 func provesMark(cell string, mark byte) bool {
-	if strings.IndexByte(cell, mark) < 0 {
+	if !strings.ContainsAny(cell, ".,") || strings.IndexAny(cell, "+-0123456789.,") != 0 || (len(cell) <= 8 && thousands.MatchString(cell)) {
 		return false
 	}
+	if marks := strings.Count(cell, ".") + strings.Count(cell, ","); marks > 1 { // the first groups, so the other divides
+		return cell[strings.IndexAny(cell, ".,")] != mark && grouped.MatchString(cell) && !isAddress(cell)
+	}
 	_, err := strconv.ParseFloat(strings.Replace(cell, string(mark), ".", 1), 64)
-	return err == nil && !thousands.MatchString(cell)
+	return err == nil && strings.IndexByte(cell, mark) >= 0
 }
 
-// findSeparator takes the first candidate that most lines hold. The comma comes
-// last, since it may be a decimal mark.
-func findSeparator(text string) rune {
-	const candidates, sampled = "\t;|", 200
-	var lines int
-	var holding [len(candidates)]int
-	for line := range strings.Lines(text) {
-		if strings.TrimSpace(line) == "" || line[0] == '#' {
-			continue
-		}
-		for i, candidate := range candidates {
-			if strings.ContainsRune(line, candidate) {
-				holding[i]++
-			}
-		}
-		if lines++; lines == sampled {
-			break
-		}
-	}
-	for i, candidate := range candidates {
-		if holding[i] > 0 && 2*holding[i] >= lines {
-			return candidate
-		}
-	}
-	return ','
+// isAddress tells 192.168.100.200 from a number.
+func isAddress(cell string) bool {
+	_, err := netip.ParseAddr(cell)
+	return err == nil
 }
 
 // searched is how many rows may come before a header's end.
@@ -150,9 +127,7 @@ const searched = 50
 
 // HasHeader reports whether Header would find these columns.
 func (t *Table) HasHeader(required []string) bool {
-	return slices.ContainsFunc(t.Rows[:min(len(t.Rows), searched)], func(row Row) bool {
-		return !slices.ContainsFunc(required, func(name string) bool { return findColumns(row, name) == nil })
-	})
+	return slices.ContainsFunc(t.Rows[:min(len(t.Rows), searched)], func(row Row) bool { return hasColumns(row, required) })
 }
 
 // Header finds the first row that names every required column, drops it and any
@@ -174,16 +149,38 @@ func (t *Table) Header(required []string, optional ...string) ([]int, error) {
 				missing = append(missing, name)
 			}
 		}
-		if missing == nil {
+		if missing == nil && !t.isTitle(at, required) {
 			t.Title, t.Heading = t.Rows[:at:at], row
 			t.Rows = slices.DeleteFunc(t.Rows[at+1:], func(r Row) bool { return slices.Equal(r.Cells, row.Cells) })
-			return columns, nil
+			return columns, t.checkWidths()
 		}
-		if len(missing) < len(lacking) {
+		if missing != nil && len(missing) < len(lacking) {
 			closest, lacking = row, missing
 		}
 	}
 	return nil, t.Errorf(closest, "the header lacks these columns: %s", strings.Join(lacking, ", "))
+}
+
+// isTitle reports whether a row of one cell has a wider header below it.
+func (t *Table) isTitle(at int, required []string) bool {
+	return len(t.Rows[at].Cells) == 1 && slices.ContainsFunc(t.Rows[at:min(len(t.Rows), searched)], func(row Row) bool {
+		return len(row.Cells) > 1 && hasColumns(row, required)
+	})
+}
+
+// checkWidths catches a decimal comma that has split its cell. A row's capacity
+// includes its trailing empty cells.
+func (t *Table) checkWidths() error {
+	for _, row := range t.Rows {
+		if width := cap(t.Heading.Cells); t.commas && len(row.Cells) > width {
+			return t.Errorf(row, "this row has %d cells, and the header only %d; quote a cell that holds a comma", len(row.Cells), width)
+		}
+	}
+	return nil
+}
+
+func hasColumns(row Row, names []string) bool {
+	return !slices.ContainsFunc(names, func(name string) bool { return findColumns(row, name) == nil })
 }
 
 func findColumns(row Row, name string) []int {
@@ -211,6 +208,9 @@ func fold(name string) string {
 func (t *Table) Number(row Row, column int) (float64, error) {
 	cell := row.Cell(column)
 	text := strings.Replace(cell, "−", "-", 1)
+	if t.mixed && strings.Contains(text, ".") && thousands.MatchString(text) {
+		return 0, t.Errorf(row, "the point in %q may mark decimals or thousands, since the file has both decimal points and commas", cell)
+	}
 	if strings.ContainsAny(text, ", '\u00a0\u202f") || t.mark == ',' || strings.Count(text, ".") > 1 {
 		if t.mark == 0 && strings.Contains(text, ",") && thousands.MatchString(text) {
 			return 0, t.Errorf(row, "the comma in %q may mark decimals or thousands; write it with a decimal point or none", cell)
@@ -218,7 +218,7 @@ func (t *Table) Number(row Row, column int) (float64, error) {
 		text = t.plain(text)
 	}
 	value, err := strconv.ParseFloat(text, 64)
-	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
+	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) || strings.ContainsAny(text, "xX_") {
 		return 0, t.Errorf(row, "column %d: %s is not a finite number", column+1, input.Quote(cell))
 	}
 	return value, nil

@@ -11,12 +11,12 @@ import (
 const (
 	rowsInView = 24
 	maxViews   = 32
-	// Lifelines lie this far apart, and the longest stay fills this much of a row.
-	lifelineGap, longestBar = 1.8, 0.8
+	// The distances between lifelines and between rows, and the bar of the longest stay.
+	lifelineGap, rowGap, longestBar = 1.2, 0.6, 1.8
 )
 
-// draw shows each flow's messages with their mean waiting and service times, as
-// bars on the receivers' lifelines (Mohamed's figure 8).
+// draw shows each flow's messages with their mean waiting and service times at
+// the receiver, as numbers and as bars.
 func (g *figures) draw() (views []sdk.View) {
 	for _, f := range g.flows {
 		longest := 0.0
@@ -45,7 +45,7 @@ func (s *sketch) add(node sdk.ViewNode) int {
 }
 
 // anchor is a place for a line to end at, with nothing to see.
-func (s *sketch) anchor(x, y float64) int { return s.add(sdk.ViewNode{X: x, Y: y, Shape: "point"}) }
+func (s *sketch) anchor(x, y float64) int { return s.add(sdk.ViewNode{X: x, Y: y, Shape: "text"}) }
 
 func (g *figures) page(visits []visit, scale float64) sdk.View {
 	var lifelines []sdk.LP
@@ -59,16 +59,19 @@ func (g *figures) page(visits []visit, scale float64) sdk.View {
 	narrowest := g.bottleneck()
 	for _, lp := range lifelines {
 		e := g.entities[lp]
-		jams := slices.ContainsFunc(visits, func(v visit) bool { return v.to == lp && v.station == narrowest && narrowest != nil })
-		top := s.add(sdk.ViewNode{X: x(lp), Shape: "box", Label: cmp.Or(e.Label, e.Name), Detail: "on " + e.resource.Name, Marked: jams})
-		s.Edges = append(s.Edges, sdk.ViewEdge{From: top, To: s.anchor(x(lp), float64(len(visits)+1))})
+		box := sdk.ViewNode{X: x(lp), Shape: "box", Label: cmp.Or(e.Label, e.Name), Detail: "on " + e.resource.Name}
+		if narrowest != nil && slices.ContainsFunc(visits, func(v visit) bool { return v.to == lp && v.station == narrowest }) {
+			box.Group = "bottleneck"
+		}
+		top := s.add(box)
+		s.Edges = append(s.Edges, sdk.ViewEdge{From: top, To: s.anchor(x(lp), rowGap*float64(len(visits)+1))})
 	}
 	right := lifelineGap*float64(len(lifelines)-1) + 1.2
 	for i, heading := range []string{"waiting", "service"} {
 		s.add(sdk.ViewNode{X: right + float64(i), Shape: "text", Label: heading})
 	}
 	for i := range visits {
-		v, y := &visits[i], float64(i+1)
+		v, y := &visits[i], rowGap*float64(i+1)+0.2
 		from, to, label := x(v.from), x(v.to), v.Label
 		if v.from == v.to {
 			from -= 0.5 * lifelineGap
@@ -78,20 +81,20 @@ func (g *figures) page(visits []visit, scale float64) sdk.View {
 		}
 		end := s.anchor(to, y)
 		s.Edges = append(s.Edges, sdk.ViewEdge{From: s.anchor(from, y), To: end, Arrow: true})
-		s.add(sdk.ViewNode{X: (from + to) / 2, Y: y - 0.25, Shape: "text", Label: label, Detail: fmt.Sprintf("%s, line %d", v.Owner.Name, v.Line)})
+		s.add(sdk.ViewNode{X: (from + to) / 2, Y: y - 0.2, Shape: "text", Label: label, Detail: fmt.Sprintf("%s, line %d", v.Owner.Name, v.Line)})
 		if seen, known := g.visits[v]; known {
 			s.add(sdk.ViewNode{X: right, Y: y, Shape: "text", Label: brief(seen.wait())})
 			s.add(sdk.ViewNode{X: right + 1, Y: y, Shape: "text", Label: brief(seen.service)})
-			s.bar("waiting", to, y, scale*seen.wait())
-			s.bar("service", to, y+scale*seen.wait(), scale*seen.service)
+			s.bar("waiting", right+1.7, y, scale*seen.wait())
+			s.bar("service", right+1.7+scale*seen.wait(), y, scale*seen.service)
 		}
 	}
 	return s.View
 }
 
-// bar is drawn beside the lifeline.
+// bar is left out where it would be too short to see.
 func (s *sketch) bar(group string, x, y, length float64) {
-	if length > 0 {
-		s.Edges = append(s.Edges, sdk.ViewEdge{From: s.anchor(x, y), To: s.anchor(x, y+length), Group: group})
+	if length > 0.02*longestBar {
+		s.Edges = append(s.Edges, sdk.ViewEdge{From: s.anchor(x, y), To: s.anchor(x+length, y), Group: group})
 	}
 }

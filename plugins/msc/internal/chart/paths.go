@@ -26,7 +26,7 @@ type Occurrence struct {
 type Paths struct {
 	Messages []Occurrence
 	chart    *Chart
-	numbers  map[*Node]int32
+	unfolder unfolder
 	known    fork
 	kept     int
 	taken    []int
@@ -41,18 +41,24 @@ type fork struct {
 
 // NewPaths needs a chart that has passed Check, with all weights and counts set.
 func NewPaths(c *Chart) *Paths {
-	p := &Paths{chart: c, numbers: map[*Node]int32{}}
+	p := &Paths{chart: c, unfolder: unfolder{numbers: map[*Node]int32{}, answered: map[int32]int32{}}}
 	p.count(c, c.Body, 1)
+	entities := 0
+	for _, message := range p.Messages {
+		entities = max(entities, message.Sender+1, message.Receiver+1)
+	}
+	p.unfolder.ready, p.unfolder.latest = make([]int32, entities), make([]int32, len(p.Messages))
 	return p
 }
 
 func (p *Paths) count(owner *Chart, n *Node, times float64) {
 	switch n.Kind {
 	case Message:
-		if _, seen := p.numbers[n]; !seen {
-			p.numbers[n], p.Messages = int32(len(p.Messages)), append(p.Messages, Occurrence{Node: n, Owner: owner})
+		numbers := p.unfolder.numbers
+		if _, seen := numbers[n]; !seen {
+			numbers[n], p.Messages = int32(len(p.Messages)), append(p.Messages, Occurrence{Node: n, Owner: owner})
 		}
-		p.Messages[p.numbers[n]].Count += times
+		p.Messages[numbers[n]].Count += times
 	case Reference:
 		p.count(n.Target, n.Target.Body, times)
 	case Loop, StrongLoop:
@@ -158,7 +164,7 @@ func (p *Paths) Draw(r *rand.Rand) *Plan {
 	}
 	keep, made := p.kept < maxKept, 0
 	at = &p.known
-	plan := unfold(p.chart, p.numbers, func(n *Node) int {
+	plan := p.unfolder.unfold(p.chart, func(n *Node) int {
 		if made == len(p.taken) {
 			p.taken = append(p.taken, n.draw(r))
 		}
@@ -197,7 +203,7 @@ func (p *Paths) List() (paths []Path, complete bool) {
 	for listed, work := 0, 0; listed < maxListed && work < maxKept; listed++ {
 		path := Path{Chance: 1}
 		decisions = decisions[:0]
-		path.Plan = unfold(p.chart, p.numbers, func(n *Node) int {
+		path.Plan = p.unfolder.unfold(p.chart, func(n *Node) int {
 			if decisions = append(decisions, n); len(taken) < len(decisions) {
 				taken = append(taken, 0)
 			}

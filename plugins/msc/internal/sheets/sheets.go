@@ -115,11 +115,6 @@ func (b *Book) add(sheet *sdk.Sheet, name string) (known bool, err error) {
 		if t.columns, err = sheet.Header(kind.required, kind.optional...); err != nil {
 			return true, err
 		}
-		for _, row := range t.Rows {
-			if len(row.Cells) > len(t.Heading.Cells) {
-				return true, t.Errorf(row, "this row has %d cells, and the header only %d; quote a cell that holds the separator", len(row.Cells), len(t.Heading.Cells))
-			}
-		}
 		err = kind.read(b, t)
 		for column, heading := range t.Heading.Cells {
 			if !slices.Contains(t.columns, column) && !slices.Contains(remarks, letters(heading)) {

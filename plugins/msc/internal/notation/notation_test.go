@@ -1,0 +1,176 @@
+package notation
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/simsim-go/simsim/plugins/msc/internal/chart"
+)
+
+// outline writes a chart on one line.
+func outline(n *chart.Node) string {
+	var parts []string
+	for _, child := range n.Children {
+		if child.Kind != chart.Receipt && (child.Kind != chart.Weak || outline(child) != "") {
+			parts = append(parts, outline(child))
+		}
+	}
+	text := strings.Join(parts, " ")
+	switch n.Kind {
+	case chart.Message:
+		return fmt.Sprintf("%s>%s:%s", n.From, n.To, n.Label)
+	case chart.Reference:
+		return "ref(" + n.Label + ")"
+	case chart.Choice:
+		return "alt(" + strings.Join(parts, " | ") + ")"
+	case chart.Parallel:
+		return "par(" + strings.Join(parts, " | ") + ")"
+	case chart.Loop:
+		if n.Times != nil {
+			text = fmt.Sprintf("%d-%d %s", n.Times.Least, n.Times.Most, text)
+		}
+		return "loop(" + text + ")"
+	}
+	if n.Weight != nil {
+		return fmt.Sprint(*n.Weight, " ", text)
+	}
+	return text
+}
+
+const blocks = "a>b:m alt(b>c:x | b>a:y) loop(2-3 a>c:z) par(a>b:p | a>c:q) alt(c>a:o)"
+
+var readable = []struct{ name, text, want string }{
+	{"Z.120, instance-oriented", `/* é */ MSC Example
+		inst i1, i2, i3;
+		instance i3; in m2 from i2; out m3 to i1; endinstance;
+		instance i1: process P; out m1(to, 2) to i2 comment 'it''s; here'; starttimer T; in m3 from i3; endinstance;
+		instance i2; in m1(to, 2) from i1; action 'think'; condition C shared all; out m2 to i3; endinstance;
+		endmsc;`, "i1>i2:m1 i2>i3:m2 i3>i1:m3"},
+	{"Z.120, event-oriented", `mscdocument D; msc E; a: instance; b: instance;
+		a: in go from env; out m,1 to b; b: in m,1 from a; out gone to lost; create c; c: instance; a, b: reference R; endmsc;`,
+		">a:go a>b:m b>c:create ref(R)"},
+	{"Z.120, event-oriented blocks", `msc E; a: out m to b; b: in m from a;
+		a, b, c: alt begin; b: out x to c; c: in x from b; alt; b: out y to a; a: in y from b; alt end;
+		all: loop <2,3> begin; a: out z to c; c: in z from a; loop end;
+		all: par begin; a: out p to b; b: in p from a; par; a: out q to c; c: in q from a; par end;
+		a, c: opt begin; c: out o to a; a: in o from c; opt end; endmsc;`, blocks},
+	{"Z.120, instance-oriented blocks", `msc E;
+		instance a; alt begin k shared b; out x to b; alt k; in y from b; alt end; opt begin shared b; out o to b; opt end; endinstance;
+		instance b; alt begin k shared a; in x from a; alt k; out y to a; alt end; opt begin shared a; in o from a; opt end; endinstance;
+		endmsc;`, "alt(a>b:x | b>a:y) alt(a>b:o)"},
+	{"mscgen", "# msc note;\nmsc {\n hscale=\"1.5\", width=800; a [label=\"A\"], b, \"c d\"; // note\n" +
+		`a=>b [label="one\n\"two\"", id="1"], a<<="c d"; |||; ...; --- [label="x"]; a note b [label="n;}"]; a -x b; a -- b; b->* [label=all]; }`,
+		`a>b:one "two" c d>a: b>a:all b>c d:all`},
+	{"Xù", `msc { a, b, c; a -> b [label="m"];
+		a alt c { b -> c [label="x"]; ---; b -> a [label="y"]; }; a loop c [label="2..3"] { a -> c [label="z"]; };
+		a par c { a -> b [label="p"]; ---; a -> c [label="q"]; }; a opt c { c -> a [label="o"]; }; }`, blocks},
+	{"PlantUML blocks", "@startuml\na -> b : m\nalt#Gold #Blue ok\nb->c:x\nelse\na <-- b: y\nend\nloop 2..3 times\na ->> c: z\nend\n" +
+		"par\na -[#red]> b: p\nelse\na -\\ c: q\nend\nopt\nc -> a: o\nend opt\n@enduml", blocks},
+	{"PlantUML looks", `@startuml
+		!theme plain
+		skinparam sequence {
+		ArrowColor red
+		}
+		title Hello
+		/' a -> b: no
+		'/
+		box "B" #blue
+		actor "The user" as u #red
+		participant s as "Server" order 3
+		end box
+		autonumber
+		[-> u: go
+		u -> s ++ : call
+		note left
+		a -> b
+		end note
+		/ note over u: x
+		== part ==
+		s -> xavier: ask
+		activate xavier
+		return told
+		...
+		s ->x u: lost
+		s ->] : out
+		return done
+		group g
+		"Web app" o->o u : far\naway
+		end
+		ref over u, s : other
+		@enduml`, ">u:go u>s:call s>xavier:ask xavier>s:told s>u:done Web app>u:far away ref(other)"},
+	{"PlantUML weights", "alt hit (90%)\na->b\nelse load > 5%\na->c\nelse p=0.05\na->d\nend\nloop every 5 minutes\na->b\nend",
+		"alt(0.9 a>b: | a>c: | 0.05 a>d:) loop(a>b:)"},
+	{"Mermaid blocks", "sequenceDiagram\na->>+b: m\nalt ok\nb-)c: x\nelse\nb-->>-a: y\nend\nloop 2-3\na-xc: z\nend\n" +
+		"par\na->b: p\nand\na--)c: q\nend\nopt; c-->a: o; end", blocks},
+	{"Mermaid in Markdown", "# Page\n```mermaid\n%%{init: {}}%%\nsequenceDiagram\nautonumber\nbox Blue\nactor u as The user\nend\n%% a->>b: no\n" +
+		"rect rgb(0, 0, 0)\nu->>web-xray: a#59; b<br/>c: d\nNote over u: x->>y\nend\ncreate participant z\nlink->>z: hi\n```\nmore -> text", "u>web-xray:a; b c: d link>z:hi"},
+}
+
+func TestReads(t *testing.T) {
+	for _, c := range readable {
+		charts, err := Read(chart.Source{File: "f"}, c.text)
+		if err != nil {
+			t.Errorf("%s: %v", c.name, err)
+		} else if got := outline(charts[0].Body); got != c.want {
+			t.Errorf("%s:\n got %s\nwant %s", c.name, got, c.want)
+		}
+	}
+}
+
+var refused = []struct{ text, want string }{
+	{"hello", "f: this is no sequence chart"},
+	{"msc M;\na: timeout T;\nendmsc;", "f:2: a timeout would change the timing"},
+	{"msc M;\n\nexpr L1;\nendmsc;", "f:3: a high-level chart"},
+	{"msc M;\na: out m to b before e;\nendmsc;", "f:2: a general ordering"},
+	{"msc M;\na: out m to b;\nendmsc;", `f:2: "m" from a to b has no matching in`},
+	{"msc M;\na: in x from b; out y to b;\nb: in y from a; out x to a; endmsc;", "f:2: this can never happen"},
+	{"msc M;\na: out m to b;", "f:1: this msc has no endmsc"},
+	{"msc M;\na: text 'open;", "f:2: this ' is never closed"},
+	{"msc {\na, b;\na <-> b; }", "f:3: an arrow with two heads"},
+	{"msc {\na, b;\na -> c; }", `f:3: the entity "c" is not declared`},
+	{"msc {\na, b;\na -> b [label=x]\nb -> a; }", "f:3: this line lacks its semicolon"},
+	{"msc {\na, b;\na -> b;", "f:3: the chart ends without"},
+	{"@startuml\na -> b\nbreak\nend\n@enduml", "f:3: break would change the timing"},
+	{"@startuml\n!include more.puml\n@enduml", "f:2: the preprocessor's !include"},
+	{"@startuml\nalt\na -> b\n@enduml", "f:2: this alt has no end"},
+	{"@startuml\nnote left\na -> b\n@enduml", "f:2: this text has no end"},
+	{"@startuml\nclass A\n@enduml", `f:2: cannot read "class A" as PlantUML`},
+	{"sequenceDiagram\ncritical lock\nend", "f:2: critical would change the timing"},
+	{"sequenceDiagram\nloop\nelse\nend", "f:3: else belongs in alt"},
+	{"sequenceDiagram\n" + strings.Repeat("opt\n", 200), "f:102: blocks are nested more than 100 deep"},
+}
+
+func TestRefusalsNameTheLine(t *testing.T) {
+	for _, c := range refused {
+		if _, err := Read(chart.Source{File: "f"}, c.text); err == nil || !strings.HasPrefix(err.Error(), c.want) {
+			t.Errorf("got %v, want %s", err, c.want)
+		}
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	for _, c := range readable {
+		f.Add(c.text)
+	}
+	for _, c := range refused {
+		f.Add(c.text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		charts, err := Read(chart.Source{File: "f"}, text)
+		if err != nil && !strings.HasPrefix(err.Error(), "f:") {
+			t.Errorf("the error names no file: %v", err)
+		}
+		for _, c := range charts {
+			if err != nil {
+				break
+			}
+			sent := map[*chart.Node]bool{}
+			c.Body.Walk(func(n *chart.Node) {
+				if sent[n] = true; (n.Kind == chart.Message && n.To == "") || (n.Kind == chart.Receipt && !sent[n.Of]) {
+					t.Errorf("line %d has no receiver, or is received before it is sent", n.Line)
+				}
+			})
+		}
+	})
+}
