@@ -45,16 +45,18 @@ func (b *backlog) score() float64 {
 	return b.steps.Mean() / math.Sqrt(max(b.steps.Variance(), 1)/float64(b.steps.Count()))
 }
 
-// rises is a suspicion, enough to keep a run going.
-func (b *backlog) rises() bool { return b.score() > 1 }
+// keepsUp reports whether the later half of the samples rises by more than that
+// share of what the earlier half does. The filling of a stable system flattens.
+func (b *backlog) keepsUp(share float64) bool {
+	n := b.steps.Count()
+	return b.samples[n]-b.samples[n-n/2] > share*(b.samples[n/2]-b.samples[0])
+}
 
-// diverges is near certainty: a rise significant at 1 in 100,000 that, unlike
-// the filling of a large stable system, has not flattened.
+// rises is a suspicion, enough to keep a run going.
+func (b *backlog) rises() bool { return b.score() > 1 && b.keepsUp(0.1) }
+
+// diverges is near certainty: a steady rise that is significant at 1 in 100,000.
 func (b *backlog) diverges() bool {
 	n := b.steps.Count()
-	if n < 10 || !b.rises() {
-		return false
-	}
-	early, late := b.samples[n/2]-b.samples[0], b.samples[n]-b.samples[n-n/2]
-	return late > 0.75*early && b.score() > distuv.StudentsT{Sigma: 1, Nu: float64(n - 1)}.Quantile(1-1e-5)
+	return n >= 10 && b.rises() && b.keepsUp(0.75) && b.score() > distuv.StudentsT{Sigma: 1, Nu: float64(n - 1)}.Quantile(1-1e-5)
 }
