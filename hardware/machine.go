@@ -13,7 +13,8 @@ import (
 
 // Client is the kernel, as hardware that cannot answer at once calls it back.
 type Client interface {
-	// WakeAt asks for a call of Machine.Wake no later than at.
+	// WakeAt asks for a call of Machine.Wake at a time, in place of any that the
+	// resource has asked for before; +Inf for none. Each Wake ends with it.
 	WakeAt(resource int32, at float64)
 	// Resume reports that a job's work has ended. It returns the job's next
 	// work, or 0 if there is none.
@@ -145,8 +146,10 @@ func (m *Machine) Wake(resource int32, now float64) error {
 }
 
 func (m *Machine) shareOf(lp int32) share {
-	if changed, ok := m.shares[lp]; ok {
-		return changed
+	if m.shares != nil {
+		if changed, ok := m.shares[lp]; ok {
+			return changed
+		}
 	}
 	s := share{weight: 1}
 	if list := m.spec.Weights; len(list) > 0 {

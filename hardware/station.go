@@ -2,7 +2,6 @@ package hardware
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/simsim-go/simsim/internal/input"
 )
@@ -143,13 +142,11 @@ func (s *station) resume(j *job, now float64) bool {
 }
 
 func (s *station) arm() {
-	next := math.Inf(1)
-	for _, cpu := range s.held {
+	next := s.held[0].next()
+	for _, cpu := range s.held[1:] {
 		next = min(next, cpu.next())
 	}
-	if !math.IsInf(next, 1) {
-		s.machine.client.WakeAt(s.index, next)
-	}
+	s.machine.client.WakeAt(s.index, next)
 }
 
 func (s *station) wake(now float64) {

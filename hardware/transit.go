@@ -2,7 +2,6 @@ package hardware
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/simsim-go/simsim/internal/minheap"
 )
@@ -53,7 +52,7 @@ func (m *Machine) Hold(id uint32, message Message) error {
 	m.accounts[message.From].Send(message.Size)
 	n.age++
 	n.departures.Push(message.Departure, n.age, departure{id, message})
-	m.client.WakeAt(networkResource, message.Departure)
+	m.armNetwork()
 	return nil
 }
 
@@ -64,14 +63,17 @@ func (m *Machine) wakeNetwork(now float64) (err error) {
 	} else {
 		m.share(now)
 	}
+	m.armNetwork()
+	return err
+}
+
+func (m *Machine) armNetwork() {
+	n := &m.network
 	next := n.fabric.next()
 	if len(n.departures) > 0 {
 		next = min(next, n.departures[0].Key)
 	}
-	if !math.IsInf(next, 1) {
-		m.client.WakeAt(networkResource, next)
-	}
-	return err
+	m.client.WakeAt(networkResource, next)
 }
 
 // departing yields the messages that leave by now.

@@ -14,13 +14,8 @@ type batch struct {
 
 func (k *Kernel) runBatches(model BatchModel, h Horizon) {
 	b := &k.batch
-	for k.events < h.Events && k.stopped == NotStopped && k.queue.size > 0 && !k.interrupted.Load() {
-		if over := k.gather(h); over {
-			return
-		}
-		if len(b.entries) == 0 {
-			continue
-		}
+	for k.events < h.Events && k.stopped == NotStopped && !k.interrupted.Load() && k.approach(h) {
+		k.gather(h)
 		k.exchange(model, func(i int) { k.arrive(b.entries[i]) })
 		if b.limit = min(2*len(b.ends), maxBatch); len(b.ends) == len(b.entries) {
 			b.limit = min(max(b.limit, 64), maxBatch)
@@ -35,26 +30,23 @@ func (k *Kernel) runBatches(model BatchModel, h Horizon) {
 // within the lookahead of the first. Whatever they cause comes no earlier, and
 // loses a tie. Where the hardware holds actions, earlier handlers can still
 // send, so only one instant is safe.
-func (k *Kernel) gather(h Horizon) (over bool) {
+func (k *Kernel) gather(h Horizon) {
 	b := &k.batch
 	b.entries, b.events = b.entries[:0], b.events[:0]
-	e := k.queue.pop()
-	if due, over := k.screen(e, h); !due {
-		return over
-	}
-	latest := min(e.time+k.lookahead, h.Time)
+	first := k.queue.peek().time
+	end := entry{time: min(first+k.lookahead, h.Time), id: k.nextID}
 	if k.machine.Holds() {
-		latest = e.time
+		end.time = first
+	}
+	if len(k.alarms.heap) > 0 && k.alarms.heap[0].before(end) {
+		end = k.alarms.heap[0]
 	}
 	room := min(uint64(b.limit), h.Events-k.events)
 	for {
+		e := k.queue.pop()
 		b.entries, b.events = append(b.entries, e), append(b.events, e.event())
-		if uint64(len(b.entries)) >= room || k.queue.size == 0 || h.Pause != nil {
-			return false
-		}
-		if e = k.queue.pop(); e.time > latest || e.class() == wake || k.isDead(e) {
-			k.queue.push(e)
-			return false
+		if uint64(len(b.entries)) >= room || h.Pause != nil || !k.nextEvent().before(end) {
+			return
 		}
 	}
 }

@@ -1,10 +1,6 @@
 package kernel
 
-import (
-	"slices"
-
-	"github.com/simsim-go/simsim/hardware"
-)
+import "github.com/simsim-go/simsim/hardware"
 
 // heldJob is a handler whose work a processor has not finished.
 type heldJob struct {
@@ -57,37 +53,12 @@ func (k *Kernel) playHeld(actions []Action) {
 	check(k.machine.Submit(k.origin.Processor, k.origin.LP, id, job.actions[0].Value, k.now))
 }
 
-// alarm is the one live wake entry of a resource.
-type alarm struct {
-	id uint64
-	at float64
-}
-
-func (k *Kernel) wakeHardware(e entry) {
-	k.wakes[e.to()+1].id = 0
-	check(k.machine.Wake(e.to(), e.time))
-}
-
 // client is the kernel as the hardware sees it.
 type client Kernel
 
-// WakeAt keeps an earlier alarm, since a needless wake is cheaper than a dead entry.
 func (c *client) WakeAt(resource int32, at float64) {
-	k := (*Kernel)(c)
-	slot := int(resource) + 1 // the network is resource -1
-	if slot >= len(k.wakes) {
-		k.wakes = slices.Grow(k.wakes, slot+1-len(k.wakes))[:slot+1]
-	}
-	previous := k.wakes[slot]
-	if previous.id != 0 && previous.at <= at {
-		return
-	}
-	k.wakes[slot] = alarm{k.nextID, at}
-	k.queue.push(entry{at, k.nextID, route(0, resource), tag(wake, 0, 0)})
-	k.nextID++
-	if previous.id != 0 {
-		k.bury()
-	}
+	c.alarms.set(resource, at, c.nextID)
+	c.nextID++
 }
 
 func (c *client) Resume(id uint32, now float64) float64 {

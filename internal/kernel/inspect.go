@@ -6,7 +6,7 @@ func (k *Kernel) Last() Event { return k.event }
 // Waiting yields the events of Pending in no order, with no copy of the queue.
 func (k *Kernel) Waiting(yield func(Event) bool) {
 	for e := range k.queue.all {
-		if e.class() != wake && !k.isDead(e) && !yield(e.event()) {
+		if !k.isDead(e) && !yield(e.event()) {
 			return
 		}
 	}

@@ -80,8 +80,8 @@ type Kernel struct {
 	generationEnd uint64
 
 	timers   []uint64 // the ID of the live timer under each handle, or 0
-	wakes    []alarm  // by resource
-	dead     int      // entries that were cancelled or superseded
+	dead     int      // entries of cancelled timers
+	alarms   alarms
 	jobs     pool.Pool[heldJob]
 	messages pool.Pool[heldMessage]
 
@@ -170,19 +170,16 @@ func (k *Kernel) Run(h Horizon) (err error) {
 }
 
 func (k *Kernel) runEvents(h Horizon) {
-	for k.events < h.Events && k.stopped == NotStopped && k.queue.size > 0 && !k.interrupted.Load() {
+	q := &k.queue
+	simple := h.Pause == nil && !k.machine.Holds()
+	for k.events < h.Events && k.stopped == NotStopped && !k.interrupted.Load() {
 		var e entry
-		if k.queue.runIsNext() {
-			e = k.queue.popRun()
+		if simple && k.dead == 0 && q.runIsNext() && q.run[q.head].time <= h.Time {
+			e = q.popRun()
+		} else if k.approach(h) {
+			e = q.pop()
 		} else {
-			e = k.queue.pop()
-		}
-		if class := e.class(); (class != Message && class != remoteMessage) || e.time > h.Time || h.Pause != nil {
-			if due, over := k.screen(e, h); over {
-				return
-			} else if !due {
-				continue
-			}
+			return
 		}
 		if k.events >= k.warm.due {
 			k.warmUp()
@@ -194,21 +191,32 @@ func (k *Kernel) runEvents(h Horizon) {
 	}
 }
 
-// screen deals with a popped entry unless it is due to be handled, and reports
-// whether the horizon is reached.
-func (k *Kernel) screen(e entry, h Horizon) (due, over bool) {
-	switch {
-	case k.isDead(e):
-		k.dead--
-		return false, false
-	case e.time > h.Time, e.class() != wake && h.Pause != nil && h.Pause(e.event()):
-		k.queue.push(e)
-		return false, true
-	case e.class() == wake:
-		k.wakeHardware(e)
-		return false, false
+// approach lets the hardware do what comes before the next event, and reports
+// whether the head of the queue is then an event to handle.
+func (k *Kernel) approach(h Horizon) bool {
+	for {
+		e := k.nextEvent()
+		if len(k.alarms.heap) == 0 || e.before(k.alarms.heap[0]) {
+			return e.time <= h.Time && (h.Pause == nil || !h.Pause(e.event()))
+		}
+		alarm := k.alarms.heap[0]
+		if alarm.time > h.Time || k.interrupted.Load() {
+			return false
+		}
+		check(k.machine.Wake(alarm.to(), alarm.time))
 	}
-	return true, false
+}
+
+// nextEvent drops cancelled timers from the head of the queue, and returns the
+// entry there; one at +Inf if there is none.
+func (k *Kernel) nextEvent() entry {
+	for q := &k.queue; q.size > 0; k.dead-- {
+		if e := q.peek(); !k.isDead(e) {
+			return e
+		}
+		q.pop()
+	}
+	return entry{time: math.Inf(1)}
 }
 
 const (
@@ -285,7 +293,7 @@ func (k *Kernel) Stopped() Reason {
 	switch {
 	case k.stopped != NotStopped || !k.started || k.fault != nil:
 		return k.stopped
-	case k.queue.size == k.dead:
+	case k.queue.size == k.dead && len(k.alarms.heap) == 0:
 		return Drained
 	case stop.Events != nil && k.events >= *stop.Events:
 		return EventsUp
@@ -297,21 +305,16 @@ func (k *Kernel) Stopped() Reason {
 
 // NextTime is when an event or the hardware is next due; +Inf if never.
 func (k *Kernel) NextTime() float64 {
-	for k.queue.size > 0 {
-		e := k.queue.pop()
-		if !k.isDead(e) {
-			k.queue.push(e)
-			return e.time
-		}
-		k.dead--
+	if len(k.alarms.heap) > 0 {
+		return min(k.nextEvent().time, k.alarms.heap[0].time)
 	}
-	return math.Inf(1)
+	return k.nextEvent().time
 }
 
 // Pending lists the waiting events in order. It leaves out messages that the
 // hardware still holds.
 func (k *Kernel) Pending() []Event {
-	entries := slices.DeleteFunc(slices.Collect(k.queue.all), func(e entry) bool { return e.class() == wake || k.isDead(e) })
+	entries := slices.DeleteFunc(slices.Collect(k.queue.all), k.isDead)
 	slices.SortFunc(entries, compareEntries)
 	events := make([]Event, len(entries))
 	for i, e := range entries {

@@ -147,9 +147,20 @@ func (q *queue) pushBottom(e entry) {
 	q.run = run
 }
 
-// pop removes the earliest entry of a queue that is not empty.
+// peek returns the earliest entry of a queue that is not empty.
+func (q *queue) peek() entry {
+	if q.lateIsNext() {
+		return q.late[0]
+	}
+	for q.head == len(q.run) {
+		q.refill()
+	}
+	return q.run[q.head]
+}
+
+// pop removes it.
 func (q *queue) pop() entry {
-	if len(q.late) > 0 && (q.head == len(q.run) || q.late[0].before(q.run[q.head])) {
+	if q.lateIsNext() {
 		q.size--
 		return q.late.pop()
 	}
@@ -157,6 +168,10 @@ func (q *queue) pop() entry {
 		q.refill()
 	}
 	return q.popRun()
+}
+
+func (q *queue) lateIsNext() bool {
+	return len(q.late) > 0 && (q.head == len(q.run) || q.late[0].before(q.run[q.head]))
 }
 
 // runIsNext says that popRun, which inlines, may stand for pop.

@@ -11,7 +11,6 @@ const (
 	Timer
 	Start
 	remoteMessage // a Message that came over the network
-	wake          // the hardware's own; no model or observer sees it
 )
 
 // Event is a message or timer. The payload stays with the model, under Handle.

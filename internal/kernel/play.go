@@ -238,15 +238,7 @@ func (k *Kernel) spawn(a *Action) {
 	check(k.machine.AddLP(""))
 }
 
-func (k *Kernel) isDead(e entry) bool {
-	switch e.class() {
-	case Timer:
-		return k.timers[e.handle()] != e.id
-	case wake:
-		return k.wakes[e.to()+1].id != e.id
-	}
-	return false
-}
+func (k *Kernel) isDead(e entry) bool { return e.class() == Timer && k.timers[e.handle()] != e.id }
 
 // bury counts a dead entry, and clears the queue of them once they are most of
 // it, so that timers set far ahead and cancelled take no lasting memory.

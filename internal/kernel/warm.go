@@ -38,9 +38,7 @@ func (k *Kernel) warmUp() {
 		return
 	}
 	for i, e := range upcoming[2*WarmStride : 3*WarmStride] {
-		if e.class() != wake {
-			w.lps[i], w.handles[i] = e.to(), e.handle()
-		}
+		w.lps[i], w.handles[i] = e.to(), e.handle()
 		w.accounts[i] = unsafe.Pointer(k.machine.Account(k.machine.ProcessorOf(w.lps[i])))
 	}
 	cache.Prefetch(w.accounts[:])

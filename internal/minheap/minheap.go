@@ -26,15 +26,39 @@ func (h *Heap[T]) Push(key float64, age uint64, value T) {
 	*h = items
 }
 
-// Pop removes the least item.
+// Pop removes the least item. The hole sinks to a leaf before the last item rises
+// from there, which leaves the processor few branches to guess.
 func (h *Heap[T]) Pop() Item[T] {
 	items := *h
-	least, last := items[0], len(items)-1
-	items[0], items[last] = items[last], Item[T]{}
-	if *h = items[:last]; last > 1 {
-		h.Sink(0)
+	last := len(items) - 1
+	least, moved := items[0], items[last]
+	i := 0
+	for child := 1; child < last; child = 2*i + 1 {
+		left, right := &items[child], &items[child+1] // at worst the moved item itself
+		if left.Key == right.Key {
+			child += number(right.Age < left.Age)
+		} else {
+			child += number(right.Key < left.Key)
+		}
+		if child == last {
+			break
+		}
+		items[i], i = items[child], child
 	}
+	for ; i > 0 && moved.before(&items[(i-1)/2]); i = (i - 1) / 2 {
+		items[i] = items[(i-1)/2]
+	}
+	items[i], items[last] = moved, Item[T]{}
+	*h = items[:last]
 	return least
+}
+
+// number compiles to no branch.
+func number(truth bool) int {
+	if truth {
+		return 1
+	}
+	return 0
 }
 
 // Sink restores the order after the key at index i has grown.

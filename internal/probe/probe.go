@@ -86,7 +86,9 @@ var Retune = define("retune", func(p *probe, changed *tree.Node) (wire.None, err
 	if err != nil {
 		return wire.None{}, err
 	}
-	tuner, ok := any(p.kernel.Machine()).(interface{ Retune(hardware.Spec, float64) error })
+	tuner, ok := any(p.kernel.Machine()).(interface {
+		Retune(hardware.Spec, float64) error
+	})
 	if !ok {
 		return wire.None{}, errors.New("this hardware cannot change in mid-run")
 	}

@@ -225,7 +225,9 @@ func (h *history) heat(t *Timeline, processors int) {
 		}
 	} else {
 		o := &h.overview
-		row := func(coarse int) float64 { return float64(min(coarse<<o.shift, processors)-t.Window.First) / float64(t.Band) }
+		row := func(coarse int) float64 {
+			return float64(min(coarse<<o.shift, processors)-t.Window.First) / float64(t.Band)
+		}
 		for at := range o.cells {
 			spread(column(float64(at)*o.length), column(float64(at+1)*o.length), heatColumns, func(c int, across float64) {
 				for coarse, l := range o.cells[at] {

@@ -35,3 +35,14 @@ func BenchmarkEvent(b *testing.B) {
 		})
 	}
 }
+
+func BenchmarkJob(b *testing.B) {
+	for _, discipline := range []string{"fifo", "sharing"} {
+		for _, jobs := range []int{10, 1000} {
+			b.Run(fmt.Sprint(discipline, jobs), func(b *testing.B) {
+				sdktest.Run(b, phold.Plugin, config, fmt.Sprintf("model={lps: 1, population: %d, lookahead: 0, delay: 0, compute: exp(1)}", jobs),
+					"hardware.processor.discipline="+discipline, fmt.Sprint("stop.events=", b.N))
+			})
+		}
+	}
+}

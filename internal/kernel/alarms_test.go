@@ -1,0 +1,23 @@
+package kernel
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func TestTheFirstAlarmIsTheEarliest(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	var a alarms
+	times := slices.Repeat([]float64{math.Inf(1)}, 20)
+	for id := range uint64(5000) {
+		i := r.IntN(len(times))
+		times[i] = []float64{r.Float64(), math.Inf(1)}[r.IntN(2)]
+		a.set(int32(i-1), times[i], id)
+		want := slices.Min(times)
+		if empty := len(a.heap) == 0; empty != math.IsInf(want, 1) || (!empty && (a.heap[0].time != want || times[a.heap[0].to()+1] != want)) {
+			t.Fatalf("the alarms are %v, for the times %v", a.heap, times)
+		}
+	}
+}
