@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/simsim-go/simsim/batch"
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/internal/input"
 	"github.com/simsim-go/simsim/internal/probe"
@@ -77,7 +78,8 @@ func runCommand(a *app) *cobra.Command {
 // runReport is the output of run --json.
 type runReport struct {
 	*host.Result
-	CriticalPath *trace.Path `json:"critical_path,omitempty"`
+	CriticalPath *trace.Path      `json:"critical_path,omitempty"`
+	Goals        batch.Judgements `json:"goals,omitempty"`
 }
 
 func (a *app) run(ctx context.Context, path string, flags *runFlags) error {
@@ -91,6 +93,10 @@ func (a *app) run(ctx context.Context, path string, flags *runFlags) error {
 		return err
 	}
 	cfg, err := flags.load(path)
+	if err != nil {
+		return err
+	}
+	goals, err := batch.ReadGoals(cfg)
 	if err != nil {
 		return err
 	}
@@ -117,6 +123,7 @@ func (a *app) run(ctx context.Context, path string, flags *runFlags) error {
 	if report.Result == nil {
 		return errors.Join(err, traceErr)
 	}
+	report.Goals = goals.Judge(report.Result)
 	if flags.view != "" {
 		viewErr = saveView(flags.view, simulation, report.Result)
 	}
@@ -131,9 +138,9 @@ func (a *app) printRun(report runReport, asJSON bool) error {
 	case asJSON:
 		return printJSON(a, report)
 	case report.CriticalPath != nil:
-		return a.print(text.Result(report.Result) + "\n" + text.CriticalPath(report.CriticalPath))
+		return a.print(text.Result(report.Result) + "\n" + text.CriticalPath(report.CriticalPath) + text.Goals(report.Goals))
 	}
-	return a.print(text.Result(report.Result))
+	return a.print(text.Result(report.Result) + text.Goals(report.Goals))
 }
 
 // saveView draws the result's views, or else the one that the debugger would show.
