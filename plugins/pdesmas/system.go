@@ -22,7 +22,7 @@ type System struct {
 	Migration          bool      `default:"false" help:"move SSVs toward the agents that use them"`
 	MigrationThreshold int       `default:"4" min:"1" max:"1e8" help:"an SSV moves once one port has this many more accesses than all others together"`
 	Mode               string    `default:"optimistic" choices:"optimistic,lockstep" help:"run ahead and roll back, or wait for all agents after each step"`
-	Window             int       `default:"0" min:"0" max:"1e9" help:"steps that an optimistic agent may be ahead of GVT; 0 for no limit"`
+	Window             int       `default:"4" min:"0" max:"1e9" help:"steps that an optimistic agent may be ahead of GVT; 0 for no limit"`
 	GVTInterval        int       `key:"gvt_interval" default:"1" min:"1" max:"1e9" help:"steps that an agent goes beyond GVT before it reports, if the window allows"`
 	Think              dist.Dist `default:"exp(1ms)" min:"0" unit:"time" help:"an agent's work in each step"`
 	MessageCost        float64   `default:"5us" min:"0" unit:"time" help:"a CLP's work for each message received"`
