@@ -7,6 +7,7 @@ model:
   agents: 32
   steps: 100
   placement: random
+  migration: true
   mode: lockstep
   think: 100us
   message_cost: 20us
@@ -17,6 +18,6 @@ hardware:
 sweep:
   axes:
     - {path: model.synthetic.locality, values: [0, 0.25, 0.5, 0.75, 0.9, 1]}
-    - {path: model.migration_cost, values: [0, 0.0001, 0.0003, 0.001, 0.003]}
-    - {path: model.migration, values: [false, true]}
+    - {path: model.migration_cost, values: [0.00003, 0.0001, 0.0003, 0.001, 0.003]}
+  baseline: {model.migration: false}
   replications: 3

@@ -1,5 +1,4 @@
 # Where each routing wins: the width of ranges against the share of writes.
-# Sweep it once for each routing, or as it stands with both.
 version: 1
 plugin: pdesmas
 seed: 1
@@ -19,4 +18,5 @@ sweep:
     - {path: model.synthetic.range_width, values: [0.01, 0.1, 0.3, 0.6, 1, 2]}
     - {path: model.synthetic.writes, values: [0, 0.2, 0.4, 0.6, 0.8, 0.95]}
     - {path: model.routing, values: [address, range]}
+  winner: model.routing
   replications: 3

@@ -35,6 +35,8 @@ type clp struct {
 	// unsettled lists the SSVs that have a history, and some that have left.
 	unsettled []int32
 	ghosts    [treePorts][]ghost
+	// thresholds are the leads in accesses that move an SSV through each port.
+	thresholds [treePorts]int32
 	wave
 
 	held, received int
@@ -75,6 +77,17 @@ func (n *clp) attach(alp sdk.LP) link {
 	}
 	n.links = append(n.links, link{peer: alp})
 	return link{peer: sdk.LP(n.node - 1), peerPort: int32(len(n.links) - 1)}
+}
+
+func (n *clp) Start(c *context) {
+	if n.sim.Migration {
+		for port := n.firstTreePort; port < n.endTreePort; port++ {
+			n.thresholds[port] = n.threshold(c, port)
+		}
+	}
+	if n.node == 1 {
+		n.beginWave(c, 0)
+	}
 }
 
 func (n *clp) Handle(c *context, envelope *sdk.Message[Message]) {

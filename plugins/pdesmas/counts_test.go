@@ -105,7 +105,11 @@ var handCounts = []struct {
 	{"an SSV moves a hop for each threshold of accesses", "steps=5 migration=true migration_threshold=2",
 		script{sense: senses{{0, 0}: reads(2), {0, 1}: reads(2), {0, 2}: reads(2), {0, 3}: reads(2), {0, 4}: reads(2)}},
 		figures{"messages.read": 11, "messages.answer": 11, "messages.migrate": 2, "messages.arrived": 2, "messages.bounds": 1}},
-	{"and stays between equal users", "steps=2 migration=true migration_threshold=2",
+	// A move is 2 messages and 2 × 1 of work, which the fourth read repays.
+	{"by default the threshold is what a move costs", "steps=5 migration=true migration_cost=1",
+		script{sense: senses{{0, 0}: reads(1), {0, 1}: reads(1), {0, 2}: reads(1), {0, 3}: reads(1), {0, 4}: reads(1)}},
+		figures{"messages.read": 4*2 + 1, "messages.answer": 4*2 + 1, "messages.migrate": 1, "messages.arrived": 1}},
+	{"an SSV stays between equal users", "steps=2 migration=true migration_threshold=2",
 		script{sense: senses{{0, 0}: reads(1), {1, 0}: reads(1), {0, 1}: reads(1), {1, 1}: reads(1)}},
 		figures{"messages.read": 8, "messages.answer": 8}},
 	// Both reads reach the root at time 2. The first sends the SSV to L, so the second
@@ -134,6 +138,11 @@ var handCounts = []struct {
 	// probe goes to R, the notice comes back, and the query is asked again, now all the way.
 	// On commitment R's bounds shrink to 12, and L's view to [12, 20].
 	{"a late write rolls back a range query that never came near it", "mode=optimistic steps=2 routing=range",
+		script{sense: senses{{0, 1}: asks(0, 5, 15)}, act: acts{{1, 0}: writes(2, 12, 100)}},
+		figures{"messages.range": 1 + 3, "messages.answer": 1 + 3, "messages.write": 1, "messages.bounds": 4,
+			"messages.probe": 2, "messages.rollback": 3, "rollbacks": 1}},
+	// Here both agents report step 2 before the bounds have reached L.
+	{"and GVT waits for that", "mode=optimistic steps=2 routing=range gvt_interval=2",
 		script{sense: senses{{0, 1}: asks(0, 5, 15)}, act: acts{{1, 0}: writes(2, 12, 100)}},
 		figures{"messages.range": 1 + 3, "messages.answer": 1 + 3, "messages.write": 1, "messages.bounds": 4,
 			"messages.probe": 2, "messages.rollback": 3, "rollbacks": 1}},

@@ -132,8 +132,8 @@ func randomConfig(seed uint64) string {
 	text, _ := json.Marshal(object{"seed": seed, "hardware": hardware, "model": object{
 		"depth": r.IntN(5), "agents": 1 + r.IntN(9), "steps": 1 + r.IntN(20),
 		"placement": pick(r, "root", "even", "random"), "routing": pick(r, "address", "range", "range"),
-		"migration": r.IntN(3) > 0, "migration_threshold": pick(r, 1, 1, 2, 4),
-		"mode": pick(r, "optimistic", "optimistic", "optimistic", "lockstep"), "window": pick(r, 0, 0, 1, 3), "gvt_interval": pick(r, 1, 1, 3),
+		"migration": r.IntN(3) > 0, "migration_threshold": pick(r, 1, 1, 2, 0),
+		"mode": pick(r, "optimistic", "optimistic", "optimistic", "lockstep"), "window": pick(r, 0, 0, 1, 3), "gvt_interval": pick(r, 1, 1, 3, 20),
 		"think": pick(r, "0", "1", "exp(1)", "exp(20)", "cv(5, 4)"), "message_cost": pick(r, 0, 0.05, 0.5),
 		"match_cost": pick(r, 0, 0.3), "migration_cost": pick(r, 0, 2),
 		"application": pick(r, "tileworld", "boids", "synthetic"),

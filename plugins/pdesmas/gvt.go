@@ -17,12 +17,6 @@ type wave struct {
 	awaited       int
 }
 
-func (n *clp) Start(c *context) {
-	if n.node == 1 {
-		n.beginWave(c, 0)
-	}
-}
-
 func (n *clp) beginWave(c *context, gvt int32) {
 	n.lowest, n.awaited = never, len(n.links)-1
 	for port := leftPort; int(port) < len(n.links); port++ {

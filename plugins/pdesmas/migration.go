@@ -1,6 +1,7 @@
 package pdesmas
 
 import (
+	"math"
 	"slices"
 
 	"github.com/simsim-go/simsim/plugins/pdesmas/internal/space"
@@ -11,7 +12,8 @@ const (
 	maxGhosts = 16
 	// An SSV's counts are halved when they sum to this many thresholds, so that
 	// it follows its users when they change.
-	remembered = 8
+	remembered   = 8
+	maxThreshold = 1e8
 )
 
 // ghost is the copy of an SSV that stays behind until the neighbour says that it
@@ -20,6 +22,30 @@ type ghost struct {
 	variable
 	id     int32
 	bounds space.Box
+}
+
+// threshold is the config's, or else the time of a move in hops through the port,
+// since each access of a lead saves one hop at least. A move is two messages, and
+// work at both ends.
+func (n *clp) threshold(c *context, port int32) int32 {
+	s := n.sim
+	if s.MigrationThreshold > 0 {
+		return int32(s.MigrationThreshold)
+	}
+	hardware := c.Hardware()
+	transfer, err := hardware.Transfer(c.Self(), n.links[port].peer, s.HeaderSize)
+	if err != nil {
+		c.Failf("%v", err)
+	}
+	processor, err := hardware.Processor(c.Self())
+	if err != nil {
+		c.Failf("%v", err)
+	}
+	if s.MigrationCost == 0 {
+		return 2
+	}
+	hop := transfer/processor.Factor + s.MessageCost
+	return int32(min(2+math.Ceil(2*s.MigrationCost/hop), maxThreshold))
 }
 
 // countAccess notes an access, and moves the SSV if that pays. Beyond the port,
@@ -32,11 +58,10 @@ func (n *clp) countAccess(c *context, id, port int32) {
 	}
 	counts[port]++
 	total := counts[parentPort] + counts[leftPort] + counts[rightPort]
-	threshold := int32(n.sim.MigrationThreshold)
 	switch {
-	case toCLP && counts[port]-(total-counts[port]) >= threshold && len(n.ghosts[port]) < maxGhosts:
+	case toCLP && counts[port]-(total-counts[port]) >= n.thresholds[port] && len(n.ghosts[port]) < maxGhosts:
 		n.emigrate(c, id, port)
-	case total >= remembered*threshold:
+	case total >= remembered*slices.Max(n.thresholds[:]):
 		for i := range counts {
 			counts[i] /= 2
 		}

@@ -20,7 +20,7 @@ type System struct {
 	Placement          string    `default:"even" choices:"root,even,random" help:"where SSVs start; even gives each CLP a block of ids, from left to right"`
 	Routing            string    `default:"address" choices:"address,range" help:"whether range queries are routed by type alone, or by bounds of values too"`
 	Migration          bool      `default:"false" help:"move SSVs toward the agents that use them"`
-	MigrationThreshold int       `default:"4" min:"1" max:"1e8" help:"an SSV moves once one port has this many more accesses than all others together"`
+	MigrationThreshold int       `default:"0" min:"0" max:"1e8" help:"lead in accesses, of one port over all others, that moves an SSV; 0 for the lead that repays the move"`
 	Mode               string    `default:"optimistic" choices:"optimistic,lockstep" help:"run ahead and roll back, or wait for all agents after each step"`
 	Window             int       `default:"4" min:"0" max:"1e9" help:"steps that an optimistic agent may be ahead of GVT; 0 for no limit"`
 	GVTInterval        int       `key:"gvt_interval" default:"1" min:"1" max:"1e9" help:"steps that an agent goes beyond GVT before it reports, if the window allows"`
