@@ -12,5 +12,11 @@ hardware:
   network: {startup: 50}
 sweep:
   axes:
-    - {path: model.balancing.change, values: [1, 0.5, 0.1], name: change c}
-    - {path: model.balancing.delay, values: [0.25, 50], name: delay in the gains}
+    - name: balancer
+      cases:
+        - {name: c=1}
+        - {name: c=0.5, set: {model.balancing.change: 0.5}}
+        - {name: c=0.1, set: {model.balancing.change: 0.1}}
+        - {name: c=1 with the true delay, set: {model.balancing.delay: 50}}
+        - {name: predictive, set: {model.balancer: predictive}}
+  plot: [migrations]

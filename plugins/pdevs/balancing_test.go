@@ -152,3 +152,10 @@ func BenchmarkEnhanced(b *testing.B) {
 		b.ReportMetric(r.HostSeconds*1e9/float64(r.Events), "ns/event")
 	}
 }
+
+func BenchmarkLargeTree(b *testing.B) {
+	for b.Loop() {
+		r := sdktest.Run(b, Plugin, defaultExperiment, "model.nodes=10000", "model.phases[0].span=10")
+		b.ReportMetric(r.HostSeconds*1e9/float64(r.Events), "ns/event")
+	}
+}

@@ -170,7 +170,7 @@ func (p *process[V]) involve(n, child *node[V]) {
 func (p *process[V]) deliver(n *node[V], e *Event[V]) {
 	targets := p.tree.Children[n.id]
 	if !p.tree.Holds(int32(e.To), int32(n.id)) {
-		slot := p.nodes[p.tree.Toward(int32(n.id), int32(e.To))].slot
+		slot := p.tree.Toward(int32(n.id), int32(e.To))
 		targets = targets[slot : slot+1]
 	}
 	for _, target := range targets {

@@ -1,10 +1,7 @@
 // Package tree makes model trees and partitions them over LPs.
 package tree
 
-import (
-	"math/rand/v2"
-	"sort"
-)
+import "math/rand/v2"
 
 // Tree is nodes numbered from the top, 0, with each parent before its children.
 type Tree struct {
@@ -47,13 +44,16 @@ func (t *Tree) Holds(node, other int32) bool {
 	return uint32(t.Rank[other]-t.Rank[node]) < uint32(t.Size[node])
 }
 
-// Toward returns the child of node that holds a node below it.
-func (t *Tree) Toward(node, below int32) int32 {
-	if t.Parent[below] == node {
-		return below
-	}
+// Toward returns the place, among the children of node, of the one that holds a
+// node below it.
+func (t *Tree) Toward(node, below int32) int {
 	children, rank := t.Children[node], t.Rank[below]
-	return children[sort.Search(len(children), func(i int) bool { return t.Rank[children[i]] > rank })-1]
+	place := 0
+	// The outcome of each comparison is random, so it goes into arithmetic, not a branch.
+	for n := len(children); n > 1; n -= n / 2 {
+		place += n / 2 &^ int((rank-t.Rank[children[place+n/2]])>>31)
+	}
+	return place
 }
 
 // Random returns the parents of a tree with that many nodes. It gives a random

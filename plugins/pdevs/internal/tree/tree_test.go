@@ -26,7 +26,7 @@ func TestHoldsAndTowardAgreeWithTheParents(t *testing.T) {
 		}
 		for other := range int32(tree.Len()) {
 			via, holds := above[other]
-			if tree.Holds(other, node) != holds || (holds && via >= 0 && tree.Toward(other, node) != via) {
+			if tree.Holds(other, node) != holds || (holds && via >= 0 && tree.Children[other][tree.Toward(other, node)] != via) {
 				t.Fatalf("wrong way from %d to %d", other, node)
 			}
 		}
