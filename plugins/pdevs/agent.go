@@ -9,9 +9,8 @@ import (
 // letter is what the benchmark's atomic models send each other.
 type letter struct {
 	purpose purpose
-	// sender is that of a request; group and members are the content of a roster.
-	sender  int32
-	group   int32
+	// number is the sender of a request, or the group whose members a roster lists.
+	number  int32
 	members *[]int32
 }
 
@@ -29,21 +28,31 @@ const indexBytes = 4
 
 // agent is an atomic model of the benchmark (Ewald 5.3).
 type agent struct {
-	all    *population `inspect:"-"`
-	phases []phase     `inspect:"-"`
-	// Costs have a stream of their own, so that they leave the transitions as they are.
-	choices, efforts *rand.Rand `inspect:"-"`
+	// due is the earliest of nextMessage, phaseEnd and the outbox's times.
+	now, due, nextMessage, phaseEnd Time
+	outbox                          []posting
 
-	index        int32
+	present *phase `inspect:"-"`
+	// Costs have a stream of their own, so that they leave the transitions as they are.
+	choices, efforts stream      `inspect:"-"`
+	all              *population `inspect:"-"`
+	members          []int32     // of its group, itself included, in order
+	index            int32
+	leavesGroup      bool // when this phase ends
+
+	phases       []phase `inspect:"-"`
 	phase, round int
 	group        int
-	members      []int32 // of its group, itself included, in order
 	manager      *manager
-
-	now, nextMessage, phaseEnd Time
-	leavesGroup                bool // when this phase ends
-	outbox                     []posting
 }
+
+// stream keeps a generator's state within its owner, where the cache has it already.
+type stream struct {
+	rand.Rand
+	state rand.PCG
+}
+
+func (s *stream) seed(state rand.PCG) { s.state, s.Rand = state, *rand.New(&s.state) }
 
 // posting is an event that waits for its time.
 type posting struct {
@@ -52,8 +61,11 @@ type posting struct {
 }
 
 func newAgent(all *population, phases []phase, choices, efforts rand.PCG) *agent {
-	a := &agent{all: all, phases: phases, index: int32(len(all.ids)), choices: rand.New(&choices), efforts: rand.New(&efforts)}
+	a := &agent{all: all, phases: phases, index: int32(len(all.ids))}
+	a.choices.seed(choices)
+	a.efforts.seed(efforts)
 	a.beginPhase()
+	a.schedule()
 	return a
 }
 
@@ -61,39 +73,38 @@ func (a *agent) Group() int { return a.group }
 
 func (a *agent) beginPhase() {
 	p := &a.phases[a.phase]
+	a.present = p
 	a.phaseEnd, a.leavesGroup = a.now+Ticks(p.Span), a.choices.Float64() < p.Change
 	a.planMessage()
 }
 
 func (a *agent) planMessage() {
-	a.nextMessage = a.now.plus(max(1, Ticks(a.phases[a.phase].Interval.Sample(a.choices))))
+	a.nextMessage = a.now.plus(max(1, Ticks(a.present.Interval.Sample(&a.choices.Rand))))
 }
 
-func (a *agent) due() Time {
-	due := min(a.nextMessage, a.phaseEnd)
-	if len(a.outbox) > 0 {
-		return min(due, a.outbox[0].due)
+func (a *agent) schedule() {
+	if a.due = min(a.nextMessage, a.phaseEnd); len(a.outbox) > 0 {
+		a.due = min(a.due, a.outbox[0].due)
 	}
-	return due
 }
 
 func (a *agent) TimeAdvance() Time {
-	if due := a.due(); due != Never {
-		return due - a.now
+	if a.due == Never {
+		return Never
 	}
-	return Never
+	return a.due - a.now
 }
 
 func (a *agent) Output(out []Event[letter]) []Event[letter] {
-	due := a.due()
+	due := a.due
 	for i := 0; i < len(a.outbox) && a.outbox[i].due == due; i++ {
 		out = append(out, a.outbox[i].event)
 	}
 	if a.nextMessage == due && len(a.all.ids) > 1 {
-		out = append(out, Event[letter]{To: a.all.ids[a.recipient()], Size: a.phases[a.phase].Size.Sample(a.choices)})
+		out = append(out, Event[letter]{To: a.all.ids[a.recipient()], Size: a.present.Size.Sample(&a.choices.Rand)})
 	}
 	if a.phaseEnd == due && a.leavesGroup && a.manager == nil {
-		out = append(out, Event[letter]{To: a.all.ids[0], Size: indexBytes, Value: letter{purpose: request, sender: a.index}})
+		out = append(out, Event[letter]{To: a.all.ids[0], Size: indexBytes, Value: letter{purpose: request, number: a.index}})
 	}
 	return out
 }
@@ -101,7 +112,7 @@ func (a *agent) Output(out []Event[letter]) []Event[letter] {
 // recipient picks from the group with the probability of eq. 5.1, else from the rest.
 func (a *agent) recipient() int32 {
 	others, mates := len(a.all.ids)-1, len(a.members)-1
-	share := (float64(mates) + float64(a.phases[a.phase].Preference*float64(others-mates))) / float64(others)
+	share := (float64(mates) + float64(a.present.Preference*float64(others-mates))) / float64(others)
 	if mates == others || (mates > 0 && a.choices.Float64() < share) {
 		k := a.choices.IntN(mates)
 		if a.members[k] >= a.index {
@@ -115,8 +126,8 @@ func (a *agent) recipient() int32 {
 }
 
 func (a *agent) Internal() float64 {
-	cost := a.phases[a.phase].InternalCost.Sample(a.efforts)
-	a.now = a.due()
+	cost := a.present.InternalCost.Sample(&a.efforts.Rand)
+	a.now = a.due
 	sent := 0
 	for sent < len(a.outbox) && a.outbox[sent].due == a.now {
 		sent++
@@ -127,6 +138,7 @@ func (a *agent) Internal() float64 {
 	} else if a.nextMessage == a.now {
 		a.planMessage()
 	}
+	a.schedule()
 	return cost
 }
 
@@ -148,22 +160,22 @@ func (a *agent) endPhase() {
 
 func (a *agent) External(elapsed Time, in []Event[letter]) float64 {
 	a.now += elapsed
-	p := &a.phases[a.phase]
+	p := a.present
 	var requests []int32
 	for i := range in {
 		switch e := &in[i]; e.Value.purpose {
 		case original:
-			a.post(a.now.plus(Ticks(p.Reaction.Sample(a.choices))), Event[letter]{To: e.From, Size: e.Size, Value: letter{purpose: returned}})
+			a.post(a.now.plus(Ticks(p.Reaction.Sample(&a.choices.Rand))), Event[letter]{To: e.From, Size: e.Size, Value: letter{purpose: returned}})
 		case request:
-			requests = append(requests, e.Value.sender)
+			requests = append(requests, e.Value.number)
 		case roster:
-			a.group, a.members = int(e.Value.group), *e.Value.members
+			a.group, a.members = int(e.Value.number), *e.Value.members
 		}
 	}
 	if requests != nil {
 		a.regroup(requests)
 	}
-	return p.ExternalCost.Sample(a.efforts)
+	return p.ExternalCost.Sample(&a.efforts.Rand)
 }
 
 func (a *agent) post(due Time, e Event[letter]) {
@@ -172,6 +184,7 @@ func (a *agent) post(due Time, e Event[letter]) {
 		at--
 	}
 	a.outbox = slices.Insert(a.outbox, at, posting{due, e})
+	a.due = min(a.due, due)
 }
 
 // manager is the group manager's knowledge. Lists of members are never changed,
@@ -214,7 +227,7 @@ func (a *agent) regroup(requesters []int32) {
 		case int32(index) == a.index:
 			a.group, a.members = group, lists[group]
 		default:
-			notice := letter{purpose: roster, group: int32(group), members: &lists[group]}
+			notice := letter{purpose: roster, number: int32(group), members: &lists[group]}
 			a.post(a.now, Event[letter]{To: a.all.ids[index], Size: float64(indexBytes * len(lists[group])), Value: notice})
 		}
 	}

@@ -72,13 +72,15 @@ func TestSurveysAndMigrationsTakeTheirTime(t *testing.T) {
 	// record of 20 bytes. No survey follows the last step.
 	const d, survey = 3, 2*3 + 20*0.25 + 2
 	const waiting = 2*survey + 7
-	if want := 2*d + (4*d + 10) + 2*(4*d+20) + waiting; r.Makespan != want {
+	// The answer to the i-message stays behind the 40 bytes in which LP 1 describes itself.
+	const start = d + 40*0.25
+	if want := start + (4*d + 10) + 2*(4*d+20) + waiting; r.Makespan != want {
 		t.Errorf("makespan %g, want %g", r.Makespan, want)
 	}
 	if m := r.Metrics; m["migrations"] != 1 || m["balancing.calls"] != 2 || m["balancing.time"] != waiting {
 		t.Errorf("metrics %v", m)
 	}
-	if s := r.Series[0]; s.Name != "migrations.per_call" || !slices.Equal(s.Y, []float64{1, 0}) || s.X[0] != 6*d+10+survey-2 {
+	if s := r.Series[0]; s.Name != "migrations.per_call" || !slices.Equal(s.Y, []float64{1, 0}) || s.X[0] != start+4*d+10+survey-2 {
 		t.Errorf("series %+v", s)
 	}
 }

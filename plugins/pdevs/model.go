@@ -76,7 +76,7 @@ type Event[V any] struct {
 type Atomic[V any] interface {
 	TimeAdvance() Time
 	// Output appends events to out, and need not set their From. It is called once
-	// before each internal or confluent transition.
+	// before each internal or confluent transition, and must not keep the slice.
 	Output(out []Event[V]) []Event[V]
 	Internal() (cost float64)
 	// External gets its events in order of their senders. It must not keep the slice.

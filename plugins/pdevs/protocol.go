@@ -1,11 +1,6 @@
 package pdevs
 
-import (
-	"cmp"
-	"slices"
-
-	"github.com/simsim-go/simsim/sdk"
-)
+import "github.com/simsim-go/simsim/sdk"
 
 // maxStepsAtOnce ends a model that never lets model time pass.
 const maxStepsAtOnce = 1_000_000
@@ -60,26 +55,19 @@ func (p *process[V]) send(c *context, kind string, from, to ID, t Time) {
 	c.Send(p.lpOf(to), kind, 0, Packet{to: to, from: from, modelTime: t})
 }
 
-func sizeOf[V any](events []Event[V]) (size float64) {
-	for i := range events {
-		size += events[i].Size
-	}
-	return size
-}
-
 func (p *process[V]) sendOutput(c *context, n *node[V], t Time) {
-	size := sizeOf(n.out) + n.leaving
+	size := n.out.size + n.leaving
 	if p.recorder != nil {
 		p.recorder.Output(int32(n.id), size)
 	}
-	c.Send(p.lpOf(n.parent), kindOutput, size, Packet{n.parent, n.id, t, len(n.out)})
+	c.Send(p.lpOf(n.parent), kindOutput, size, Packet{n.parent, n.id, t, int(n.out.count)})
 }
 
 func (p *process[V]) sendInput(c *context, n *node[V], t Time) {
 	if n.active = false; n.lp == p.self && n.atomic == nil {
 		p.forwarding++
 	}
-	c.Send(n.lp, kindInput, sizeOf(n.in), Packet{n.id, n.parent, t, len(n.in)})
+	c.Send(n.lp, kindInput, n.in.size, Packet{n.id, n.parent, t, int(n.in.count)})
 }
 
 func (p *process[V]) atRoot(c *context, kind string, t Time) {
@@ -105,7 +93,7 @@ func (p *process[V]) atRoot(c *context, kind string, t Time) {
 func (p *process[V]) step(c *context, t Time) {
 	top, r := &p.nodes[Top], &p.root
 	next := t
-	if len(top.in) > 0 { // the model's inputs
+	if len(p.inputs) > 0 {
 		next = 0
 	}
 	if next == Never {
@@ -125,6 +113,11 @@ func (p *process[V]) step(c *context, t Time) {
 	r.now = next
 	r.steps++
 	c.Progress()
+	p.mail.reset()
+	for i, e := range p.inputs {
+		p.mail.add(&top.in, label{event: int32(i), to: p.spanOf(e.To), size: e.Size})
+	}
+	p.mail.events, p.inputs = append(p.mail.events, p.inputs...), nil
 	if t == next {
 		p.send(c, kindStar, Outside, Top, next)
 	} else {
@@ -133,66 +126,74 @@ func (p *process[V]) step(c *context, t Time) {
 }
 
 func (p *process[V]) fromAbove(c *context, n *node[V], m *sdk.Message[Packet]) {
-	children, t := p.tree.Children[n.id], m.Payload.modelTime
+	t := m.Payload.modelTime
 	switch m.Kind {
 	case kindStar:
-		for slot, next := range n.childNext {
-			if next == t {
-				p.involve(n, &p.nodes[children[slot]])
-				p.send(c, kindStar, n.id, ID(children[slot]), t)
+		for _, e := range p.edgesOf(n) {
+			if e.next == t {
+				p.involve(n, &p.nodes[e.child])
+				p.send(c, kindStar, n.id, e.child, t)
 			}
 		}
-		n.waiting = len(n.involved)
+		n.waiting = n.involved
 	case kindInput:
 		if m.From == p.self {
 			p.forwarding--
 		}
 		if p.recorder != nil {
-			p.recorder.Input(int32(n.id), int32(p.self), sizeOf(n.in), 0)
+			p.recorder.Input(int32(n.id), int32(p.self), n.in.size, 0)
 		}
 		p.passInputs(c, n, t)
 	default: // i or lb
-		for _, child := range children {
-			p.send(c, m.Kind, n.id, ID(child), t)
+		for _, e := range p.edgesOf(n) {
+			p.send(c, m.Kind, n.id, e.child, t)
 		}
-		n.waiting = len(children)
+		n.waiting = n.children
 	}
 }
 
 func (p *process[V]) involve(n, child *node[V]) {
 	if !child.active {
-		child.active, n.involved = true, append(n.involved, child.id)
+		child.active, p.involved[n.firstEdge+n.involved] = true, child.id
+		n.involved++
 	}
 }
 
 // deliver adds an event to the x-message of the child that it is for, or of every
 // child if it is for this coupled model or one around it.
-func (p *process[V]) deliver(n *node[V], e *Event[V]) {
-	targets := p.tree.Children[n.id]
-	if !p.tree.Holds(int32(e.To), int32(n.id)) {
-		slot := p.tree.Toward(int32(n.id), int32(e.To))
-		targets = targets[slot : slot+1]
+func (p *process[V]) deliver(n *node[V], index int32) {
+	edges, to := p.edgesOf(n), p.mail.labels[index].to
+	if to.holds(n.span) {
+		for _, e := range edges {
+			p.mail.add(&p.nodes[e.child].in, p.mail.labels[index])
+			p.involve(n, &p.nodes[e.child])
+		}
+		return
 	}
-	for _, target := range targets {
-		child := &p.nodes[target]
-		child.in = append(child.in, *e)
-		p.involve(n, child)
+	// A binary search whose random outcomes go into arithmetic, not into branches.
+	place := 0
+	for left := len(edges); left > 1; left -= left / 2 {
+		place += left / 2 &^ int((to.first-edges[place+left/2].rank)>>31)
 	}
+	child := &p.nodes[edges[place].child]
+	p.mail.put(&child.in, index)
+	p.involve(n, child)
 }
 
 func (p *process[V]) passInputs(c *context, n *node[V], t Time) {
-	for i := range n.in {
-		p.deliver(n, &n.in[i])
+	for index := n.in.first; index != 0; {
+		next := p.mail.labels[index].next
+		p.deliver(n, index)
+		index = next
 	}
-	n.in, n.waiting = n.in[:0], len(n.involved)
-	for _, id := range n.involved {
+	for _, id := range p.involvedIn(n) {
 		if child := &p.nodes[id]; child.lp == p.self && child.atomic != nil {
 			p.deferred = append(p.deferred, id)
 		} else {
 			p.sendInput(c, child, t)
 		}
 	}
-	n.involved = n.involved[:0]
+	n.in, n.waiting, n.involved = bag{}, n.involved, 0
 	if p.forwarding == 0 {
 		for _, id := range p.deferred {
 			p.sendInput(c, &p.nodes[id], t)
@@ -213,9 +214,13 @@ func (p *process[V]) fromBelow(c *context, n *node[V], kind string, packet *Pack
 			p.report(c, n)
 		}
 	default: // i or done
-		n.childNext[p.nodes[packet.from].slot] = packet.modelTime
+		p.edges[p.nodes[packet.from].edge].next = packet.modelTime
 		if n.waiting == 0 {
-			p.send(c, kind, n.id, n.parent, slices.Min(n.childNext))
+			next := Never
+			for _, e := range p.edgesOf(n) {
+				next = min(next, e.next)
+			}
+			p.send(c, kind, n.id, n.parent, next)
 		}
 	}
 }
@@ -223,17 +228,20 @@ func (p *process[V]) fromBelow(c *context, n *node[V], kind string, packet *Pack
 // passOutputs goes by the order of the children, not of their messages, so that no
 // placement changes it.
 func (p *process[V]) passOutputs(c *context, n *node[V], t Time) {
-	for _, id := range n.involved {
+	for _, id := range p.involvedIn(n) {
 		child := &p.nodes[id]
-		for i := range child.out {
-			if e := &child.out[i]; p.tree.Holds(int32(n.id), int32(e.To)) {
-				p.deliver(n, e)
+		for index := child.out.first; index != 0; {
+			l := &p.mail.labels[index]
+			next := l.next
+			if n.span.holds(l.to) {
+				p.deliver(n, index)
 			} else {
-				n.out = append(n.out, *e)
+				p.mail.put(&n.out, index)
 			}
+			index = next
 		}
 		n.leaving += child.leaving
-		child.out, child.leaving = child.out[:0], 0
+		child.out, child.leaving = bag{}, 0
 	}
 	p.sendOutput(c, n, t)
 }
@@ -245,11 +253,11 @@ func (p *process[V]) atSimulator(c *context, n *node[V], kind string, t Time) {
 		p.sendOutput(c, n, t)
 		return
 	case kindInput:
-		in := n.in
 		work := p.transition(n, t)
 		if p.recorder != nil {
-			p.recorder.Input(int32(n.id), int32(p.self), sizeOf(in), work)
+			p.recorder.Input(int32(n.id), int32(p.self), n.in.size, work)
 		}
+		n.in = bag{}
 		c.Compute(work)
 		kind = kindDone
 	case kindSurvey:
@@ -265,30 +273,27 @@ func (p *process[V]) atSimulator(c *context, n *node[V], kind string, t Time) {
 }
 
 func (p *process[V]) collectOutput(c *context, n *node[V]) {
-	events := n.atomic.Output(n.out)
-	n.out = events[:0]
-	for _, e := range events {
+	m := &p.mail
+	m.opened = n.atomic.Output(m.opened[:0])
+	for _, e := range m.opened {
 		switch e.From = n.id; {
 		case e.To == Outside:
 			n.leaving += e.Size
 		case e.To < Top || int(e.To) >= len(p.nodes) || e.To == n.id:
 			c.Failf("model %d sends to model %d, which is itself or does not exist", n.id, e.To)
 		default:
-			n.out = append(n.out, e)
+			m.add(&n.out, label{event: int32(len(m.events)), to: p.spanOf(e.To), size: e.Size})
+			m.events = append(m.events, e)
 		}
 	}
 }
 
 func (p *process[V]) transition(n *node[V], t Time) (cost float64) {
-	in := n.in
-	n.in = in[:0]
-	if len(in) == 0 {
+	if n.in.count == 0 {
 		p.internal.Inc()
 		return n.atomic.Internal()
 	}
-	if len(in) > 1 {
-		slices.SortStableFunc(in, func(a, b Event[V]) int { return cmp.Compare(a.From, b.From) })
-	}
+	in := p.mail.open(n.in)
 	if n.next != t {
 		p.external.Inc()
 		return n.atomic.External(t-n.last, in)

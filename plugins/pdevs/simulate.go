@@ -50,6 +50,10 @@ const rootLP sdk.LP = 0
 type simulation[V any] struct {
 	tree      *tree.Tree
 	nodes     []node[V]
+	edges     []edge
+	involved  []ID
+	mail      mail[V]
+	inputs    []Event[V] // for the first step
 	processes []process[V]
 	root      root
 	// recorder is nil without a balancer.
@@ -59,26 +63,36 @@ type simulation[V any] struct {
 	internal, external, confluent *stats.Counter
 }
 
-// node is a simulator, or a coordinator if it has no atomic model.
+// node is a simulator, or a coordinator if it has no atomic model. It fills two
+// cache lines.
 type node[V any] struct {
 	atomic Atomic[V]
 	lp     sdk.LP
 	id     ID
 	parent ID
-	slot   int32 // among its parent's children
+	edge   int32 // from its parent
+	span   span
+
+	// A coordinator has that many edges from firstEdge on. As many places of
+	// involved list the imminent children, and then the influenced ones.
+	firstEdge, children, involved int32
+	waiting                       int32 // for answers of children
+	active                        bool  // its parent owes it an x-message
 
 	// out and in are the events of its y- and x-message. Leaving is the size of
 	// those for Outside, which nobody reads.
-	out, in []Event[V]
+	out, in bag
 	leaving float64
-	active  bool // its parent owes it an x-message
 
-	last, next Time // of a simulator's transitions
+	last, next Time    // of a simulator's transitions
+	reported   float64 // bytes in its children's lb-messages
+}
 
-	childNext []Time
-	involved  []ID    // the imminent children, and then the influenced ones
-	waiting   int     // for answers of children
-	reported  float64 // bytes in its children's lb-messages
+// edge is what a coordinator knows of a child.
+type edge struct {
+	next  Time
+	child ID
+	rank  int32
 }
 
 // Simulate builds the abstract simulator of a model in a world.
@@ -105,26 +119,34 @@ func (s *simulation[V]) addNodes(m *Model[V], options Options) error {
 	if options.Partition == "modulo" {
 		partition = s.tree.Modulo
 	}
-	s.nodes = make([]node[V], s.tree.Len())
+	count := s.tree.Len()
+	s.nodes, s.edges, s.involved = make([]node[V], count), make([]edge, 0, count), make([]ID, count)
 	for id, lp := range partition(options.LPs) {
 		n, children := &s.nodes[id], s.tree.Children[id]
 		n.id, n.parent, n.lp, n.atomic = ID(id), ID(s.tree.Parent[id]), sdk.LP(lp), m.atomic(ID(id))
 		if n.atomic == nil && len(children) == 0 {
 			return fmt.Errorf("coupled model %d is empty", id)
 		}
-		n.childNext = make([]Time, len(children))
-		for slot, child := range children {
-			s.nodes[child].slot = int32(slot)
+		n.span, n.firstEdge, n.children = s.spanOf(n.id), int32(len(s.edges)), int32(len(children))
+		for _, child := range children {
+			s.nodes[child].edge = int32(len(s.edges))
+			s.edges = append(s.edges, edge{child: ID(child), rank: s.tree.Rank[child]})
 		}
 	}
 	for _, input := range m.inputs {
-		if input.To < Top || int(input.To) >= len(s.nodes) {
+		if input.To < Top || int(input.To) >= count {
 			return errors.New("an input is for a model that does not exist")
 		}
 	}
-	s.nodes[Top].in = m.inputs
+	s.inputs = m.inputs
 	return nil
 }
+
+func (s *simulation[V]) spanOf(id ID) span { return span{s.tree.Rank[id], s.tree.Size[id]} }
+
+func (s *simulation[V]) edgesOf(n *node[V]) []edge { return s.edges[n.firstEdge:][:n.children] }
+
+func (s *simulation[V]) involvedIn(n *node[V]) []ID { return s.involved[n.firstEdge:][:n.involved] }
 
 func (s *simulation[V]) cutEdges() float64 {
 	var cut float64

@@ -87,8 +87,9 @@ model: {balancer: custom}
 hardware: {processors: [{name: a}, {name: b, factor: 2}, {name: c, factor: 0.5}, {name: d}]}`, settings...)
 }
 
+// The replay lets a small message overtake a large one, so the network here does too.
 func TestTheReplayTakesAsLongAsTheSimulatedSteps(t *testing.T) {
-	for _, network := range []string{"{startup: 0}", "{startup: 3}", "{startup: 30}", "{startup: 1, per_byte: 0.05}"} {
+	for _, network := range []string{"{startup: 0}", "{startup: 3}", "{startup: 30}", "{startup: 1, per_byte: 0.05, reorder: true}"} {
 		for _, c := range []struct {
 			partition string
 			star      bool

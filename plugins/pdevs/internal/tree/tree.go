@@ -39,23 +39,6 @@ func (t *Tree) Len() int { return len(t.Parent) }
 // IsLeaf reports whether a node has no children.
 func (t *Tree) IsLeaf(node int32) bool { return t.Size[node] == 1 }
 
-// Holds reports whether other is node or lies below it.
-func (t *Tree) Holds(node, other int32) bool {
-	return uint32(t.Rank[other]-t.Rank[node]) < uint32(t.Size[node])
-}
-
-// Toward returns the place, among the children of node, of the one that holds a
-// node below it.
-func (t *Tree) Toward(node, below int32) int {
-	children, rank := t.Children[node], t.Rank[below]
-	place := 0
-	// The outcome of each comparison is random, so it goes into arithmetic, not a branch.
-	for n := len(children); n > 1; n -= n / 2 {
-		place += n / 2 &^ int((rank-t.Rank[children[place+n/2]])>>31)
-	}
-	return place
-}
-
 // Random returns the parents of a tree with that many nodes. It gives a random
 // leaf 1 to 2×branch-1 children until there are enough, and numbers the nodes
 // level by level, as Ewald does.

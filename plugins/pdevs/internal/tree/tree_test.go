@@ -17,17 +17,16 @@ func TestRandomTreesHaveTheirBranchFactorAndLevelOrder(t *testing.T) {
 	}
 }
 
-func TestHoldsAndTowardAgreeWithTheParents(t *testing.T) {
+func TestRanksNestAsTheParentsDo(t *testing.T) {
 	tree := New(Random(60, 3, rand.New(rand.NewPCG(2, 2))))
 	for node := range int32(tree.Len()) {
-		above := map[int32]int32{node: -1}
-		for n := node; n > 0; n = tree.Parent[n] {
-			above[tree.Parent[n]] = n
+		above := map[int32]bool{}
+		for at := node; at >= 0; at = tree.Parent[at] {
+			above[at] = true
 		}
 		for other := range int32(tree.Len()) {
-			via, holds := above[other]
-			if tree.Holds(other, node) != holds || (holds && via >= 0 && tree.Children[other][tree.Toward(other, node)] != via) {
-				t.Fatalf("wrong way from %d to %d", other, node)
+			if offset := tree.Rank[node] - tree.Rank[other]; (offset >= 0 && offset < tree.Size[other]) != above[other] {
+				t.Fatalf("%d has the wrong rank for %d", node, other)
 			}
 		}
 	}

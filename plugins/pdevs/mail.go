@@ -1,0 +1,66 @@
+package pdevs
+
+import (
+	"cmp"
+	"slices"
+)
+
+// mail holds the events of one step. They stay where they are, and messages hand on
+// short linked lists of labels, so that a large tree keeps no buffers in the cache.
+type mail[V any] struct {
+	events []Event[V]
+	// labels starts with a dummy, so that 0 ends a list.
+	labels []label
+	opened []Event[V]
+	order  []int32
+}
+
+// label stands for an event on its way.
+type label struct {
+	next, event int32
+	to          span
+	size        float64
+}
+
+// span is a model with those within it, as a range of ranks in the tree.
+type span struct{ first, count int32 }
+
+func (s span) holds(other span) bool { return uint32(other.first-s.first) < uint32(s.count) }
+
+// bag is the events of a y- or x-message.
+type bag struct {
+	first, count int32
+	size         float64
+}
+
+func (m *mail[V]) reset() { m.events, m.labels = m.events[:0], append(m.labels[:0], label{}) }
+
+// add makes a label, and puts it in a bag.
+func (m *mail[V]) add(b *bag, l label) {
+	m.labels = append(m.labels, l)
+	m.put(b, int32(len(m.labels)-1))
+}
+
+// put takes a label for a bag. Its last bag must not be read any further.
+func (m *mail[V]) put(b *bag, index int32) {
+	l := &m.labels[index]
+	l.next, b.first, b.count, b.size = b.first, index, b.count+1, b.size+l.size
+}
+
+// open returns a bag's events, by sender and then in the order of their sending.
+// They last until the next call.
+func (m *mail[V]) open(b bag) []Event[V] {
+	if b.count == 1 {
+		m.opened = append(m.opened[:0], m.events[m.labels[b.first].event])
+		return m.opened
+	}
+	m.order, m.opened = m.order[:0], m.opened[:0]
+	for i := b.first; i != 0; i = m.labels[i].next {
+		m.order = append(m.order, m.labels[i].event)
+	}
+	slices.SortFunc(m.order, func(a, b int32) int { return cmp.Or(cmp.Compare(m.events[a].From, m.events[b].From), int(a-b)) })
+	for _, event := range m.order {
+		m.opened = append(m.opened, m.events[event])
+	}
+	return m.opened
+}
