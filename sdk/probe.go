@@ -4,8 +4,8 @@ import "github.com/simsim-go/simsim/internal/wire"
 
 // These methods let sdktest play the kernel's part. No plugin can reach them.
 
-// Post keeps a message as Send would, and returns its kind's number and its handle.
-func (m *model[M]) Post(kind string, payload M) (uint16, uint32) {
+// Keep holds a message as Send would, and returns its kind's number and its handle.
+func (m *model[M]) Keep(kind string, payload M) (uint16, uint32) {
 	handle := m.payloads.Take()
 	m.payloads.Slots[handle] = payload
 	return m.kind(kind), handle

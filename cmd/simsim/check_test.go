@@ -24,13 +24,14 @@ func init() {
 }
 
 type flawedParams struct {
-	Flaw string `required:"true" help:"what goes wrong in event 4"`
+	Flaw  string  `required:"true" help:"what goes wrong in event 4"`
+	Delay float64 `default:"2" help:"what the table remembers"`
 }
 
 var (
-	flawedRuns      int
-	flawedFirstDraw float64
-	flawedOnce      sync.Once
+	flawedRuns   int
+	flawedMemory float64
+	flawedOnce   sync.Once
 )
 
 // flawedRing passes one message round, so that event n comes at time n.
@@ -73,8 +74,11 @@ func buildFlawed(w *sdk.World[int], p flawedParams) error {
 		case "counter":
 			return float64(flawedRuns - 1)
 		case "cache":
-			flawedOnce.Do(func() { flawedFirstDraw = c.Rand().Float64() })
-			return flawedFirstDraw
+			flawedOnce.Do(func() { flawedMemory = c.Rand().Float64() })
+			return flawedMemory
+		case "table":
+			flawedOnce.Do(func() { flawedMemory = p.Delay })
+			return flawedMemory
 		case "metric":
 			extra.Add(rand.Float64())
 		case "report":

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -16,33 +17,78 @@ func inFolder(t *testing.T, dir string, line ...string) string {
 	t.Helper()
 	command := exec.Command(line[0], line[1:]...)
 	command.Dir = dir
-	command.Env = append(command.Environ(), "GOPROXY=off", "GOWORK=off", "PYTHONDONTWRITEBYTECODE=1")
+	command.Env = append(command.Environ(), "GOPROXY=off", "GOWORK=off", "PYTHONDONTWRITEBYTECODE=1", "SIMSIM_SDK="+repository)
 	output, err := command.CombinedOutput()
 	if err != nil {
-		t.Fatalf("%s: %v\n%s", strings.Join(line, " "), err, output)
+		t.Fatalf("%.200s: %v\n%s", strings.Join(line, " "), err, output)
 	}
 	return string(output)
 }
 
-func TestNewGoPluginWorksAtOnce(t *testing.T) {
+var pageBlock = regexp.MustCompile("(?ms)^(?:<!-- file: (\\S+) -->\n)?```(\\w*)\n(.*?)^```$")
+
+// follow does what a page says, in one shell, between two scripts. It saves the
+// blocks that are marked as files, runs those marked bash, and expects each line
+// of those marked text in the output, which it returns.
+func follow(t *testing.T, page, before, after string) string {
+	t.Helper()
+	content, err := os.ReadFile(filepath.Join(repository, "docs", page))
+	if err != nil {
+		t.Fatal(err)
+	}
+	script, expected := "mkdir 'a folder'; cd 'a folder'\n"+before+"\n", ""
+	for _, block := range pageBlock.FindAllStringSubmatch(string(content), -1) {
+		switch file, language, text := block[1], block[2], block[3]; {
+		case file != "":
+			script += fmt.Sprintf("mkdir -p %s; cat > %s <<'END OF FILE'\n%sEND OF FILE\n", filepath.Dir(file), file, text)
+		case language == "bash":
+			script += text
+		case language == "text":
+			expected += text
+		}
+	}
+	output := inFolder(t, t.TempDir(), testkit.Program(t, "bash"), "-eo", "pipefail", "-c", script+after)
+	squeezed := strings.Join(strings.Fields(output), " ")
+	for line := range strings.Lines(expected) {
+		if words := strings.Join(strings.Fields(line), " "); words != "..." && !strings.Contains(squeezed, words) {
+			t.Fatalf("the page shows %q, but the output is:\n%s", words, output)
+		}
+	}
+	return output
+}
+
+func expectAll(t *testing.T, output string, patterns ...string) {
+	t.Helper()
+	for _, pattern := range patterns {
+		if !regexp.MustCompile(pattern).MatchString(output) {
+			t.Errorf("no %q in:\n%s", pattern, output)
+		}
+	}
+}
+
+func TestTutorialPage(t *testing.T) {
 	t.Parallel()
 	testkit.Program(t, "go")
-	// The name is also that of a standard package.
-	dir := filepath.Join(t.TempDir(), "a folder", "sync")
-	simsim(t, "new", dir, "--sdk", repository)
-	inFolder(t, dir, "go", "build")
-	inFolder(t, dir, "go", "test")
-	if r := runJSON(t, filepath.Join(dir, "config.yaml")); r.Plugin != "sync" || r.Metrics["response.count"] != 4*100 {
-		t.Errorf("plugin %s answered %g requests", r.Plugin, r.Metrics["response.count"])
+	follow(t, "tutorial.md", "", "test -s results/report.html; test -s results/latency.p99.lines.png")
+}
+
+func TestPluginsPage(t *testing.T) {
+	t.Parallel()
+	testkit.Program(t, "go")
+	output := follow(t, "plugins.md", "", `
+		go build -o bin/ ./echo ./retry
+		for model in echo retry; do echo "plugin: bin/$model" > $model.yaml; simsim run $model.yaml; done
+		go list -deps -f 'links {{.ImportPath}}'`)
+	// The echo takes two messages and the work. The client tries at 0, 10 and 20, and the server works from 20 to 26.
+	expectAll(t, output, `Checking ./shop with .*config.yaml`, `got hello: lp=client time=4`, `attempts +3\n`, `Predicted run time +27\n`, `links .*/sdk\n`)
+	if linked := regexp.MustCompile(`links .*(gonum.org/v1/plot|excelize|parquet|viper|cobra|chromedp|simsim/(viz|batch|host)).*`).FindAllString(output, -1); linked != nil {
+		t.Errorf("a plugin %v", linked)
 	}
-	if output := inFolder(t, dir, "simsim", "check", "./sync"); !strings.Contains(output, "config.yaml") {
-		t.Errorf("the check did not use the config:\n%s", output)
-	}
-	heavy := regexp.MustCompile(`.*(gonum.org/v1/plot|excelize|parquet|viper|cobra|chromedp|simsim/(viz|batch|host)).*`)
-	if linked := heavy.FindAllString(inFolder(t, dir, "go", "list", "-deps"), -1); linked != nil {
-		t.Errorf("a plugin links %v", linked)
-	}
-	if _, err := os.Stat(filepath.Join(dir, ".gitignore")); err != nil {
-		t.Error(err)
-	}
+}
+
+// The module is also named after a standard package.
+func TestEmbeddingPage(t *testing.T) {
+	t.Parallel()
+	testkit.Program(t, "go")
+	expectAll(t, follow(t, "embedding.md", "simsim new sync; cd sync", "go run ."), `\n20 10\n$`)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/simsim-go/simsim/batch"
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/jsonschema"
@@ -107,5 +108,9 @@ func (a *app) printSchema(ctx context.Context, names []string) error {
 }
 
 func configSchema(title string, model *schema.Schema) *jsonschema.Schema {
-	return jsonschema.Config(title, config.Schema(model))
+	whole := config.Schema(model)
+	for _, section := range batch.Schemas() {
+		whole.Fields[slices.Index(whole.Fields, whole.Field(section.Key))] = section
+	}
+	return jsonschema.Config(title, whole)
 }

@@ -104,6 +104,14 @@ func TestPythonStateAndPayloadsCanBeInspected(t *testing.T) {
 	}
 }
 
+func TestPythonServesAsANetworkModel(t *testing.T) {
+	t.Parallel()
+	r := runJSON(t, filepath.Join(repository, "configs/pingpong.yaml"), "--set=hardware.network={plugin: "+pythonPlugin(t, "tests/twin.py")+"}")
+	if want := 2 * 10 * (64/32 + 1.0); r.Makespan != want {
+		t.Errorf("makespan %g, want %g", r.Makespan, want)
+	}
+}
+
 // goTwin is sdk/python/tests/twin.py in Go.
 var goTwin = sdk.Define("twin", "every action", func(w *sdk.World[int], p struct {
 	LPs   int       `default:"7"`
@@ -145,6 +153,8 @@ var goTwin = sdk.Define("twin", "every action", func(w *sdk.World[int], p struct
 		case 3:
 			c.SetPriority(other, 1)
 			c.Progress()
+		case 4:
+			c.Post(other, c.Self(), "note", 10, 0)
 		}
 		if hops.Count() == 150 {
 			c.Stop("enough")
@@ -273,4 +283,11 @@ func TestPythonExitsWhenItsHostDies(t *testing.T) {
 	if err := command.Wait(); command.ProcessState.ExitCode() != 1 {
 		t.Error(err)
 	}
+}
+
+func TestPythonPage(t *testing.T) {
+	t.Parallel()
+	needPython(t)
+	output := follow(t, "python.md", "python3() { "+systemPython+` "$@"; }`, "cat results/response.count.matrix.csv")
+	expectAll(t, output, `Ran 2 tests`, `response.count +400\n`, `ok +reuse`, `served\W+[1-9]`, `,5,20,40,80\n`)
 }

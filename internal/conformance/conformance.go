@@ -176,7 +176,8 @@ func (c *checker) run() (_ string, err error) {
 	c.firstEnd = time.Now()
 	r := c.first.result
 	if r.Events == 0 {
-		return "", errors.New("the model has no events, so there is nothing to compare; send a first message in Start, or give --config")
+		return "", errors.New("the model has no events, so there is nothing to compare\n" +
+			"Send a first message in Start, or give --config. For a network model: simsim check phold --set hardware.network.plugin=PLUGIN")
 	}
 	if r.Partial {
 		return fmt.Sprintf("the first %d events, fingerprint %s", r.Events, r.Fingerprint), nil
@@ -225,7 +226,7 @@ func (c *checker) reuse() (string, error) {
 	}
 	runs, difference, err := c.series(short)
 	if err != nil || difference == "" {
-		return fmt.Sprintf("the same in %d runs of one process, after a run with another seed", runs), err
+		return fmt.Sprintf("the same in %d runs of one process, after a different run", runs), err
 	}
 	// A leak comes back at the same place, and chance seldom does.
 	for range 3 {
@@ -239,15 +240,11 @@ func (c *checker) reuse() (string, error) {
 
 // series does in one process what a sweep does, up to the first run that differs.
 func (c *checker) series(short *trace) (runs int, difference string, err error) {
-	other, err := c.cfg.With("seed", strconv.FormatUint(c.first.result.Seed+1, 10))
-	if err != nil {
-		return 0, "", err
-	}
 	fresh := *c.first
 	fresh.name = short.name
 	err = c.inProcess(host.Auto, func(p *host.Plugin) error {
-		if _, err := record(c.ctx, p, other, like(c.first, "")); err != nil {
-			return fmt.Errorf("the run with seed %d fails: %w", c.first.result.Seed+1, err)
+		if err := c.runAnother(p); err != nil {
+			return err
 		}
 		began := time.Now()
 		for reference := &fresh; difference == "" && runs <= shortRuns && (runs < 2 || time.Since(began) < shortBudget); reference = short {
@@ -261,6 +258,24 @@ func (c *checker) series(short *trace) (runs int, difference string, err error) 
 		return nil
 	})
 	return runs, difference, err
+}
+
+// runAnother gives a process something wrong to remember: another seed and, if
+// the model takes them, other parameters.
+func (c *checker) runAnother(p *host.Plugin) error {
+	seed := strconv.FormatUint(c.first.result.Seed+1, 10)
+	other, err := c.cfg.With("seed", seed)
+	if err != nil {
+		return err
+	}
+	how := plan{events: uint64(len(c.first.events)), budget: c.extent.budget}
+	if _, err = record(c.ctx, p, nudged(other, p.Description().Parameters), how); err != nil && !p.Broken() {
+		_, err = record(c.ctx, p, other, how)
+	}
+	if err != nil {
+		return fmt.Errorf("the run with seed %s fails: %w", seed, err)
+	}
+	return nil
 }
 
 func (c *checker) inspection() (string, error) {

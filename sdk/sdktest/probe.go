@@ -19,6 +19,7 @@ type Op string
 const (
 	Compute     Op = "compute"      // Work
 	Send        Op = "send"         // LP, Kind, Size, Delay, Payload
+	Post        Op = "post"         // From, LP, Kind, Size, Payload
 	SetTimer    Op = "set timer"    // Kind, Delay, Payload
 	CancelTimer Op = "cancel timer" // Kind, Payload
 	Spawn       Op = "spawn"        // LP; Kind is its name
@@ -32,7 +33,7 @@ const (
 // Action is one thing that a handler did. Fields that its Op does not use are zero.
 type Action[M any] struct {
 	Op                       Op
-	LP, Beside               sdk.LP
+	LP, From, Beside         sdk.LP
 	Kind                     string
 	Work, Size, Delay, Value float64
 	Payload                  M
@@ -53,7 +54,7 @@ type Probe[M any] struct {
 
 type probed[M any] interface {
 	kernel.Model
-	Post(kind string, payload M) (uint16, uint32)
+	Keep(kind string, payload M) (uint16, uint32)
 	Peek(wire.Payload) M
 	HandlerOf(sdk.LP) sdk.Handler[M]
 }
@@ -102,7 +103,7 @@ func (p *Probe[M]) Start(lp sdk.LP) []Action[M] {
 // Deliver hands an LP a message.
 func (p *Probe[M]) Deliver(to sdk.LP, m sdk.Message[M]) []Action[M] {
 	p.t.Helper()
-	kind, handle := p.model.Post(m.Kind, m.Payload)
+	kind, handle := p.model.Keep(m.Kind, m.Payload)
 	return p.handle(kernel.Event{Time: p.Now, From: int32(m.From), To: int32(to), Kind: kind, Handle: handle})
 }
 
@@ -190,6 +191,8 @@ func (p *Probe[M]) translate(a kernel.Action) Action[M] {
 		return Action[M]{Op: Compute, Work: a.Value}
 	case kernel.Send:
 		return Action[M]{Op: Send, LP: lp, Kind: names[a.Kind], Size: a.Size, Delay: a.Value, Payload: p.model.Peek(wire.Payload{Handle: a.Handle})}
+	case kernel.Post:
+		return Action[M]{Op: Post, From: sdk.LP(a.Value), LP: lp, Kind: names[a.Kind], Size: a.Size, Payload: p.model.Peek(wire.Payload{Handle: a.Handle})}
 	case kernel.SetTimer:
 		return Action[M]{Op: SetTimer, Kind: names[a.Kind], Delay: a.Value}
 	case kernel.CancelTimer:

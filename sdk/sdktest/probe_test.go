@@ -35,6 +35,7 @@ func (w *watchdog) Handle(c *sdk.Context[string], m *message) {
 		c.Move(c.Spawn("child", w), m.From)
 		c.SetWeight(0, 2)
 		c.SetPriority(0, 3)
+		c.Post(2, 3, "note", 4, "five")
 		c.Progress()
 		c.Stop(m.Payload)
 	default:
@@ -64,6 +65,7 @@ func TestProbeListsEveryAction(t *testing.T) {
 	expect(t, lp.Deliver(0, message{Kind: "rest", From: 4, Payload: "why"}),
 		action{Op: sdktest.Spawn, LP: 1, Kind: "child"}, action{Op: sdktest.Move, LP: 1, Beside: 4},
 		action{Op: sdktest.SetWeight, Value: 2}, action{Op: sdktest.SetPriority, Value: 3},
+		action{Op: sdktest.Post, From: 2, LP: 3, Kind: "note", Size: 4, Payload: "five"},
 		action{Op: sdktest.Progress}, action{Op: sdktest.Stop, Kind: "why"})
 }
 

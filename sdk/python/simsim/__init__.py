@@ -9,14 +9,14 @@ from .context import LP, Context, Handler, Hardware, Message, Timer
 from .dist import Dist
 from .errors import Failure, Invalid
 from .params import param
-from .results import Report, Solution, Table, View, ViewEdge, ViewNode
+from .results import Crossing, Report, Solution, Table, View, ViewEdge, ViewNode
 from .serve import serve
 from .stats import Counter, Level, Quantiles, Series, Tally
 from .streams import Stream
 from .world import Plugin, World
 
 __all__ = [
-    "LP", "Context", "Counter", "Dist", "Failure", "Handler", "Hardware", "Invalid", "Level", "Message",
+    "LP", "Context", "Counter", "Crossing", "Dist", "Failure", "Handler", "Hardware", "Invalid", "Level", "Message",
     "Plugin", "Quantiles", "Report", "Series", "Solution", "Stream", "Table", "Tally", "Timer", "View",
     "ViewEdge", "ViewNode", "World", "param", "serve",
 ]

@@ -16,7 +16,7 @@ from ._dump import dump
 from .context import Context, Hardware
 from .errors import Failure, Invalid
 from .params import Json
-from .results import to_json
+from .results import Crossing, to_json
 from .world import Plugin, World
 
 _SLICE = 0.1  # seconds after which a batch is cut short, so as not to seem hung
@@ -107,6 +107,11 @@ class Session:
                 return to_json(world._view())
             case "solve" if world._solver:
                 return to_json(world._solver(Hardware(self._ask)))
+            case "carry" if world._network:
+                return [float(world._network(Crossing(m["from"], m["to"], m["departure"], m["size"]))) for m in argument]
+            case "mute":
+                context._quiet = argument
+                return {}
             case "state":
                 if not 0 <= argument < len(context._handlers):
                     raise Failure(f"there is no LP {argument}")

@@ -119,6 +119,10 @@ class Context(Generic[M]):
         """Sends size bytes once the work so far is done, with an extra delay. The payload is not copied."""
         self._out.add(op.SEND, to, self._kind(kind), self._payloads.keep(payload), delay, size)
 
+    def post(self, sender: LP, to: LP, kind: str, size: float, payload: M) -> None:
+        """Sends from any LP's node, at now, however busy the processors are, as a queueing network forwards."""
+        self._out.add(op.POST, to, self._kind(kind), self._payloads.keep(payload), sender, size)
+
     def after(self, delay: float, kind: str, payload: M) -> Timer:
         """Sets a timer: the LP gets the message at now + delay, however busy its processor is."""
         timer = Timer(payload)

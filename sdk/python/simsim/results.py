@@ -76,6 +76,16 @@ class Solution:
     tables: list[Table] = field(default_factory=list)
 
 
+@dataclass
+class Crossing:
+    """A message of size bytes that leaves one node for another, for a network model."""
+
+    source: str
+    target: str
+    departure: float
+    size: float
+
+
 def to_json(result: View | Report | Solution) -> Json:
     """Words a result as the protocol does, without the metrics that have no finite value."""
     keywords = {"source": "from", "target": "to"}
@@ -100,6 +110,7 @@ class Results:
         self._cleanups: list[Callable[[], object]] = []
         self._view: Callable[[], View] | None = None
         self._solver: Callable[[Hardware], Solution] | None = None
+        self._network: Callable[[Crossing], float] | None = None
 
     def metric(self, name: str, help: str, value: Callable[[], float]) -> None:
         """Declares a number. It is left out of a result while it is NaN or infinite."""
@@ -156,6 +167,10 @@ class Results:
     def solver(self, solve: Callable[[Hardware], Solution]) -> None:
         """Gives simsim solve its analytic answer. No LP has started when it runs."""
         self._solver = solve
+
+    def network(self, delay: Callable[[Crossing], float]) -> None:
+        """Makes this a model for hardware.network.plugin. Delay returns each message's time in the network."""
+        self._network = delay
 
     def on_close(self, cleanup: Callable[[], object]) -> None:
         """Registers a function to call when the run is dropped, however far it got."""

@@ -36,6 +36,7 @@ class Action:
     size: float = 0
     delay: float = 0
     value: float = 0
+    sender: LP = 0
     beside: LP = 0
     payload: Any = None
 
@@ -81,6 +82,9 @@ class Probe(Generic[M]):
                 return Action("compute", work=value)
             case op.SEND:
                 return Action("send", lp, kinds[kind], size=size, delay=value, payload=self._context._payloads.release(handle))
+            case op.POST:
+                payload = self._context._payloads.release(handle)
+                return Action("post", lp, kinds[kind], size=size, sender=int(value), payload=payload)
             case op.SET_TIMER:
                 timer = self._context._timers.slots.get(handle)
                 action = Action("after", kind=kinds[kind], delay=value, payload=timer._payload if timer else None)

@@ -45,6 +45,8 @@ def build(w: World[int], p: Params) -> None:
                 case 3:
                     c.set_priority(other, 1)
                     c.progress()
+                case 4:
+                    c.post(other, c.lp, "note", 10, 0)
             if hops.count == 150:
                 c.stop("enough")
 
@@ -54,6 +56,7 @@ def build(w: World[int], p: Params) -> None:
         w.add("node", Node(), on=("fast", "urgent", "")[i % 3])
     w.on_report(lambda report: report.tables.append(Table("hops", ["count"], [[str(hops.count)]])))
     w.view(lambda: View("ring", [ViewNode(0, 0, "a"), ViewNode(1, 0, "b")], [ViewEdge(1, 0, arrow=True)]))
+    w.network(lambda crossing: crossing.size / 32)
     w.solver(lambda hardware: Solution("guess", False, {"makespan": hardware.transfer(0, 1, 0)}))
 
 
