@@ -2,6 +2,8 @@ package debugger
 
 import (
 	"context"
+	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -30,6 +32,7 @@ func (s *Session) Changes() []Change { return s.changes }
 // with applies a setting, and refuses one that names a new file or program.
 func (s *Session) with(cfg *config.Config, settings ...Setting) (*config.Config, error) {
 	for _, setting := range settings {
+		setting = listProcessor(cfg, setting)
 		value, err := tree.ParseYAML(setting.Value, tree.Pos{Line: tree.NoLines})
 		if err != nil {
 			return nil, err
@@ -39,6 +42,25 @@ func (s *Session) with(cfg *config.Config, settings ...Setting) (*config.Config,
 		}
 	}
 	return cfg, confine(config.Schema(s.Description().Parameters), s.original, cfg)
+}
+
+var processorFactor = regexp.MustCompile(`^(?i:hardware\.processors)(?:\[([^\]]+)\]|\.([^.]+))\.(?i:factor)$`)
+
+// listProcessor turns the factor of a processor that the config does not list into
+// a new entry for it.
+func listProcessor(cfg *config.Config, setting Setting) Setting {
+	parts := processorFactor.FindStringSubmatch(setting.Path)
+	if parts == nil {
+		return setting
+	}
+	name, entries := parts[1]+parts[2], 0
+	if _, listed := cfg.Root().Find("hardware.processors[" + name + "]"); listed {
+		return setting
+	}
+	if list, ok := cfg.Root().Find("hardware.processors"); ok {
+		entries = len(list.Items)
+	}
+	return Setting{fmt.Sprintf("hardware.processors[%d]", entries), fmt.Sprintf("{name: %q, factor: %q}", name, setting.Value)}
 }
 
 func (s *Session) retune(changes []Change) error {

@@ -29,7 +29,7 @@ func confine(whole *schema.Schema, original, changed *config.Config) error {
 		references(whole, resolved, "", func(key *schema.Schema, path string, value *tree.Node) {
 			text, _ := json.Marshal(value) // a node always encodes
 			own := reference{key, string(text)}
-			if key.Type != schema.File && key.Type != schema.Distribution { // resolving has not made these absolute
+			if key.Key == "plugin" { // unlike a file's, its path is still relative
 				own.text += value.Pos.Dir
 			}
 			if cfg == original {
@@ -75,8 +75,13 @@ func IsConfined(s *schema.Schema, path string, value *tree.Node) bool {
 		return false
 	case schema.Distribution:
 		return strings.Contains(strings.ToLower(text), "trace")
-	case schema.String: // a model marks its files as such, but one may forget to
-		return s.Choices == nil && (!strings.HasPrefix(path, "model.") || strings.ContainsAny(text, `/\.:`))
+	case schema.String:
+		switch {
+		case s.Choices != nil, text != "" && text == s.Default, strings.HasPrefix(path, "hardware.processors["):
+			return false
+		case strings.HasPrefix(path, "model."): // a model marks its files as such, but one may forget to
+			return strings.ContainsAny(text, `/\.:`)
+		}
 	}
 	return true
 }

@@ -26,6 +26,8 @@ type Floor struct {
 	// Flights are the first to arrive of InFlight messages.
 	Flights  []Flight `json:"flights"`
 	InFlight int      `json:"in_flight"`
+	// Traffic counts the remembered messages between Detailed processors, by sender and receiver.
+	Traffic [][]int `json:"traffic"`
 }
 
 // Cell sums some processors.
@@ -59,7 +61,7 @@ var Survey = define("floor", func(p *probe, _ wire.None) (floor Floor, err error
 		floor.Active = m.ProcessorOf(k.Last().To)
 	}
 	if floor.Processors <= maxDetailed {
-		floor.Detailed = p.processors(0, floor.Processors)
+		floor.Detailed, floor.Traffic = p.processors(0, floor.Processors), p.history.traffic(floor.Processors)
 	} else {
 		floor.Cells = p.cells(floor.Band)
 	}
@@ -80,6 +82,17 @@ var Survey = define("floor", func(p *probe, _ wire.None) (floor Floor, err error
 	}
 	return floor, nil
 })
+
+func (h *history) traffic(processors int) [][]int {
+	counts := make([][]int, processors)
+	for i := range counts {
+		counts[i] = make([]int, processors)
+	}
+	for i := range h.events.items {
+		counts[h.events.items[i].FromProcessor][h.events.items[i].ToProcessor]++
+	}
+	return counts
+}
 
 func (p *probe) cells(band int) []Cell {
 	m, makespan := p.kernel.Machine(), p.kernel.Makespan()

@@ -9,7 +9,6 @@ import (
 
 	"github.com/expr-lang/expr/vm"
 
-	"github.com/simsim-go/simsim/hardware"
 	"github.com/simsim-go/simsim/internal/engine"
 	"github.com/simsim-go/simsim/internal/kernel"
 	"github.com/simsim-go/simsim/internal/schema"
@@ -86,11 +85,5 @@ var Retune = define("retune", func(p *probe, changed *tree.Node) (wire.None, err
 	if err != nil {
 		return wire.None{}, err
 	}
-	tuner, ok := any(p.kernel.Machine()).(interface {
-		Retune(hardware.Spec, float64) error
-	})
-	if !ok {
-		return wire.None{}, errors.New("this hardware cannot change in mid-run")
-	}
-	return wire.None{}, tuner.Retune(setup.Hardware, p.kernel.Now())
+	return wire.None{}, p.kernel.Machine().Retune(setup.Hardware, p.kernel.Now())
 })

@@ -35,8 +35,8 @@ type Timeline struct {
 	// Rows are named after the first of the Band processors that each holds.
 	Rows []string `json:"rows"`
 	Band int      `json:"band"`
-	// Spans and Arrows are complete unless there is Heat. Then Arrows has only the
-	// chain of causes of the present event.
+	// Where there would be too many Spans or Arrows there is Heat instead, and
+	// Arrows has only the latest causes of the present event.
 	Spans  []Span  `json:"spans"`
 	Arrows []Arrow `json:"arrows"`
 	// Heat has, for each row, a digit for each of equal stretches of the window:
@@ -58,6 +58,7 @@ type Span struct {
 // Arrow is a message or timer. A row outside the window is -1 or len(Rows).
 type Arrow struct {
 	Event     Event   `json:"event"`
+	CauseTime float64 `json:"cause_time"`
 	Departure float64 `json:"departure"`
 	FromRow   int     `json:"from_row"`
 	ToRow     int     `json:"to_row"`
@@ -105,11 +106,15 @@ func (p *probe) settle(w Window) Window {
 
 // suitedLength takes in the latest events, some of their causes and the next event.
 func (p *probe) suitedLength() float64 {
-	const events, causes = 40, 4
+	const events, causes, mostSearched = 60, 4, 2000
 	h, now := &p.history.events, p.kernel.Now()
 	since := 0.0
 	if h.count > events {
-		since = h.at(h.count - events).Time
+		for n, left := h.count, events; left > 0 && n >= h.oldest() && h.count-n < mostSearched; n-- {
+			if since = h.at(n).Time; !isInstant(&h.at(n).Hop) {
+				left--
+			}
+		}
 		for r, left := h.at(h.count), causes; r != nil && left > 0; r, left = h.at(r.Cause), left-1 {
 			since = min(since, r.CauseTime)
 		}
@@ -123,6 +128,9 @@ func (p *probe) suitedLength() float64 {
 	}
 	return length
 }
+
+// isInstant reports whether a message stays on its processor and takes no time.
+func isInstant(h *trace.Hop) bool { return h.FromProcessor == h.ToProcessor && h.Departure == h.Time }
 
 // covers reports whether the rings miss nothing from a time on.
 func (h *history) covers(from float64) bool {
@@ -153,17 +161,26 @@ func (t *Timeline) crosses(h *trace.Hop) bool {
 }
 
 func (p *probe) arrow(t *Timeline, h *trace.Hop) Arrow {
-	return Arrow{Event: p.describeHop(h), Departure: h.Departure, FromRow: t.row(h.FromProcessor), ToRow: t.row(h.ToProcessor)}
+	return Arrow{Event: p.describeHop(h), CauseTime: h.CauseTime, Departure: h.Departure, FromRow: t.row(h.FromProcessor), ToRow: t.row(h.ToProcessor)}
 }
 
 // list fills in spans and arrows, unless there are too many.
 func (p *probe) list(t *Timeline) (complete bool) {
 	h := p.history
+	shown := map[int32]float64{} // instant messages that would hide one another are drawn once
 	for n := h.events.count; n >= h.events.oldest() && h.events.at(n).Time >= t.Window.From; n-- {
-		if hop := &h.events.at(n).Hop; t.crosses(hop) {
-			if t.Arrows = append(t.Arrows, p.arrow(t, hop)); len(t.Arrows) > maxDrawn {
-				return false
+		hop := &h.events.at(n).Hop
+		if !t.crosses(hop) {
+			continue
+		}
+		if isInstant(hop) {
+			if time, ok := shown[hop.ToProcessor]; ok && time == hop.Time {
+				continue
 			}
+			shown[hop.ToProcessor] = hop.Time
+		}
+		if t.Arrows = append(t.Arrows, p.arrow(t, hop)); len(t.Arrows) > maxDrawn {
+			return false
 		}
 	}
 	for i := range h.works.items {
@@ -197,10 +214,12 @@ func (p *probe) addCauses(t *Timeline) {
 		listed[arrow.Event.Number] = i
 	}
 	events := &p.history.events
+	added := 0
 	for r := events.at(events.count); r != nil && r.Time >= t.Window.From; r = events.at(r.Cause) {
 		if i, ok := listed[r.Number]; ok {
 			t.Arrows[i].Cause = true
-		} else if t.crosses(&r.Hop) && len(t.Arrows) < maxAhead {
+		} else if t.crosses(&r.Hop) && r.Time > r.CauseTime && added < maxAhead {
+			added++
 			t.Arrows = append(t.Arrows, p.arrow(t, &r.Hop))
 			t.Arrows[len(t.Arrows)-1].Cause = true
 		}

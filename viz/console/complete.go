@@ -33,8 +33,12 @@ func lpNames(c *Console, _ string) []string        { return c.names().LPs }
 func processorNames(c *Console, _ string) []string { return c.names().Processors }
 func topics(*Console, string) []string             { return append(commandNames(), "expressions") }
 
-func costs(*Console, string) []string {
-	return []string{"hardware.network.startup", "hardware.network.per_byte", "hardware.processor.factor"}
+func costs(c *Console, _ string) []string {
+	paths := []string{"hardware.network.startup", "hardware.network.per_byte", "hardware.network.bandwidth", "hardware.processor.factor"}
+	for _, name := range c.names().Processors {
+		paths = append(paths, "hardware.processors["+name+"].factor")
+	}
+	return paths
 }
 
 func untilWords(c *Console, before string) []string {

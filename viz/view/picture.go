@@ -11,11 +11,9 @@ import (
 )
 
 const (
-	// A picture's steps shrink until it fits this frame.
-	frameWidth, frameHeight = 1200.0, 900.0
-	fullStep, widestStep    = 60.0, 170.0
-	smallestFont            = 6.5
-	maxLabel                = 40 // characters
+	fullStep, widestStep = 60.0, 170.0
+	smallestFont         = 6.5
+	maxLabel             = 40 // characters
 )
 
 type point struct{ x, y float64 }
@@ -33,14 +31,15 @@ func (p point) toward(q point) point {
 type picture struct {
 	wire.View
 	colours       colours
-	step          point   // pixels between neighbours
-	at            []point // of each node, from the top left corner
+	step          point     // pixels between neighbours
+	at            []point   // of each node, from the top left corner
+	room          []float64 // the width that each node may take
 	radius, font  float64
 	pointed       bool // hexagons have a corner at the top
 	width, height float64
 }
 
-func newPicture(v wire.View, colours colours) *picture {
+func newPicture(v wire.View, colours colours, frame point) *picture {
 	p := &picture{View: v, colours: colours}
 	if len(v.Nodes) == 0 {
 		return p
@@ -55,12 +54,12 @@ func newPicture(v wire.View, colours colours) *picture {
 			wanted = max(wanted, min(widthOf(node.Label, fontSize)+28, widestStep))
 		}
 	}
-	p.step = point{min(wanted, frameWidth/(high.x-low.x+1)), min(max(fullStep, wanted/2), frameHeight/(high.y-low.y+1))}
+	p.step = point{min(wanted, frame.x/(high.x-low.x+1)), min(max(fullStep, wanted/2), frame.y/(high.y-low.y+1))}
 	if slices.ContainsFunc(v.Nodes, func(n wire.ViewNode) bool { return n.Shape == "hexagon" }) {
 		p.step.x = min(p.step.x, p.step.y) // tiles must keep their shape
 		p.step.y, p.pointed = p.step.x, hasRowOfHexagons(v.Nodes)
 	}
-	p.radius = max(0.32*min(p.step.x, p.step.y, fullStep), 2)
+	p.radius = radiusFor(min(p.step.x, p.step.y))
 	p.font = max(min(fontSize, 0.7*p.step.y), smallestFont)
 	var left, right float64
 	for i, node := range v.Nodes {
@@ -76,7 +75,30 @@ func newPicture(v wire.View, colours colours) *picture {
 		p.at[i] = p.at[i].plus(point{-left, rim}, 1)
 	}
 	p.width, p.height = right-left, (high.y-low.y)*p.step.y+2*rim
+	p.measureRoom()
 	return p
+}
+
+// radiusFor leaves less room between shapes where there is little.
+func radiusFor(step float64) float64 { return max(0.32*min(step, fullStep), min(0.46*step, 9), 2) }
+
+// measureRoom finds how wide each node may be: more than a step if its neighbours
+// lie further off. It spares large views the search.
+func (p *picture) measureRoom() {
+	const mostSearched = 1500
+	p.room = slices.Repeat([]float64{p.step.x}, len(p.at))
+	if len(p.at) > mostSearched || p.step.x >= fullStep {
+		return
+	}
+	for i, own := range p.at {
+		nearest := fullStep
+		for j, other := range p.at {
+			if i != j && math.Abs(own.y-other.y) < 0.9*p.step.y {
+				nearest = min(nearest, math.Abs(own.x-other.x))
+			}
+		}
+		p.room[i] = max(p.step.x, min(nearest, 2*own.x+margin, 2*(p.width-own.x)+margin))
+	}
 }
 
 func bounded(x float64) float64 {
@@ -110,11 +132,12 @@ func (p *picture) draw(c *canvas) {
 }
 
 // half is half the width and height of a node's shape.
-func (p *picture) half(node wire.ViewNode) point {
+func (p *picture) half(i int) point {
+	node := p.Nodes[i]
 	label := widthOf(shorten(node.Label, maxLabel), p.font) / 2
 	switch node.Shape {
 	case "box":
-		return point{max(p.radius, min(label+7, 0.46*p.step.x)), 0.8 * p.radius}
+		return point{max(p.radius, min(label+5, 0.46*p.room[i])), 0.85 * radiusFor(min(p.room[i], p.step.y, max(p.step.x, 20)))}
 	case "text":
 		return point{label + 2, 0.7 * p.font}
 	case "point":
@@ -133,14 +156,14 @@ func (p *picture) nodes(c *canvas, chosen func(wire.ViewNode) bool) {
 		if tip := strings.TrimSpace(node.Label + "\n" + cmp.Or(node.Detail, node.Group)); tip != "" {
 			c.WriteString("<title>" + escape(tip) + "</title>")
 		}
-		p.shape(c, node, p.at[i])
-		p.label(c, node, p.at[i])
+		p.shape(c, i)
+		p.label(c, i)
 		c.WriteString("</g>")
 	}
 }
 
-func (p *picture) shape(c *canvas, node wire.ViewNode, at point) {
-	half := p.half(node)
+func (p *picture) shape(c *canvas, i int) {
+	node, at, half := p.Nodes[i], p.at[i], p.half(i)
 	paint := fmt.Sprintf(`fill="%s" stroke="%s" stroke-opacity=".35" stroke-width="%.2g"`, cmp.Or(p.colours.of[node.Group], plainNode), ink, min(1, p.radius/8))
 	if node.Marked {
 		paint = fmt.Sprintf(`fill="%s" stroke="%s" stroke-width="%.2g"`, cmp.Or(p.colours.of[node.Group], plainNode), alert, max(1.2, min(2.5, p.radius/4)))
@@ -151,12 +174,12 @@ func (p *picture) shape(c *canvas, node wire.ViewNode, at point) {
 		c.add(`<rect x="%.1f" y="%.1f" width="%.1f" height="%.1f" rx="%.1f" %s/>`, at.x-half.x, at.y-half.y, 2*half.x, 2*half.y, half.y/4, paint)
 	case "hexagon":
 		corners := make([]string, 6)
-		for i := range corners {
-			angle := float64(i) * math.Pi / 3
+		for corner := range corners {
+			angle := float64(corner) * math.Pi / 3
 			if p.pointed {
 				angle += math.Pi / 6
 			}
-			corners[i] = at.plus(point{math.Cos(angle), math.Sin(angle)}, 0.97*p.step.x/math.Sqrt(3)).String()
+			corners[corner] = at.plus(point{math.Cos(angle), math.Sin(angle)}, 0.97*p.step.x/math.Sqrt(3)).String()
 		}
 		c.add(`<polygon points="%s" %s/>`, strings.Join(corners, " "), paint)
 	default:
@@ -167,13 +190,14 @@ func (p *picture) shape(c *canvas, node wire.ViewNode, at point) {
 const halo = ` stroke="#fff" stroke-width="3" stroke-linejoin="round" paint-order="stroke"`
 
 // label goes inside the shape, else below it, else only in the tip.
-func (p *picture) label(c *canvas, node wire.ViewNode, at point) {
-	text, half := shorten(node.Label, maxLabel), p.half(node)
+func (p *picture) label(c *canvas, i int) {
+	node, at, half := p.Nodes[i], p.at[i], p.half(i)
+	text := shorten(node.Label, maxLabel)
 	if node.Shape == "hexagon" {
 		half = point{0.48 * p.step.x, 0.4 * p.step.x}
 	}
 	fitting := func(width, height float64) float64 { return min(p.font, height, width/widthOf(text, 1)) }
-	inside, below := fitting(2*half.x-3, 1.7*half.y), fitting(0.96*p.step.x, p.step.y-2*half.y-2)
+	inside, below := fitting(2*half.x-3, 1.7*half.y), fitting(0.85*p.room[i], p.step.y-2*half.y-2)
 	switch {
 	case text == "":
 	case node.Shape == "text" && node.Marked:
@@ -189,7 +213,7 @@ func (p *picture) label(c *canvas, node wire.ViewNode, at point) {
 
 // rim is where a line from a node toward another point leaves its shape.
 func (p *picture) rim(node int, toward point) point {
-	direction, half := p.at[node].toward(toward), p.half(p.Nodes[node])
+	direction, half := p.at[node].toward(toward), p.half(node)
 	reach := half.x
 	if shape := p.Nodes[node].Shape; shape == "box" || shape == "text" {
 		reach = 1 / max(math.Abs(direction.x)/half.x, math.Abs(direction.y)/half.y, 1e-3)
@@ -229,7 +253,7 @@ func (p *picture) edge(c *canvas, edge wire.ViewEdge, bow float64) point {
 		first, second = from.plus(point{-1.3, -2.1}, p.radius), from.plus(point{1.3, -2.1}, p.radius)
 	}
 	from, to = p.rim(edge.From, first), p.rim(edge.To, second)
-	colour, width := cmp.Or(p.colours.of[edge.Group], plainEdge), max(0.6, min(1.4, p.radius/8))
+	colour, width := cmp.Or(p.colours.of[edge.Group], plainEdge), max(0.8, min(1.4, p.radius/8))
 	if edge.Group != "" {
 		width *= 1.4
 	}

@@ -28,23 +28,28 @@ const (
 )
 
 // SVG draws views one below the other: each one's title, legend, picture and tables.
-func SVG(views ...wire.View) string {
+func SVG(views ...wire.View) string { return Fitted(1240, 1000, views...) }
+
+// Fitted is SVG with each picture, and what stands above it, shrunk to about that many pixels.
+func Fitted(width, height float64, views ...wire.View) string {
 	c := canvas{y: margin}
 	for _, v := range views {
+		top := c.y
 		if v.Title != "" {
-			c.heading(v.Title, 15)
+			c.heading(v.Title, 14)
 		}
 		colours := newColours(v)
-		picture := newPicture(v, colours)
-		c.legend(colours, max(picture.width, 480))
+		frame := point{max(width-2*margin, 200), max(height-2*margin-(c.y-top)-24, 120)}
+		picture := newPicture(v, colours, frame)
+		c.legend(colours, max(picture.width, min(frame.x, 480)))
 		picture.draw(&c)
 		for _, table := range v.Tables {
 			c.table(table)
 		}
 	}
-	width, height := c.width+2*margin, c.y+margin/2
+	width, height = c.width+2*margin, c.y+margin/2
 	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" viewBox="0 0 %.0f %.0f" `+
-		`font-family="system-ui, Helvetica, Arial, sans-serif" font-size="%g" fill="%s">`+"\n"+
+		`font-family="Helvetica, Arial, sans-serif" font-size="%g" fill="%s">`+"\n"+
 		`<rect width="100%%" height="100%%" fill="#fff"/>`+"\n%s</svg>\n", width, height, width, height, fontSize, ink, c.String())
 }
 

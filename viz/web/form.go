@@ -86,13 +86,11 @@ func (s *server) download(settings []debugger.Setting) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	plugin, err := cfg.Plugin()
-	if err != nil {
-		return "", err
-	}
 	_, resolved, err := s.resolve(cfg)
-	if err == nil {
-		resolved, err = resolved.With("plugin", &tree.Node{Kind: tree.String, Text: plugin.Name})
+	for _, path := range []string{"plugin", "hardware.network.plugin"} {
+		if name, ok := resolved.Find(path); ok && err == nil {
+			resolved, err = resolved.With(path, &tree.Node{Kind: tree.String, Text: config.PluginAt(name).Name})
+		}
 	}
 	if err != nil {
 		return "", err

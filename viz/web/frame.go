@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	chainLinks = 12
+	chainLinks = 8
 	tableRows  = 200
 )
 
@@ -23,6 +23,9 @@ type focus struct {
 	LP string `json:"lp"`
 	// Stage is machine, model, or a tab that needs neither.
 	Stage string `json:"stage"`
+	// Width and Height are the room for the model's picture, in pixels.
+	Width  float64 `json:"width"`
+	Height float64 `json:"height"`
 }
 
 // frame is all that the page shows. During a replay it has only the first three fields.
@@ -74,7 +77,7 @@ func (s *server) frame(at focus) (*frame, error) {
 	case "machine":
 		f.Floor = new(part(f, session, probe.Survey, wire.None{}))
 	case "model":
-		f.View = draw(part(f, session, probe.Draw, wire.None{}))
+		f.View = draw(part(f, session, probe.Draw, wire.None{}), at)
 	}
 	if result, err := session.Result(); err != nil {
 		f.Problem = err.Error()
@@ -104,7 +107,7 @@ func part[In, Out any](f *frame, session *debugger.Session, method wire.Method[I
 	return out
 }
 
-func draw(v *wire.View) *picture {
+func draw(v *wire.View, at focus) *picture {
 	if v == nil {
 		return nil
 	}
@@ -115,7 +118,7 @@ func draw(v *wire.View) *picture {
 		}
 	}
 	if v.Tables = nil; len(v.Nodes) > 0 {
-		p.SVG = view.SVG(*v)
+		p.SVG = view.Fitted(at.Width, at.Height, *v)
 	}
 	return p
 }

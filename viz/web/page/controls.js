@@ -2,7 +2,8 @@
 
 const paces = [0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1e3, 2e3, 5e3, 1e4, 2e4, 5e4, 1e5, 2e5, 5e5, Infinity];
 const sleep = ms => new Promise(wake => setTimeout(wake, ms));
-let moving = false;
+let moving = ''; // the command under way
+let waiting = 0; // the user's commands behind it
 let playing = null; // a token for the present spell of play
 let refreshing = null;
 let stale = false;
@@ -41,7 +42,7 @@ function drawAll() {
 }
 
 function drawMode(status) {
-  const running = moving || playing !== null;
+  const running = moving !== '' || playing !== null;
   document.body.classList.toggle('running', running);
   byId('mode').textContent = status.replaying ? 'Replaying' : running ? 'Running' : status.fault ? 'Failed' : status.stopped ? 'Ended' : 'Paused';
 }
@@ -65,8 +66,8 @@ function drawStatus({plugin, config, status}) {
 // the answer, or null while another runs.
 async function run(line) {
   if (moving) return null;
-  moving = true;
-  const progress = setInterval(() => refreshing || refresh(), 300);
+  moving = line;
+  const progress = setInterval(() => refreshing || refresh(), 250);
   let answer;
   try {
     answer = await ask('command', line);
@@ -76,7 +77,7 @@ async function run(line) {
     notify(error.message, true);
   }
   clearInterval(progress);
-  moving = false;
+  moving = '';
   await refresh();
   return answer;
 }
@@ -99,9 +100,14 @@ function pause() {
   drawMode(frame.status);
 }
 
-// go is run for a user's own move, which ends play.
-function go(line) {
+// go is run for a user's own command, which ends play. It waits its turn, unless
+// many already do, as under a key that is held down.
+async function go(line) {
+  if (waiting >= 3) return null;
   playing = null;
+  if (moving.startsWith('continue')) pause();
+  for (waiting++; moving;) await sleep(10);
+  waiting--;
   return run(line);
 }
 

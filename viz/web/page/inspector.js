@@ -1,7 +1,7 @@
 // The present event, its causes and an LP's state.
 
 const timeParts = [['computing', '#16996a'], ['waiting', '#e8a317'], ['network', '#2f6fe4'], ['delay', '#a3abb8']];
-const unfolded = new Set(); // the paths that the user has opened
+const unfolded = new Set(['why']); // the paths that are open
 let stateBefore = {}; // the state as of an earlier event, to mark what has changed
 let stateNow = {};
 
@@ -41,7 +41,8 @@ function drawPresent({event}) {
   show('present',
     html('h3', {}, `Event ${number(event.number)}`, chip(event.kind), html('small', {}, `at ${number(event.time)}`)),
     html('div', {class: 'row'}, event.timer ? ['timer of', lpLink(event.to)] : [lpLink(event.from), '→', lpLink(event.to)]),
-    event.payload === undefined ? html('button', {onclick: () => go('payload')}, 'Replay to show the payload') : dumpTree(event.payload, 'payload'));
+    event.payload === undefined ? html('button', {onclick: () => go('payload')}, 'Replay to show the payload')
+      : JSON.stringify(event.payload) !== '{}' && dumpTree(event.payload, 'payload'));
 }
 
 function drawWhy({chain}) {

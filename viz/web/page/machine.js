@@ -16,6 +16,14 @@ function ringLayout(processors, width, height) {
   return {places, shapes: processors.map((processor, i) => card(processor, places[i], large))};
 }
 
+// trafficLines joins the processors that have exchanged the most messages lately.
+function trafficLines(traffic, places) {
+  const pairs = traffic.flatMap((counts, a) => counts.slice(0, a).map((count, b) => ({a, b, count: count + traffic[b][a]})))
+    .filter(pair => pair.count).sort((p, q) => q.count - p.count).slice(0, 120);
+  return pairs.map(({a, b, count}) => svg('path', {d: `M${places[a].x} ${places[a].y}L${places[b].x} ${places[b].y}`, stroke: '#e4e9f1', 'stroke-width': 1 + (pairs.length > 40 ? 2 : 7) * count / pairs[0].count},
+    tip(`${counted(count, 'message')} lately`)));
+}
+
 function card(processor, {x, y, w, h}, large) {
   const active = frame.floor.active === processor.number, hosted = processor.hosted ?? [];
   const pad = large ? 9 : 5, inner = w - 2 * pad, r = large ? 5 : 3, room = Math.floor(inner / (2 * r + 3));
@@ -44,10 +52,10 @@ function gridLayout({cells, band, active}, width, height) {
   const places = cells.map((_, i) => ({x: (width - (columns - 1) * side) / 2 + i % columns * side, y: (height - (rows - 1) * side) / 2 + Math.floor(i / columns) * side, w: 0, h: 0}));
   const shapes = cells.map((cell, i) => svg('rect', {
     x: places[i].x - side / 2 + 1, y: places[i].y - side / 2 + 1, width: side - 2, height: side - 2, rx: 3, 'data-lp': cell.lp < 0 ? null : cell.lp,
-    fill: busy ? '#16996a' : '#64748b', 'fill-opacity': (0.06 + 0.6 * (busy ? Math.min(cell.utilisation, 1) : cell.inbound / most)).toFixed(2),
+    fill: busy ? '#16996a' : '#7d93b8', 'fill-opacity': (0.06 + 0.6 * (busy ? Math.min(cell.utilisation, 1) : cell.inbound / most)).toFixed(2),
     stroke: i === Math.floor(active / band) ? paint.now : null, 'stroke-width': 2,
   }, tip(`${cell.name}${band > 1 ? ` and up to ${band - 1} more` : ''}: ${Math.round(100 * cell.utilisation)}% busy, ${counted(cell.inbound, 'message')} inbound`)));
-  return {places, shapes, note: `${band > 1 ? `${band} to a tile, ` : ''}shaded by ${busy ? 'utilisation' : 'inbound messages'}`};
+  return {places, shapes, note: `${band > 1 ? `${band} processors to a tile, ` : ''}shaded by ${busy ? 'utilisation' : 'inbound messages'}`};
 }
 
 // bow is a curve from the rim of one place to that of another, bent so that the way back lies apart.
@@ -68,7 +76,7 @@ const arrowHead = ({x, y}, heading, fill, size = 7) =>
 function drawMachine() {
   const floor = frame.floor, box = byId('machine'), width = box.clientWidth, height = box.clientHeight;
   if (!floor || height < 80) return;
-  const {places, shapes, note} = floor.cells ? gridLayout(floor, width, height) : ringLayout(floor.detailed ?? [], width, height);
+  const {places, shapes, note} = floor.cells ? gridLayout(floor, width, height - 12) : ringLayout(floor.detailed ?? [], width, height);
   const flights = (floor.flights ?? []).slice(0, floor.cells ? 40 : Infinity), routes = new Map(), parked = new Map(), dots = new Map();
   for (const {id, event, from, to, progress} of flights) {
     const [a, b] = [from, to].map(processor => places[Math.floor(processor / floor.band)]), colour = colourOf(event.kind);
@@ -90,10 +98,10 @@ function drawMachine() {
     show('machine', fill(drawing(width, height), {}, [svg('g'), svg('g')]));
   }
   const [, still, flying] = box.firstElementChild.children;
-  still.replaceChildren(...(floor.cells ? [...shapes, ...routes.values()] : [...routes.values(), ...shapes]));
+  still.replaceChildren(...(floor.cells ? [...shapes, ...routes.values()] : [...trafficLines(floor.traffic ?? [], places), ...routes.values(), ...shapes]));
+  still.append(label(12, height - 10, [note, floor.in_flight > flights.length && `the first ${flights.length} messages to arrive are drawn`].filter(Boolean).join(' · '), {fill: paint.muted}));
   for (const [id, dot] of flightDots) if (!dots.has(id)) dot.remove();
   flying.append(...[...dots.values()].filter(dot => !dot.isConnected));
   flightDots = dots;
-  byId('stage-note').textContent = [`${counted(floor.lps, 'LP')} on ${counted(floor.processors, 'processor')}`, note, `${number(floor.in_flight)} in flight`].filter(Boolean).join(' · ');
-  byId('stage-note').title = floor.in_flight > flights.length ? `The first ${flights.length} to arrive are drawn.` : '';
+  byId('stage-note').textContent = `${counted(floor.lps, 'LP')} on ${counted(floor.processors, 'processor')} · ${number(floor.in_flight)} in flight`;
 }

@@ -21,13 +21,18 @@ function drawStage() {
   if (focus.stage === 'model') drawModel();
 }
 
+const tableOf = ({columns, rows}) => html('table', {},
+  html('tr', {}, (columns ?? []).map(column => html('th', {}, column))),
+  (rows ?? []).map(row => html('tr', {}, (row ?? []).map(cell => html('td', {}, cell)))));
+
 function drawModel() {
   const view = frame.view, tables = view?.tables ?? [];
   byId('model-picture').hidden = !view?.svg;
-  show('model-tables', !view ? !frame.floor && empty('This plugin has no view of its own. Machine shows its processors and messages.') : tables.map(table => html('table', {},
-    html('caption', {}, table.title),
-    html('tr', {}, (table.columns ?? []).map(column => html('th', {}, column))),
-    (table.rows ?? []).map(row => html('tr', {}, (row ?? []).map(cell => html('td', {}, cell)))))));
+  show('model-tables', !view ? !frame.floor && empty('This plugin has no view of its own. Machine shows its processors and messages.') : tables.map((table, i) => {
+    if (!view.svg && !modelDrawn) unfolded.add(`table ${i}`);
+    return fold(`table ${i}`, [table.title, ' ', html('small', {}, counted(table.rows?.length ?? 0, 'row'))], () => tableOf(table));
+  }));
+  if (view && !view.svg) modelDrawn = 'tables';
   if (!view?.svg || view.svg === modelDrawn) return;
   modelDrawn = view.svg; // drawn and escaped by the server, from the plugin's data
   const picture = new DOMParser().parseFromString(view.svg, 'image/svg+xml').documentElement;
@@ -40,7 +45,7 @@ function drawModel() {
 function frameModel(box) {
   const holder = byId('model-picture'), picture = holder.firstElementChild;
   const [width, height] = ['width', 'height'].map(name => +picture.getAttribute(name));
-  const scale = Math.min(holder.clientWidth / width, holder.clientHeight / height, 1.4) || 1;
+  const scale = Math.min(holder.clientWidth / width, holder.clientHeight / height, 1.25) || 1;
   const [w, h] = [holder.clientWidth / scale || width, holder.clientHeight / scale || height];
   modelBox = box;
   picture.setAttribute('viewBox', (box ?? [(width - w) / 2, (height - h) / 2, w, h]).join(' '));
@@ -56,7 +61,12 @@ function setUpStage() {
   };
   onDrag(holder, boxNow, ([x, y, w, h], dx, dy) => frameModel([x - dx * w / holder.clientWidth, y - dy * h / holder.clientHeight, w, h]));
   holder.ondblclick = () => frameModel(null);
-  new ResizeObserver(() => holder.firstElementChild && frameModel(modelBox)).observe(holder);
+  new ResizeObserver(() => {
+    if (!holder.clientHeight) return;
+    if (holder.firstElementChild) frameModel(modelBox);
+    Object.assign(focus, {width: holder.clientWidth, height: holder.clientHeight});
+    refresh();
+  }).observe(holder);
   byId('machine').onpointerdown = down => {
     const lp = down.target.closest('[data-lp]')?.dataset.lp;
     if (lp !== undefined) inspect(lp);

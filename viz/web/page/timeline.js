@@ -1,6 +1,6 @@
 // The timeline: a row for each processor or band of them, with work and messages.
 
-const gutter = {left: 92, right: 14, top: 24, bottom: 24};
+const gutter = {left: 96, right: 14, top: 24, bottom: 24};
 
 function ticks(from, to, most) {
   const rough = (to - from) / most, power = 10 ** Math.floor(Math.log10(rough));
@@ -27,7 +27,7 @@ function heatShapes({heat, busy}, scale) {
       levels[run[1]] += `M${(scale.left + run.index * column).toFixed(2)} ${(scale.top + row * scale.rowHeight + 0.5).toFixed(1)}h${length}v${(scale.rowHeight - 1).toFixed(1)}h-${length}z`;
     }
   });
-  return levels.map((d, level) => d && svg('path', {d, fill: busy ? '#16996a' : '#64748b', opacity: (0.02 + 0.088 * level).toFixed(2), 'shape-rendering': 'crispEdges'}));
+  return levels.map((d, level) => d && svg('path', {d, fill: busy ? '#16996a' : '#6b93e6', opacity: (0.02 + 0.088 * level).toFixed(2), 'shape-rendering': 'crispEdges'}));
 }
 
 function spanShape(span, scale) {
@@ -36,17 +36,18 @@ function spanShape(span, scale) {
   const present = span.event > 0 && span.event === frame.status.event;
   return svg('g', {'data-command': `goto ${span.event}`},
     tip(`${span.lp.name} computes from ${number(span.start)} to ${number(span.end)} for event ${number(span.event)} (${span.kind.name})`),
-    svg('rect', {x, y: y - height / 2, width, height, rx: Math.min(3, width / 2), fill: colour, 'fill-opacity': present ? 1 : 0.72, stroke: present ? paint.ink : null}),
-    height >= 12 && width > 6 * span.kind.name.length + 8 && label(x + width / 2, y, span.kind.name, {fill: '#fff', 'font-size': 10, 'text-anchor': 'middle'}));
+    svg('rect', {x, y: y - height / 2, width, height, rx: Math.min(3, width / 2), fill: colour, 'fill-opacity': present ? 0.65 : 0.36, stroke: present ? paint.ink : null}),
+    height >= 12 && width > 6 * span.kind.name.length + 26 && label(x + width / 2, y, span.kind.name, {'font-size': 10, 'text-anchor': 'middle'}));
 }
 
-function arrowShape({event, departure, from_row, to_row, cause}, scale, crowded) {
+function arrowShape({event, cause_time, departure, from_row, to_row, cause}, scale, crowded) {
   const a = {x: scale.x(departure), y: scale.y(from_row)}, b = {x: scale.x(event.time), y: scale.y(to_row)};
   const colour = colourOf(event.kind), pending = !event.number, level = a.y === b.y, lift = Math.min(scale.rowHeight * 0.8, (b.x - a.x) / 2, 34);
   const bend = {x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 - (level ? lift : 0)}, d = `M${a.x} ${a.y}Q${bend.x} ${bend.y} ${b.x} ${b.y}`;
   const dot = event.timer || (level && b.x - a.x < 6);
   return svg('g', {'data-command': pending ? `until ${event.time}` : `goto ${event.number}`, opacity: cause ? 1 : pending ? 0.35 : crowded ? 0.4 : 0.7},
     tip(`${pending ? 'Pending' : `Event ${number(event.number)}`}: ${event.kind.name}, ${routeOf(event)}, ${event.timer ? 'set' : 'sent'} at ${number(departure)}, arrives at ${number(event.time)}`),
+    cause && departure > cause_time && svg('path', {d: `M${scale.x(cause_time)} ${a.y}H${a.x}`, stroke: paint.ink, 'stroke-width': 1.8}),
     dot ? svg('path', {d: `M${b.x} ${b.y - 4}l4 4l-4 4l-4-4z`, fill: event.timer ? '#fff' : colour, stroke: event.timer ? colour : '#fff', 'stroke-width': event.timer ? 1.5 : 0.7}) : [
       svg('path', {d, fill: 'none', stroke: cause ? '#fff' : 'none', 'stroke-width': cause ? 4.5 : 7, 'pointer-events': 'stroke'}),
       svg('path', {d, fill: 'none', stroke: cause ? paint.ink : colour, 'stroke-width': cause ? 1.8 : 1.1, 'stroke-dasharray': pending ? '4 3' : null}),
