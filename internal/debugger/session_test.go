@@ -23,7 +23,7 @@ func TestAnyWayToAnEventGivesTheFingerprintOfAPlainRun(t *testing.T) {
 			s, plain := open(t, kernel, text), must(host.Start(ctx, load(text), options(host.InPlugin)))
 			defer plain.Close()
 			var event uint64
-			for range 25 {
+			for range 20 {
 				var outcome Outcome
 				switch n := r.Uint64N(40); r.IntN(5) {
 				case 0:

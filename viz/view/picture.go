@@ -189,7 +189,7 @@ func (p *picture) shape(c *canvas, i int) {
 
 const halo = ` stroke="#fff" stroke-width="3" stroke-linejoin="round" paint-order="stroke"`
 
-// label goes inside the shape, else below it, else only in the tip.
+// label goes inside the shape, else below it, else shortened or only in the tip.
 func (p *picture) label(c *canvas, i int) {
 	node, at, half := p.Nodes[i], p.at[i], p.half(i)
 	text := shorten(node.Label, maxLabel)
@@ -208,6 +208,9 @@ func (p *picture) label(c *canvas, i int) {
 		c.text(at.x, at.y, fmt.Sprintf(` font-size="%.1f"`, inside), text)
 	case below >= smallestFont:
 		c.text(at.x, at.y+half.y+0.6*below+1, fmt.Sprintf(` font-size="%.1f"`, below)+halo, text)
+	case node.Shape == "box" && half.x >= 15 && half.y >= 5:
+		const size = 8
+		c.text(at.x, at.y, fmt.Sprintf(` font-size="%d"`, size), shorten(text, int(2*half.x/(size*glyph))))
 	}
 }
 

@@ -42,7 +42,7 @@ func (b browser) do(steps ...chromedp.Action[chromedp.Void]) {
 // await waits until a script is true. In it, $ finds an element.
 func (b browser) await(script string) {
 	b.Helper()
-	for deadline := time.Now().Add(time.Minute); ; time.Sleep(30 * time.Millisecond) {
+	for deadline := time.Now().Add(time.Minute); ; time.Sleep(50 * time.Millisecond) {
 		holds, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool]("{ const $ = s => document.querySelector(s); !!("+script+") }"))
 		if holds {
 			return

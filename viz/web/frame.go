@@ -1,6 +1,7 @@
 package web
 
 import (
+	"fmt"
 	"path/filepath"
 
 	"github.com/simsim-go/simsim/internal/debugger"
@@ -114,7 +115,7 @@ func draw(v *wire.View, at focus) *picture {
 	p := &picture{Tables: v.Tables}
 	for i, table := range p.Tables {
 		if len(table.Rows) > tableRows {
-			p.Tables[i].Rows = append(table.Rows[:tableRows], []string{"…"})
+			p.Tables[i].Rows = append(table.Rows[:tableRows], []string{fmt.Sprintf("and %d more", len(table.Rows)-tableRows)})
 		}
 	}
 	if v.Tables = nil; len(v.Nodes) > 0 {

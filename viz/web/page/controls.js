@@ -52,7 +52,7 @@ function drawStatus({plugin, config, status}) {
   document.title = `${plugin}: SimSim debugger`;
   byId('subject').textContent = `${plugin} · ${config}`;
   set('event', number(status.event));
-  set('time', +status.time.toPrecision(9));
+  set('time', +status.time.toPrecision(8));
   byId('scrubber').max = status.reach;
   set('scrubber', status.event);
   byId('reach').textContent = `${counted(status.reach, 'event')} seen`;

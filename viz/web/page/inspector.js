@@ -42,7 +42,7 @@ function drawPresent({event}) {
     html('h3', {}, `Event ${number(event.number)}`, chip(event.kind), html('small', {}, `at ${number(event.time)}`)),
     html('div', {class: 'row'}, event.timer ? ['timer of', lpLink(event.to)] : [lpLink(event.from), '→', lpLink(event.to)]),
     event.payload === undefined ? html('button', {onclick: () => go('payload')}, 'Replay to show the payload')
-      : JSON.stringify(event.payload) !== '{}' && dumpTree(event.payload, 'payload'));
+      : !['{}', 'null'].includes(JSON.stringify(event.payload)) && dumpTree(event.payload, 'payload'));
 }
 
 function drawWhy({chain}) {

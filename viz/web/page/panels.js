@@ -10,11 +10,12 @@ function drawQueue() {
   byId('earlier').disabled = skipped === 0;
   byId('later').disabled = skipped + items.length >= total;
   if (skipped > 0 && !items.length) turnQueue(-Infinity);
+  const minWidth = `${Math.max(3, ...items.map(event => number(event.time).length))}ch`;
   show('queue', items.length ? items.map((event, i) => [
     html('div', {
       class: 'row click', title: `${routeOf(event)}\n${shorten(JSON.stringify(event.payload), 300)}`, style: {borderLeftColor: colourOf(event.kind)},
       onclick: () => { openedInQueue = openedInQueue === i ? -1 : i; drawQueue(); },
-    }, html('span', {class: 'when'}, number(event.time)), chip(event.kind), html('span', {class: 'grow'}, routeOf(event))),
+    }, html('span', {class: 'when', style: {minWidth}}, number(event.time)), chip(event.kind), html('span', {class: 'grow'}, routeOf(event))),
     i === openedInQueue && dumpTree(event.payload, 'queued'),
   ]) : empty(frame.status.stopped ? 'No event is left.' : 'The hardware holds all work and messages.'));
 }

@@ -30,7 +30,7 @@ function drawModel() {
   byId('model-picture').hidden = !view?.svg;
   show('model-tables', !view ? !frame.floor && empty('This plugin has no view of its own. Machine shows its processors and messages.') : tables.map((table, i) => {
     if (!view.svg && !modelDrawn) unfolded.add(`table ${i}`);
-    return fold(`table ${i}`, [table.title, ' ', html('small', {}, counted(table.rows?.length ?? 0, 'row'))], () => tableOf(table));
+    return fold(`table ${i}`, table.title || 'Table', () => tableOf(table));
   }));
   if (view && !view.svg) modelDrawn = 'tables';
   if (!view?.svg || view.svg === modelDrawn) return;

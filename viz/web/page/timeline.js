@@ -30,14 +30,28 @@ function heatShapes({heat, busy}, scale) {
   return levels.map((d, level) => d && svg('path', {d, fill: busy ? '#16996a' : '#6b93e6', opacity: (0.02 + 0.088 * level).toFixed(2), 'shape-rendering': 'crispEdges'}));
 }
 
+// inLanes spreads the spans of a row that overlap over a few lanes, as its height allows.
+function inLanes(spans, scale) {
+  const most = clamp(Math.floor(scale.rowHeight / 9), 1, 6);
+  return [...Map.groupBy(spans.toSorted((a, b) => a.start - b.start), span => span.row).values()].flatMap(row => {
+    const ends = [];
+    return row.map(span => {
+      let lane = ends.findIndex(end => end <= span.start);
+      if (lane < 0) lane = ends.length < most ? ends.length : ends.indexOf(Math.min(...ends));
+      ends[lane] = Math.max(ends[lane] ?? 0, span.end);
+      return {...span, lane};
+    }).map(span => ({...span, lanes: ends.length}));
+  });
+}
+
 function spanShape(span, scale) {
   const x = Math.max(scale.x(span.start), scale.left - 4), width = Math.max(Math.min(scale.x(span.end), scale.right + 4) - x - 0.6, 1);
-  const height = Math.min(scale.rowHeight * 0.64, 22), y = scale.y(span.row), colour = colourOf(span.kind);
+  const height = Math.min(scale.rowHeight * (span.lanes > 1 ? 0.9 : 0.64) / span.lanes, 22), y = scale.y(span.row) + (span.lane - (span.lanes - 1) / 2) * height, colour = colourOf(span.kind);
   const present = span.event > 0 && span.event === frame.status.event;
   return svg('g', {'data-command': `goto ${span.event}`},
     tip(`${span.lp.name} computes from ${number(span.start)} to ${number(span.end)} for event ${number(span.event)} (${span.kind.name})`),
-    svg('rect', {x, y: y - height / 2, width, height, rx: Math.min(3, width / 2), fill: colour, 'fill-opacity': present ? 0.65 : 0.36, stroke: present ? paint.ink : null}),
-    height >= 12 && width > 6 * span.kind.name.length + 26 && label(x + width / 2, y, span.kind.name, {'font-size': 10, 'text-anchor': 'middle'}));
+    svg('rect', {x, y: y - height / 2 + 0.3, width, height: height - 0.6, rx: Math.min(3, width / 2), fill: colour, 'fill-opacity': present ? 0.65 : 0.36, stroke: present ? paint.ink : null}),
+    height >= 10 && width > 6 * span.kind.name.length + 26 && label(x + width / 2, y, span.kind.name, {'font-size': 10, 'text-anchor': 'middle'}));
 }
 
 function arrowShape({event, cause_time, departure, from_row, to_row, cause}, scale, crowded) {
@@ -45,9 +59,9 @@ function arrowShape({event, cause_time, departure, from_row, to_row, cause}, sca
   const colour = colourOf(event.kind), pending = !event.number, level = a.y === b.y, lift = Math.min(scale.rowHeight * 0.8, (b.x - a.x) / 2, 34);
   const bend = {x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 - (level ? lift : 0)}, d = `M${a.x} ${a.y}Q${bend.x} ${bend.y} ${b.x} ${b.y}`;
   const dot = event.timer || (level && b.x - a.x < 6);
-  return svg('g', {'data-command': pending ? `until ${event.time}` : `goto ${event.number}`, opacity: cause ? 1 : pending ? 0.35 : crowded ? 0.4 : 0.7},
+  return svg('g', {'data-command': pending ? `until ${event.time}` : `goto ${event.number}`, opacity: cause ? 1 : pending ? 0.35 : crowded ? 0.5 : 0.75},
     tip(`${pending ? 'Pending' : `Event ${number(event.number)}`}: ${event.kind.name}, ${routeOf(event)}, ${event.timer ? 'set' : 'sent'} at ${number(departure)}, arrives at ${number(event.time)}`),
-    cause && departure > cause_time && svg('path', {d: `M${scale.x(cause_time)} ${a.y}H${a.x}`, stroke: paint.ink, 'stroke-width': 1.8}),
+    cause && departure > cause_time && svg('path', {d: `M${scale.x(cause_time)} ${a.y}H${a.x}`, stroke: paint.ink, 'stroke-width': 1.8, 'pointer-events': 'none'}),
     dot ? svg('path', {d: `M${b.x} ${b.y - 4}l4 4l-4 4l-4-4z`, fill: event.timer ? '#fff' : colour, stroke: event.timer ? colour : '#fff', 'stroke-width': event.timer ? 1.5 : 0.7}) : [
       svg('path', {d, fill: 'none', stroke: cause ? '#fff' : 'none', 'stroke-width': cause ? 4.5 : 7, 'pointer-events': 'stroke'}),
       svg('path', {d, fill: 'none', stroke: cause ? paint.ink : colour, 'stroke-width': cause ? 1.8 : 1.1, 'stroke-dasharray': pending ? '4 3' : null}),
@@ -85,7 +99,7 @@ function drawTimeline() {
     rows.map((_, row) => row % 2 === 0 && svg('rect', {x: left, y: top + row * scale.rowHeight, width: right - left, height: scale.rowHeight, fill: paint.wash})),
     marks.map(time => [svg('path', {d: `M${scale.x(time)} ${top - 4}V${bottom}`, stroke: paint.rule}), label(scale.x(time), 11, number(time, 14), {'text-anchor': 'middle', fill: paint.muted})]),
     svg('svg', {x: left - 4, y: top - 4, width: right - left + 8, height: bottom - top + 8, viewBox: `${left - 4} ${top - 4} ${right - left + 8} ${bottom - top + 8}`},
-      heat ? heatShapes(timeline, scale) : (timeline.spans ?? []).map(span => spanShape(span, scale)),
+      heat ? heatShapes(timeline, scale) : inLanes(timeline.spans ?? [], scale).map(span => spanShape(span, scale)),
       arrows.map(arrow => arrowShape(arrow, scale, arrows.length > 120)),
       svg('path', {d: `M${now} ${top}V${bottom}m-4 ${top - bottom - 4}h8l-4 5z`, stroke: paint.now, fill: paint.now, 'stroke-width': 1.2, 'pointer-events': 'none'})),
     rowLabels(timeline, scale), legend(timeline, scale, height - 11),
