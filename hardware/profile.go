@@ -51,14 +51,17 @@ func (p *profile) end(start, work float64) float64 {
 		return start + work
 	}
 	target := p.doneBy(start) + work
+	// Work that ends where a pause begins must not be rounded to beyond it.
+	margin := min(target*1e-13, work/2)
 	var periods float64
 	if p.period > 0 {
-		periods = math.Ceil(target/p.perPeriod) - 1
-		target = min(target-periods*p.perPeriod, p.perPeriod)
+		periods = math.Ceil((target-margin)/p.perPeriod) - 1
+		target -= periods * p.perPeriod
 	}
-	step := p.steps[max(0, sort.Search(len(p.steps), func(i int) bool { return p.steps[i].done >= target })-1)]
-	if step.speed == 0 { // only rounding leads here
-		return later(start, periods*p.period+step.at)
+	at := max(0, sort.Search(len(p.steps), func(i int) bool { return p.steps[i].done >= target-margin })-1)
+	for at > 0 && p.steps[at].speed == 0 { // only rounding leads here
+		at--
 	}
+	step := p.steps[at]
 	return later(start, periods*p.period+step.at+(target-step.done)/step.speed)
 }

@@ -29,9 +29,10 @@ type thread struct {
 	age   uint64
 
 	// While it runs: the slice's bounds, which leave out a switch before it.
-	booked, start, turnEnd float64
-	rate                   float64
-	finishes               bool // the work ends with the slice
+	booked, start float64
+	turn          float64 // what is left of it, in time at full speed
+	rate, length  float64
+	finishes      bool // the work ends with the slice
 }
 
 func (t *thread) job() *job { return &t.jobs[t.first] }
@@ -99,7 +100,7 @@ func (c *slicedCPU) preempt(priority, now float64) bool {
 	c.running[victim].Key = math.Inf(-1)
 	c.running.Reorder()
 	c.running.Pop()
-	c.settle(t, now)
+	c.settle(t, now, max(0, c.profile.between(t.start, now)))
 	c.enqueue(t)
 	return true
 }
@@ -110,9 +111,9 @@ func (c *slicedCPU) dispatch(t *thread, now float64, switched bool) {
 	if switched && c.SwitchCost != nil {
 		now += *c.SwitchCost
 	}
-	t.turnEnd = math.Inf(1)
+	t.turn = math.Inf(1)
 	if c.Discipline == RoundRobin {
-		t.turnEnd = later(now+float64(c.Quantum*t.job().weight), math.Nextafter(now, t.turnEnd))
+		t.turn = c.Quantum * t.job().weight
 	}
 	c.slice(t, now)
 }
@@ -120,20 +121,18 @@ func (c *slicedCPU) dispatch(t *thread, now float64, switched bool) {
 // slice runs a thread until its work or its turn ends.
 func (c *slicedCPU) slice(t *thread, start float64) {
 	t.start, t.rate = start, c.rate(c.jobs)
-	end := c.profile.end(start, t.job().need/t.rate)
-	if t.finishes = end <= t.turnEnd+slack*c.Quantum; !t.finishes {
-		end = t.turnEnd
+	t.length = t.job().need / t.rate
+	if t.finishes = t.length <= t.turn+slack*c.Quantum; !t.finishes {
+		t.length = t.turn
 	}
-	c.running.Push(end, t.age, t)
+	c.running.Push(c.profile.end(start, t.length), t.age, t)
 }
 
-// settle books a slice that ends now.
-func (c *slicedCPU) settle(t *thread, now float64) {
+// settle books a slice that ends now, after that much time at full speed.
+func (c *slicedCPU) settle(t *thread, now, length float64) {
 	c.account().busy += now - t.booked
-	t.booked = now
-	if now > t.start {
-		t.job().need = max(0, t.job().need-c.profile.between(t.start, now)*t.rate)
-	}
+	t.booked, t.turn = now, t.turn-length
+	t.job().need = max(0, t.job().need-float64(length*t.rate))
 }
 
 func (c *slicedCPU) next() float64 {
@@ -146,10 +145,10 @@ func (c *slicedCPU) next() float64 {
 func (c *slicedCPU) advance(now float64) {
 	for c.next() <= now {
 		t := c.running.Pop().Value
-		c.settle(t, now)
+		c.settle(t, now, t.length)
 		alive := !t.finishes || c.resume(t.job(), now) || c.dropJob(t)
 		switch {
-		case alive && now < t.turnEnd-slack*c.Quantum && t.finishes:
+		case alive && t.turn > slack*c.Quantum:
 			c.slice(t, now)
 			continue
 		case alive:
