@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"reflect"
 	"strings"
+	"sync"
 	"unicode"
 
 	"github.com/simsim-go/simsim/internal/tree"
@@ -178,14 +179,21 @@ func (s *Schema) readBounds(tag reflect.StructTag) error {
 
 // keyedFields lists the fields that a config can set, with embedded structs flattened.
 func keyedFields(t reflect.Type) []reflect.StructField {
+	if known, ok := fieldsOf.Load(t); ok {
+		return known.([]reflect.StructField)
+	}
 	var fields []reflect.StructField
 	for _, field := range reflect.VisibleFields(t) {
 		if field.IsExported() && !field.Anonymous && field.Tag.Get("key") != "-" {
 			fields = append(fields, field)
 		}
 	}
+	fieldsOf.Store(t, fields)
 	return fields
 }
+
+// fieldsOf keeps the results of keyedFields, which is slow.
+var fieldsOf sync.Map
 
 func keyOf(field reflect.StructField) string {
 	if key := field.Tag.Get("key"); key != "" {

@@ -12,6 +12,9 @@ import (
 
 // ParseYAML reads one YAML document, and refuses a second that is not empty.
 func ParseYAML(text string, origin Pos) (*Node, error) {
+	if isWord(text) {
+		return &Node{Kind: Plain, Text: text, Pos: origin.atLine(1)}, nil
+	}
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	root := &Node{Pos: origin.atLine(1)}
 	for {
@@ -32,6 +35,17 @@ func ParseYAML(text string, origin Pos) (*Node, error) {
 			return nil, node.Pos.Errorf("", "a second YAML document starts here; a config is one document")
 		}
 	}
+}
+
+// isWord spots a lone number or word, as most defaults are. Each run of a sweep
+// reads them all, and starting the parser would cost more than a small run.
+func isWord(text string) bool {
+	for i, c := range []byte(text) {
+		if (c < '0' || c > '9') && (c < 'a' || c > 'z') && (i == 0 || (c != '.' && c != '_' && c != '-')) {
+			return false
+		}
+	}
+	return text != "" && text != "null"
 }
 
 var (
