@@ -156,6 +156,11 @@ func (m *Machine) Quote(from, to int32, size float64) (float64, error) {
 	return m.arrival(Message{From: from, To: to, Size: size})
 }
 
+// QuotesHold reports whether Quote leaves nothing out but other messages.
+func (m *Machine) QuotesHold() bool {
+	return m.spec.Network.Jitter == nil && m.spec.Network.Plugin == ""
+}
+
 func (m *Machine) arrival(message Message) (float64, error) {
 	p, err := m.price(message.From, message.To)
 	if m.network.model == tcpModel {

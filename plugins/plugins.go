@@ -7,14 +7,16 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/simsim-go/simsim/plugins/cellular"
 	"github.com/simsim-go/simsim/plugins/ethernet"
+	"github.com/simsim-go/simsim/plugins/layered"
 	"github.com/simsim-go/simsim/plugins/pdevs"
 	"github.com/simsim-go/simsim/plugins/phold"
 	"github.com/simsim-go/simsim/plugins/pingpong"
 	"github.com/simsim-go/simsim/sdk"
 )
 
-var builtins = []*sdk.Plugin{pingpong.Plugin, phold.Plugin, pdevs.Plugin, ethernet.Plugin}
+var builtins = []*sdk.Plugin{pingpong.Plugin, phold.Plugin, pdevs.Plugin, ethernet.Plugin, layered.Plugin, cellular.Plugin}
 
 // All lists the built-in plugins by name.
 func All() []*sdk.Plugin {

@@ -172,3 +172,10 @@ func (h Hardware) Processor(lp LP) (Processor, error) {
 func (h Hardware) Transfer(from, to LP, size float64) (float64, error) {
 	return wire.AskTransfer.Call(h.oracle, wire.Transfer{From: int32(from), To: int32(to), Size: size})
 }
+
+// IsSteady reports whether Transfer tells the whole cost on an empty network, which
+// it does not with jitter or a network plugin.
+func (h Hardware) IsSteady() bool {
+	steady, err := wire.AskSteady.Call(h.oracle, wire.None{})
+	return steady && err == nil
+}

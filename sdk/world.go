@@ -49,6 +49,9 @@ type Processor = hardware.Processor
 // takes its value from hardware.processor.
 type Settings = hardware.Settings
 
+// SpeedStep sets a processor's Speed from the time At on.
+type SpeedStep = hardware.SpeedStep
+
 // Discipline is the way in which a processor shares itself among jobs.
 type Discipline = hardware.Discipline
 

@@ -35,6 +35,7 @@ const (
 const (
 	AskProcessor Method[int32, hardware.Processor] = "processor"
 	AskTransfer  Method[Transfer, float64]         = "transfer"
+	AskSteady    Method[None, bool]                = "steady"
 )
 
 // Description is what a plugin says of itself.
