@@ -22,8 +22,8 @@ import (
 	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/grid"
 	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/kernel"
 	"github.com/simsim-go/simsim/internal/tree"
-	"github.com/simsim-go/simsim/internal/wire"
 )
 
 var nullLogger = hclog.NewNullLogger()
@@ -164,12 +164,12 @@ func (s *study) attempt(ctx context.Context, plugin *host.Plugin, t task) (*jour
 	} else {
 		err = simulate(limited, plugin, cfg, entry, t.keepViews)
 	}
-	switch {
+	switch blamed, _ := errors.AsType[*input.Error](err); {
 	case err == nil:
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
-	case errors.Is(err, wire.ErrUnknownMethod) && s.options.Solve:
-		return nil, input.Errorf("plugin %s has no analytic solver for this config", s.manifest.Plugin.Name)
+	case blamed != nil && blamed.Path == "plugin": // it has no solver
+		return nil, err
 	case limited.Err() != nil:
 		entry.Status, entry.Reason = journal.TimedOut, fmt.Sprintf("it took longer than the timeout of %s", s.options.Timeout)
 	default:
@@ -200,14 +200,13 @@ func simulate(ctx context.Context, plugin *host.Plugin, cfg *config.Config, entr
 }
 
 func solve(ctx context.Context, plugin *host.Plugin, cfg *config.Config, entry *journal.Entry) error {
-	simulation, err := plugin.Open(ctx, cfg)
+	solution, err := plugin.Solve(ctx, cfg)
 	if err != nil {
-		return err
-	}
-	solution, err := wire.Solve.Call(simulation, wire.None{})
-	if err != nil {
-		if !plugin.Broken() {
-			entry.StopReason = unsolved
+		// A model that can be built, and whose solver did not crash, has no solution.
+		if failure, ok := errors.AsType[*kernel.Failure](err); !plugin.Broken() && (!ok || failure.Stack == "") {
+			if _, err := plugin.Open(ctx, cfg); err == nil {
+				entry.StopReason = unsolved
+			}
 		}
 		return err
 	}

@@ -3,6 +3,7 @@ package chart
 import (
 	"image"
 	"image/color"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/text"
@@ -23,8 +24,8 @@ type cell struct {
 	texts  []string
 }
 
-// drawCells draws a map, and lets over add to it, below the cells' text.
-func (g Grid) drawCells(canvas draw.Canvas, at func(x, y int) cell, over func(c draw.Canvas, centre func(x, y float64) vg.Point)) {
+// drawCells draws a map, and lets over add lines below the cells' text and say where they pass.
+func (g Grid) drawCells(canvas draw.Canvas, at func(x, y int) cell, over func(c draw.Canvas, centre func(x, y float64) vg.Point) []vg.Point) {
 	if len(g.X) == 0 || len(g.Y) == 0 {
 		return
 	}
@@ -35,10 +36,11 @@ func (g Grid) drawCells(canvas draw.Canvas, at func(x, y int) cell, over func(c 
 		toX, toY := p.Transforms(&c)
 		centre := func(x, y float64) vg.Point { return vg.Point{X: toX(x), Y: toY(y)} }
 		g.paintGround(c, at, centre)
+		var crossed []vg.Point
 		if over != nil {
-			over(c, centre)
+			crossed = over(c, centre)
 		}
-		g.paintTexts(c, at, centre)
+		g.paintTexts(c, at, centre, crossed)
 	}))
 	p.Draw(canvas)
 }
@@ -65,7 +67,7 @@ func (g Grid) paintGround(c draw.Canvas, at func(x, y int) cell, centre func(x, 
 	}
 }
 
-func (g Grid) paintTexts(c draw.Canvas, at func(x, y int) cell, centre func(x, y float64) vg.Point) {
+func (g Grid) paintTexts(c draw.Canvas, at func(x, y int) cell, centre func(x, y float64) vg.Point, crossed []vg.Point) {
 	room := centre(1, 1).Sub(centre(0, 0))
 	if room.X < 14 || room.Y < 11 {
 		return
@@ -85,8 +87,13 @@ func (g Grid) paintTexts(c draw.Canvas, at func(x, y int) cell, centre func(x, y
 	for y := range g.Y {
 		for x := range g.X {
 			if shown := at(x, y); choice < len(shown.texts) {
+				middle, label := centre(float64(x), float64(y)), shown.texts[choice]
+				if slices.ContainsFunc(crossed, func(p vg.Point) bool { d := p.Sub(middle); return max(d.X, -d.X) <= room.X && max(d.Y, -d.Y) <= room.Y }) {
+					corner := vg.Point{X: s.Width(label)/2 + 0.5, Y: s.Font.Size / 2}
+					fill(c, vg.Rectangle{Min: middle.Sub(corner), Max: middle.Add(corner)}, shown.colour)
+				}
 				s.Color = legibleOn(shown.colour)
-				c.FillText(s, centre(float64(x), float64(y)), shown.texts[choice])
+				c.FillText(s, middle.Add(vg.Point{Y: rise}), label)
 			}
 		}
 	}

@@ -30,6 +30,7 @@ const (
 	textSize      = 10
 	smallSize     = 8.5
 	lineHeight    = 14
+	rise          = 1.2 // of centred text, whose box has room below the line
 	pixelsPerInch = 132
 )
 
@@ -149,7 +150,7 @@ func legend(canvas draw.Canvas, title string, labels []string, key func(i int, c
 		if i < most-1 {
 			key(i, canvas, vg.Point{X: at.X + 9, Y: at.Y})
 		}
-		canvas.FillText(s, vg.Point{X: at.X + keyWidth, Y: at.Y}, label)
+		canvas.FillText(s, vg.Point{X: at.X + keyWidth, Y: at.Y + rise}, label)
 		at.Y -= lineHeight
 	}
 	return draw.Crop(canvas, 0, -room-gap, 0, 0)

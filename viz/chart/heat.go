@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/text"
@@ -31,14 +32,17 @@ func (h Heat) draw(canvas draw.Canvas) {
 		}
 	}
 	shades := newShading(values, h.Centre)
-	few := len(h.X)*len(h.Y) <= 1000
+	few, most := len(h.X)*len(h.Y) <= 1000, 3
+	if size := max(math.Abs(values.low), math.Abs(values.high)); size < 1e4 || values.high-values.low < size/10 {
+		most = 4
+	}
 	h.drawCells(shades.bar(canvas), func(x, y int) cell {
 		value, unsure := h.Cell(x, y)
 		if !finite(value) {
 			return cell{colour: white}
 		}
 		shown := cell{colour: shades.ramp.at(shades.share(value))}
-		for digits := 4; digits >= 2 && few; digits-- {
+		for digits := most; digits >= 2 && few; digits-- {
 			label := brief(value, digits)
 			if unsure {
 				label = "(" + label + ")"
@@ -49,15 +53,16 @@ func (h Heat) draw(canvas draw.Canvas) {
 	}, h.paintBoundary)
 }
 
-func (h Heat) paintBoundary(c draw.Canvas, centre func(x, y float64) vg.Point) {
+func (h Heat) paintBoundary(c draw.Canvas, centre func(x, y float64) vg.Point) []vg.Point {
 	if h.Boundary == nil {
-		return
+		return nil
 	}
 	var lines [][]vg.Point
 	for _, s := range zeroLine(len(h.X), len(h.Y), h.Boundary) {
 		lines = append(lines, []vg.Point{centre(s[0].x, s[0].y), centre(s[1].x, s[1].y)})
 	}
 	c.StrokeLines(draw.LineStyle{Color: ink, Width: 1.6}, lines...)
+	return slices.Concat(lines...)
 }
 
 type spot struct{ x, y float64 }
@@ -143,7 +148,7 @@ func (s shading) bar(canvas draw.Canvas) draw.Canvas {
 	for _, tick := range ticks {
 		y := level((tick.Value - s.low) / (s.high - s.low))
 		canvas.StrokeLine2(draw.LineStyle{Color: muted, Width: 0.5}, left+thickness, y, left+thickness+3, y)
-		canvas.FillText(label, vg.Point{X: left + thickness + 5, Y: y}, tick.Label)
+		canvas.FillText(label, vg.Point{X: left + thickness + 5, Y: y + rise}, tick.Label)
 	}
 	return draw.Crop(canvas, 0, -room-thickness-gap, 0, 0)
 }

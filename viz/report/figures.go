@@ -15,7 +15,7 @@ import (
 // Limits that keep a report quick to make and to open. The tables have everything.
 const (
 	maxPlanes       = 12
-	maxLines        = 8
+	maxLines        = 7
 	maxMinorFigures = 48
 	maxScatterDots  = 3000
 )
@@ -257,10 +257,11 @@ func (p plotter) lines(metric string, plane *grid.Plane) *figure {
 	frame := p.frame(metric, along)
 	frame.Legend, frame.Note = across.Name, joined(". ", plane.Label(), frame.Note)
 	most := maxLines
-	if across.Numeric {
-		most--
-	} else {
+	if !across.Numeric {
 		most *= 2
+	}
+	if n := len(across.Values); n > most && (n-1)%(most-1) != 0 && (n-1)%(most-2) == 0 {
+		most-- // for even steps
 	}
 	for _, y := range spread(len(across.Values), most) {
 		line := chart.Line{Label: across.Values[y].Label}

@@ -16,9 +16,9 @@ func Search(a *batch.Answer) string {
 	if a.Reused > 0 {
 		out += fmt.Sprintf(", %s of them from the journal", terminal.Number(float64(a.Reused)))
 	}
-	out += ":\n\n" + trials("Setting", a.Trials)
+	out += ":\n\n" + trials("Setting", a.Trials, a.Find == "crossing")
 	if len(a.Stages) > 0 {
-		out += "\n" + trials("Upgrades in turn", a.Stages)
+		out += "\n" + trials("Upgrades in turn", a.Stages, false)
 	}
 	out += "\n" + terminal.Clean(a.Summary) + "\n"
 	var args []string
@@ -31,7 +31,7 @@ func Search(a *batch.Answer) string {
 	return out
 }
 
-func trials(heading string, list []batch.Trial) string {
+func trials(heading string, list []batch.Trial, crossing bool) string {
 	header := []string{heading, "Runs"}
 	for _, j := range list[0].Goals {
 		header = append(header, j.Goal.Text)
@@ -43,12 +43,16 @@ func trials(heading string, list []batch.Trial) string {
 	for _, trial := range list {
 		row := []string{trial.Label, strconv.Itoa(trial.Replications)}
 		verdict := string(trial.Verdict)
+		if crossing {
+			verdict = map[batch.Verdict]string{batch.Met: "yes", batch.Missed: "no", batch.Undecided: "undecided"}[trial.Verdict]
+		}
+		var note string
 		for _, j := range trial.Goals {
 			if row = append(row, Estimate(j.Estimate)); j.Overloaded {
-				verdict = string(trial.Verdict) + ": " + j.Note
+				note = ": " + j.Note
 			}
 		}
-		rows = append(rows, append(row, verdict, trial.Busiest))
+		rows = append(rows, append(row, verdict+note, trial.Busiest))
 	}
 	return terminal.Table(header, rows)
 }
