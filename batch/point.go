@@ -123,8 +123,8 @@ func ofOneRun(metric string, value func(string) float64) Estimate {
 	}
 	e.N = 1
 	for _, stem := range []string{metric, strings.TrimSuffix(metric, ".mean")} {
-		if low, high := value(stem+".ci_low"), value(stem+".ci_high"); low <= high {
-			e.Low, e.High = low, high
+		if low := value(stem + ".ci_low"); !math.IsNaN(low) && low <= value(stem+".ci_high") {
+			e.Low, e.High = low, value(stem+".ci_high")
 			break
 		}
 	}

@@ -61,7 +61,11 @@ func (p *pluginPool) close() {
 
 // jobs is how many plugin processes to use, within the limit on open files.
 func (s *study) jobs() int {
-	const reserved, perPlugin = 20, 10
+	const reserved = 20
+	perPlugin := 10
+	if _, paired := s.Config.Root().Find(grid.NetworkPlugin); paired {
+		perPlugin *= 2
+	}
 	return max(1, min(cmp.Or(s.options.Jobs, runtime.GOMAXPROCS(0)), (openFileLimit()-reserved)/perPlugin))
 }
 

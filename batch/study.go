@@ -85,16 +85,24 @@ func without(n *tree.Node, keys ...string) *tree.Node {
 	return &rest
 }
 
-// hashInputs adds the files that a setup names to the manifest, and reports whether there are any.
-func (s *study) hashInputs(setup *tree.Node) bool {
+// hashInputs adds the files that a setup names to the manifest, a network plugin's
+// executable among them, and returns their hashes.
+func (s *study) hashInputs(setup *tree.Node) (hashes []string) {
 	files := s.Schema.Files(setup)
+	if name, found := setup.Find(grid.NetworkPlugin); found && name.Text != "" {
+		chosen := config.PluginAt(name)
+		if program, err := launch.Find(chosen.Name, chosen.Dir, s.options.Host.Builtins); err == nil {
+			files = append(files, program.Path)
+		}
+	}
 	for _, file := range files {
 		if _, known := s.manifest.Inputs[file]; !known {
 			checksum, _ := launch.Checksum(file) // a run that needs the file will say what is wrong
 			s.manifest.Inputs[file] = cmp.Or(checksum, "unreadable")
 		}
+		hashes = append(hashes, s.manifest.Inputs[file])
 	}
-	return len(files) > 0
+	return hashes
 }
 
 // byContent puts each input file's hash for its path, so that a project may move.
@@ -135,11 +143,12 @@ func (s *study) identify(settings []grid.Setting) (variant, error) {
 	if err != nil {
 		return variant{}, err
 	}
-	if s.hashInputs(setup) {
+	hashes := s.hashInputs(setup)
+	if hashes != nil {
 		setup = byContent(setup, s.manifest.Inputs)
 	}
 	text, _ := without(setup, "limits").MarshalJSON() // limits can fail a run, but change none
-	hash := sha256.Sum256(fmt.Appendf(text, "\n%s %s %t", s.manifest.Plugin.SHA256, s.manifest.Kernel, s.options.Solve))
+	hash := sha256.Sum256(fmt.Appendf(text, "\n%s %s %s %t", hashes, s.manifest.Plugin.SHA256, s.manifest.Kernel, s.options.Solve))
 	seed, err := strconv.ParseUint(setup.Field("seed").Text, 10, 64)
 	return variant{hex.EncodeToString(hash[:12]), seed}, err
 }

@@ -38,7 +38,7 @@ type labRun struct {
 
 func buildLab(w *sdk.World[int], p labParams) error {
 	if p.X == 99 {
-		return errors.New("x cannot be 99")
+		return sdk.Invalid("x", "x cannot be 99")
 	}
 	run := &labRun{p, w.Stream("draw").Float64()}
 	w.Add("only", run)

@@ -122,10 +122,18 @@ func asYAML(n *tree.Node) string {
 	return string(text)
 }
 
+// NetworkPlugin is the path of the key that names a second plugin.
+const NetworkPlugin = "hardware.network.plugin"
+
+var networkPlugin = config.Schema(nil).Field("hardware").Field("network").Field("plugin")
+
 // Anchor returns n as it was written, but with the paths of its files absolute.
 func Anchor(s *schema.Schema, n *tree.Node) *tree.Node {
 	if s == nil {
 		return n
+	}
+	if s == networkPlugin && n.IsScalar() {
+		return &tree.Node{Kind: tree.String, Text: config.PluginAt(n).Name, Pos: n.Pos}
 	}
 	if s.Type == schema.File || s.Type == schema.Distribution {
 		if resolved, err := s.Resolve(n, "", n.Pos); err == nil && len(s.Files(resolved)) > 0 {

@@ -50,8 +50,17 @@ func (g Grid) paintGround(c draw.Canvas, at func(x, y int) cell, centre func(x, 
 	if len(g.X)*len(g.Y) > mostShapes { // a picture is then far smaller than the shapes
 		picture := image.NewRGBA(image.Rect(0, 0, pixels, pixels))
 		for row := range pixels {
+			y, line := row*len(g.Y)/pixels, picture.Pix[(pixels-1-row)*picture.Stride:][:picture.Stride]
+			if row > 0 && y == (row-1)*len(g.Y)/pixels {
+				copy(line, picture.Pix[(pixels-row)*picture.Stride:])
+				continue
+			}
+			var colour color.RGBA
 			for column := range pixels {
-				picture.SetRGBA(column, pixels-1-row, at(column*len(g.X)/pixels, row*len(g.Y)/pixels).colour)
+				if x := column * len(g.X) / pixels; column == 0 || x != (column-1)*len(g.X)/pixels {
+					colour = at(x, y).colour
+				}
+				picture.SetRGBA(column, pixels-1-row, colour)
 			}
 		}
 		c.DrawImage(c.Rectangle, picture)
