@@ -4,14 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/textfile"
 	"github.com/simsim-go/simsim/internal/tree"
 	"github.com/simsim-go/simsim/internal/units"
 )
@@ -186,44 +184,4 @@ func bisect(values []float64, low, high float64, count int) []float64 {
 	}
 	middle := (low + high) / 2
 	return bisect(append(bisect(values, low, middle, count/2), middle), middle, high, (count-1)/2)
-}
-
-// readTrace reads one number to a line, below any title or header.
-func readTrace(path string) (Dist, error) {
-	text, err := textfile.Read(path, textfile.MaxDataBytes)
-	if err != nil {
-		return Dist{}, err
-	}
-	// No comma separates, since here it is a decimal mark.
-	table, err := textfile.ParseTable(path, strings.ReplaceAll(text, "\t", ";"), ';')
-	if err != nil {
-		return Dist{}, err
-	}
-	var values []float64
-	for _, row := range table.Rows {
-		row.Cells = slices.DeleteFunc(row.Cells, func(cell string) bool { return cell == "" })
-		row.Cells[0] = strings.Trim(row.Cells[0], ",")
-		value, err := table.Number(row, 0)
-		switch {
-		case row.Cells[0] == "":
-		case err != nil && values == nil && !strings.ContainsAny(row.Cells[0][:1], "0123456789+-."):
-			if len(row.Cells) == 1 && strings.Contains(row.Cells[0], ",") && !strings.Contains(row.Cells[0], " ") {
-				return Dist{}, table.Errorf(row, "this header names several columns; a trace has one number on each line")
-			}
-		case len(row.Cells) > 1:
-			return Dist{}, table.Errorf(row, "%d columns; a trace has one number on each line", len(row.Cells))
-		case err != nil:
-			return Dist{}, err
-		case value < 0:
-			return Dist{}, table.Errorf(row, "%s is negative", row.Cells[0])
-		default:
-			values = append(values, value)
-		}
-	}
-	if values == nil {
-		return Dist{}, input.AtLine(path, 0, "the trace holds no number")
-	}
-	known := &facts{low: slices.Min(values), high: slices.Max(values), values: values}
-	known.mean, known.variance = stat.PopMeanVariance(values, nil)
-	return Dist{family: trace, facts: known}, nil
 }
