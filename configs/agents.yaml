@@ -10,7 +10,7 @@ model:
   service: {means: [1, 2, 4, 5], cv: 1}
   migration: {state: 150KiB}
   # Hers is 0.15, which near saturation is too coarse to tell two models apart.
-  analysis: {relative_error: 0.02}
+  analysis: {relative_error: 0.02, max_batches: 100}
 hardware:
   processor: {quantum: 100ms}
   network: {startup: 0, per_byte: 0.8us} # 10 Mbit/s

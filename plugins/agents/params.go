@@ -88,8 +88,8 @@ type overhead struct {
 
 type ghost struct {
 	Delay float64 `required:"true" min:"0" unit:"time" help:"mean delay of an agent in such a phase"`
-	On    float64 `required:"true" min:"0.01" help:"mean length of such a phase, in agents"`
-	Off   float64 `required:"true" min:"0" help:"mean number of agents between phases"`
+	On    float64 `default:"1" min:"0.01" help:"mean length of such a phase, in agents"`
+	Off   float64 `default:"0" min:"0" help:"mean number of agents between phases"`
 }
 
 type site struct {
