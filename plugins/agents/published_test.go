@@ -7,6 +7,7 @@ import (
 	"os"
 	"regexp"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/simsim-go/simsim/plugins/agents"
@@ -82,16 +83,15 @@ func TestPublishedSteadyStates(t *testing.T) {
 		scenarios[13].meet(t, true)
 		return
 	}
-	text := "| Servers | Stations | Rate | Detailed: hers | ours | outside by | Concatenated: hers | ours | outside by | Events a visit | Her saving |\n" +
-		strings.Repeat("|---", 11) + "|\n"
 	for _, s := range scenarios {
-		detailed, many := s.meet(t, false)
-		concatenated, few := s.meet(t, true)
-		row := fmt.Sprintf("| %s | %s | %.2f | %s | %s | %.1f, %.1f | %.1f%% |\n", s.serverType, s.stations, s.rate, detailed, concatenated, many, few, s.saving)
-		t.Log(row)
-		text += row
+		t.Run(fmt.Sprint(s.serverType, " ", s.stations, " ", s.rate), func(t *testing.T) {
+			t.Parallel()
+			detailed, many := s.meet(t, false)
+			concatenated, few := s.meet(t, true)
+			rewrite(t, fmt.Sprintf("| %s | %s | %.2f |", s.serverType, s.stations, s.rate),
+				fmt.Sprintf(" %s | %s | %.1f, %.1f | %.1f%% |", detailed, concatenated, many, few, s.saving))
+		})
 	}
-	rewrite(t, "steady", text)
 }
 
 // tableA8 has her 90% intervals from ten replications, for the windows that end at 8000, 12000 and so on.
@@ -110,32 +110,35 @@ func TestPublishedTimeSeries(t *testing.T) {
 			windows[i].Cut()
 		}
 	}
-	text, overlaps := "| Window ends at | Hers | Ours | Overlap |\n|---|---|---|---|\n", 0
+	overlaps := 0
 	for i, hers := range tableA8 {
 		in := windows[i].Interval(0.9, 10)
 		ours, overlap := interval{in.Mean - in.HalfWidth, in.Mean + in.HalfWidth}, "no"
 		if ours.low <= hers.high && hers.low <= ours.high {
 			overlaps, overlap = overlaps+1, "yes"
 		}
-		text += fmt.Sprintf("| %d | %v | %v | %s |\n", 4000*(i+2), hers, ours, overlap)
+		if *tables {
+			rewrite(t, fmt.Sprintf("| %d |", 4000*(i+2)), fmt.Sprintf(" %v | %v | %s |", hers, ours, overlap))
+		}
 	}
 	if 2*overlaps <= len(tableA8) {
-		t.Errorf("only %d windows overlap:\n%s", overlaps, text)
-	}
-	if *tables {
-		rewrite(t, "series", text)
+		t.Errorf("only %d windows overlap", overlaps)
 	}
 }
 
-// rewrite replaces the table that follows a marker on the page.
-func rewrite(t *testing.T, marker, table string) {
+var pageLock sync.Mutex
+
+// rewrite replaces the rest of the page's row that begins with those cells.
+func rewrite(t *testing.T, first, rest string) {
+	t.Log(first + rest)
+	pageLock.Lock()
+	defer pageLock.Unlock()
 	old, err := os.ReadFile(page)
-	if err != nil {
-		t.Fatal(err)
+	row := regexp.MustCompile("(?m)^" + regexp.QuoteMeta(first) + ".*$")
+	if err != nil || !row.Match(old) {
+		t.Fatalf("no row %s in %s: %v", first, page, err)
 	}
-	marker = "<!-- published " + marker + " -->\n"
-	updated := regexp.MustCompile(marker+`(\|.*\n)*`).ReplaceAllLiteral(old, []byte(marker+table))
-	if err := os.WriteFile(page, updated, 0o644); err != nil {
+	if err := os.WriteFile(page, row.ReplaceAllLiteral(old, []byte(first+rest)), 0o644); err != nil {
 		t.Fatal(err)
 	}
 }
