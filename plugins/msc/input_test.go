@@ -98,14 +98,14 @@ func TestWrongInputIsNamed(t *testing.T) {
 
 func TestGuessesAreWarnedOfUntilTheConfigSettlesThem(t *testing.T) {
 	model := `{hardware: {processor: {discipline: delay}}, stop: {events: 10},
-		model: {service: 1, charts: [{rate: 1, text: "loop until done\nopt slow\na->b\nend\nb->a\nend"}]}}`
+		model: {service: 1, charts: [{rate: 1, text: "loop until done\nopt slow\na->b\nend\nb->a\nend\nc->a: late"}]}}`
 	warnings := strings.Join(sdktest.Run(t, msc.Plugin, model).Warnings, "\n")
-	for _, want := range []string{"line 1: this loop has no count", "line 2: branches with no weight", "hardware.network.startup"} {
+	for _, want := range []string{"line 1: this loop has no count", "line 2: branches with no weight", "line 7: c has received nothing", "hardware.network.startup"} {
 		if !strings.Contains(warnings, want) {
 			t.Errorf("no warning of %q in\n%s", want, warnings)
 		}
 	}
-	solved := solve(t, model, "hardware.network.startup=0", "model.blocks=[{label: until*, times: 4}, {line: 2, weight: 0.1}]")
+	solved := solve(t, model, "hardware.network.startup=0", "model.charts[0].order=drawn", "model.blocks=[{label: until*, times: 4}, {line: 2, weight: 0.1}]")
 	near(t, solved.Metrics, "station.b.throughput", 0.4, 1e-12)
 	if notes := strings.Join(solved.Notes, "\n"); strings.Contains(notes, "line") {
 		t.Error(notes)

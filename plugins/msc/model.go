@@ -170,9 +170,30 @@ func (m *model) addCharts(l *library) (err error) {
 		}
 	}
 	for _, c := range m.charts {
+		warnOfLateStarter(c)
 		m.warnings = append(m.warnings, c.Warnings...)
 	}
 	return nil
+}
+
+// warnOfLateStarter catches a misspelt sender, and a chart that is meant to be
+// read from the top down.
+func warnOfLateStarter(c *chart.Chart) {
+	seen := map[string]bool{}
+	for _, n := range c.Body.Children {
+		if c.Drawn || n.Kind == chart.Reference || n.Deferred {
+			return
+		}
+		if n.From != "" && len(seen) > 0 && !seen[chart.Key(n.From)] {
+			c.Warnf(n.Line, "%s has received nothing, so it sends %q as soon as the chart starts; for top-down order, set order: drawn", n.From, n.Label)
+			return
+		}
+		n.Walk(func(n *chart.Node) {
+			if n.Kind == chart.Message {
+				seen[chart.Key(n.From)], seen[chart.Key(n.To)] = true, true
+			}
+		})
+	}
 }
 
 func (m *model) addVisits() error {

@@ -38,7 +38,7 @@ func (p pattern) fitsMessage(key string) bool {
 type slugs map[string]int
 
 func (s slugs) add(name string) string {
-	parts := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	parts := strings.FieldsFunc(chart.Key(name), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 	stem := strings.Join(parts, "_")
 	slug := stem
 	for slug == "" || s[slug] > 0 {

@@ -71,7 +71,7 @@ func (m *model) solve(hardware sdk.Hardware) (sdk.Solution, error) {
 		return sdk.Solution{}, err
 	}
 	if why := m.overload(); why != "" {
-		return sdk.Solution{}, sdk.Invalid("load_factor", "%s", why)
+		return sdk.Solution{}, sdk.Invalid("model.load_factor", "%s", why)
 	}
 	s := &solver{model: m, queues: make([]queue, len(m.stations)), times: map[*visit]stay{}}
 	s.gather()

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/simsim-go/simsim/sdk"
 )
 
@@ -121,5 +123,7 @@ func (n *Node) Walk(visit func(*Node)) {
 	}
 }
 
-// Key is a name without its letter case and spacing.
-func Key(name string) string { return strings.ToLower(strings.Join(strings.Fields(name), " ")) }
+// Key is a name without its letter case, its spacing and Unicode's variant forms.
+func Key(name string) string {
+	return strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(name)), " "))
+}

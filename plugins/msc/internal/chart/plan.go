@@ -53,4 +53,3 @@ func (p *Plan) reaches(a, b int32, budget *int) bool {
 	head := p.Steps[b].head
 	return head == p.Steps[a].head || p.reaches(a, p.Steps[head].After, budget) || p.reaches(a, p.Steps[head].And, budget)
 }
-

@@ -8,8 +8,10 @@ import (
 )
 
 var (
-	mscgenTokens = lexer(`|#.*|//.*`, `"(?:[^"\\]|\\(?s:.))*"`,
-		`<<=>>|<<>>|<[-=:]>|=>>|<<=|[-=:>]>|<[-=:<]|-[xX]|[xX]-|\.\.\.|---|\|\|\||--|==|\.\.|::|[\pL\pN_]+(?:\.\d+)?`)
+	mscgenTokens = lexicon{
+		lineComments: words("# //"), quotes: `"`, backslash: true,
+		signs: words("<<=>> <<>> <-> <=> <:> =>> <<= -> => :> >> <- <= <: << -x -X x- X- ... --- ||| -- == .. ::"),
+	}
 	mscgenStart = regexp.MustCompile(`(?im)^[ \t]*(msc|xu)\s*\{`)
 	condition   = regexp.MustCompile(`(?i)^(if|else|on|alt|opt|when|loop)\b`)
 
@@ -29,7 +31,7 @@ type mscgen struct {
 
 func readMscgen(source chart.Source, text string) ([]*chart.Chart, error) {
 	start := mscgenStart.FindStringIndex(text)[1]
-	tokens, err := split(source, strings.Repeat("\n", strings.Count(text[:start], "\n"))+text[start:], mscgenTokens)
+	tokens, err := mscgenTokens.split(source, strings.Repeat("\n", strings.Count(text[:start], "\n"))+text[start:])
 	if err != nil {
 		return nil, err
 	}

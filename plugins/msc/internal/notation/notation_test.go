@@ -62,6 +62,7 @@ var readable = []struct{ name, text, want string }{
 	{"mscgen", "# msc note;\nmsc {\n hscale=\"1.5\", width=800; a [label=\"A\"], b, \"c d\"; // note\n" +
 		`a=>b [label="one\n\"two\"", id="1"], a<<="c d"; |||; ...; --- [label="x"]; a note b [label="n;}"]; a -x b; a -- b; b->* [label=all]; }`,
 		`a>b:one "two" c d>a: b>a:all b>c d:all`},
+	{"mscgen, an entity called x", "msc{x,y;x->y;y x- x;y<-x}", "x>y: x>y:"},
 	{"Xù", `msc { a, b, c; a -> b [label="m"];
 		a alt c { b -> c [label="x"]; ---; b -> a [label="y"]; }; a loop c [label="2..3"] { a -> c [label="z"]; };
 		a par c { a -> b [label="p"]; ---; a -> c [label="q"]; }; a opt c { c -> a [label="o"]; }; }`, blocks},

@@ -1,8 +1,10 @@
 package notation
 
 import (
-	"regexp"
+	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/simsim-go/simsim/plugins/msc/internal/chart"
 )
@@ -24,26 +26,71 @@ func (t token) is(texts ...string) bool {
 	return false
 }
 
-// lexer makes the pattern for split from those of comments, strings and other tokens.
-func lexer(comment, quoted, other string) *regexp.Regexp {
-	return regexp.MustCompile(`^(?:(\s+|\pZ+|(?s:/\*.*?\*/)` + comment + `)|(` + quoted + `)|(/\*|["'])|` + other + `|.)`)
+// lexicon is what the tokens of a notation look like. All take /* */ as a comment.
+type lexicon struct {
+	lineComments []string
+	quotes       string
+	// backslash escapes a quote in a string; without it, a quote is doubled.
+	backslash bool
+	// signs are those of several characters, each before any that starts it.
+	signs []string
+	// dots may be part of any word, and not only of a number.
+	dots bool
 }
 
-func split(source chart.Source, text string, pattern *regexp.Regexp) (tokens []token, err error) {
+func (l *lexicon) split(source chart.Source, text string) (tokens []token, err error) {
 	for line := 1; text != ""; {
-		match := pattern.FindStringSubmatch(text)
+		first, size := utf8.DecodeRuneInString(text)
+		starts := func(prefix string) bool { return strings.HasPrefix(text, prefix) }
 		switch {
-		case match[1] != "":
-		case match[2] != "":
-			tokens = append(tokens, token{match[2][1 : len(match[2])-1], line, true})
-		case match[3] != "":
-			return nil, source.Errorf(line, "this %s is never closed", match[3])
+		case unicode.IsSpace(first):
+		case starts("/*"):
+			if size = strings.Index(text[2:], "*/") + 4; size < 4 {
+				return nil, source.Errorf(line, "this /* is never closed")
+			}
+		case slices.ContainsFunc(l.lineComments, starts):
+			if size = strings.IndexByte(text, '\n'); size < 0 {
+				size = len(text)
+			}
+		case strings.ContainsRune(l.quotes, first):
+			if size = l.stringSize(text); size == 0 {
+				return nil, source.Errorf(line, "this %c is never closed", first)
+			}
+			tokens = append(tokens, token{text[1 : size-1], line, true})
 		default:
-			tokens = append(tokens, token{text: match[0], line: line})
+			size = max(size, l.wordSize(text))
+			// An x is the cross of a lost message only where no name or arrow claims it.
+			if i := slices.IndexFunc(l.signs, starts); i >= 0 && !starts("x->") && !starts("X->") {
+				size = len(l.signs[i])
+			}
+			tokens = append(tokens, token{text: text[:size], line: line})
 		}
-		line, text = line+strings.Count(match[0], "\n"), text[len(match[0]):]
+		line, text = line+strings.Count(text[:size], "\n"), text[size:]
 	}
 	return tokens, nil
+}
+
+// stringSize includes the quotes, and is 0 if the second is missing.
+func (l *lexicon) stringSize(text string) int {
+	for i := 1; i < len(text); i++ {
+		switch {
+		case l.backslash && text[i] == '\\', !l.backslash && text[i] == text[0] && strings.HasPrefix(text[i+1:], text[:1]):
+			i++
+		case text[i] == text[0]:
+			return i + 1
+		}
+	}
+	return 0
+}
+
+func (l *lexicon) wordSize(text string) int {
+	for i, r := range text {
+		isPoint := r == '.' && (l.dots || (i > 0 && i+1 < len(text) && unicode.IsDigit(rune(text[i+1]))))
+		if !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' && !isPoint {
+			return i
+		}
+	}
+	return len(text)
 }
 
 // stream is the tokens that are left.

@@ -9,7 +9,7 @@ import (
 )
 
 var (
-	z120Tokens = lexer(``, `'(?:[^']|'')*'|"[^"]*"`, `[\pL\pN_.]+`)
+	z120Tokens = lexicon{quotes: `'"`, dots: true}
 	// A timer matters only by its timeout.
 	z120Loadless = words("inst text comment condition action label gate stop starttimer stoptimer set reset " +
 		"mscdocument endmscdocument language data msg timer utilities method endmethod suspension endsuspension variables")
@@ -71,7 +71,7 @@ type z120 struct {
 }
 
 func readZ120(source chart.Source, text string) (charts []*chart.Chart, err error) {
-	tokens, err := split(source, text, z120Tokens)
+	tokens, err := z120Tokens.split(source, text)
 	var z *z120
 	for rest := stream(tokens); len(rest) > 0 && err == nil; {
 		if first := rest.at(0); z == nil && rest.accept("msc") {

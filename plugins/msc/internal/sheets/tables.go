@@ -151,6 +151,9 @@ func (b *Book) readResources(t *table) error {
 				r.Classes = append(r.Classes, Class{Name: class.name, Rate: value})
 			}
 		}
+		if t.columns[2] >= 0 && r.Speed == 0 && len(r.Classes) > 0 {
+			b.Warnings = append(b.Warnings, t.Errorf(row, "this row gives costs for %s, but no speed", r.Name).Error())
+		}
 		b.Resources = append(b.Resources, r)
 	}
 	return nil
