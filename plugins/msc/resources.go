@@ -41,7 +41,9 @@ func (m *model) addEntities() {
 			numbers[key], m.entities = len(m.entities), append(m.entities, &entity{Entity: e})
 		}
 		known := m.entities[numbers[key]]
-		known.Label = cmp.Or(known.Label, e.Label)
+		if known.Label = cmp.Or(known.Label, e.Label); e.Label != "" && chart.Key(e.Label) != chart.Key(known.Label) {
+			m.warnings = append(m.warnings, fmt.Sprintf("%q and %q are taken as one entity, since both are named %s", known.Label, e.Label, e.Name))
+		}
 		return numbers[key]
 	}
 	for _, c := range m.named {

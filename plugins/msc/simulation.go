@@ -34,7 +34,7 @@ func newSimulation(results *sdk.Results, p params) (*simulation, error) {
 		return nil, err
 	}
 	s := &simulation{results: results, study: study, charts: map[*chart.Chart]*mean{}}
-	s.response = study.Estimate("response", "time from a request's arrival to the service of its last message")
+	s.response = study.Estimate("response", "response time")
 	for _, metric := range totals {
 		results.Metric(metric.name, metric.help, math.NaN) // the report fills it in
 	}
