@@ -124,7 +124,10 @@ func randomConfig(seed uint64) string {
 			"cores": pick(r, 1, 1, 3), "quantum": 0.5,
 			"discipline": pick(r, "fifo", "fifo", "fifo", "round_robin", "sharing", "priority", "delay"),
 		},
-		"network": object{"startup": pick(r, 0, 0.1, 1, 5), "per_byte": pick(r, 0, 0, 0.02)},
+		"network": object{
+			"startup": pick(r, 0, 0.1, 1, 5), "per_byte": pick(r, 0, 0, 0.02),
+			"jitter": pick(r, "0", "0", "exp(1)", "cv(2, 5)"), "reorder": r.IntN(2) == 0,
+		},
 	}
 	if processors != nil {
 		hardware["processors"], hardware["placement"] = processors, placement
