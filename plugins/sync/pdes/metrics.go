@@ -32,6 +32,7 @@ func (s *simulation) declare(r *sdk.Results) {
 	atEnd("speedup.bound", "speed-up if only the critical path on these LPs took time", (*reference).bound)
 	atEnd("parallelism", "that bound with a processor for each entity",
 		func(ref *reference) float64 { return ratio(ref.work, ref.path.onEntities) })
+	count("entities", "entities of the application", &s.shape.Entities)
 	count("committed", "events committed", &t.committed)
 	r.Metric("committed.checksum", "hash of each entity's committed events, in order",
 		func() float64 { return float64(s.population.checksum()) })

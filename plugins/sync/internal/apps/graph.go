@@ -67,8 +67,7 @@ func readGraph(sheet *sdk.Sheet) (*graph, error) {
 			return nil, err
 		}
 	}
-	// Shorter names first, so that node9 comes before node10.
-	for i, entity := range slices.SortedFunc(maps.Keys(entities), func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) }) {
+	for i, entity := range slices.SortedFunc(maps.Keys(entities), compareNames) {
 		entities[entity] = int32(i)
 	}
 	g.entities = len(entities)
@@ -79,6 +78,12 @@ func readGraph(sheet *sdk.Sheet) (*graph, error) {
 		}
 	}
 	return g, g.checkAcyclic(sheet)
+}
+
+// compareNames puts node9 before node10.
+func compareNames(a, b string) int {
+	const digits = "0123456789"
+	return cmp.Or(strings.Compare(strings.TrimRight(a, digits), strings.TrimRight(b, digits)), len(a)-len(b), strings.Compare(a, b))
 }
 
 // headerWidth is the width of the widest row above the first of the data.

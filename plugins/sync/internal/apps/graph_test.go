@@ -25,6 +25,7 @@ func TestTracesAsPeopleSaveThem(t *testing.T) {
 	}}
 	for _, text := range []string{
 		header + "1,,node10,0.5,2\n2,1,node9,1.5,3\n",
+		header + "1,,db,0.5,2\n2,1,client1,1.5,3\n",
 		header + "0,-1,10,0.5,2\n1,0,9,1.5,3\n",
 		header + "1,0,b,0.5,2\n2,1,a,1.5,3\n",
 		header + "1,NaN,b,0.5,2\n2,1.0,a,1.5,3\n",
