@@ -34,7 +34,6 @@ var noCauseWords = []string{"", "-", "–", "—", "-1", "0", "none", "null", "n
 type columns struct{ event, cause, entity, time, cost int }
 
 func readGraph(sheet *sdk.Sheet) (*graph, error) {
-	rows := slices.Clone(sheet.Rows[:min(len(sheet.Rows), 100)])
 	at, err := sheet.Header([]string{"event|event id", "cause|cause id|parent", "entity|entity id", "time|timestamp", "cost"})
 	if err != nil {
 		return nil, err
@@ -42,14 +41,10 @@ func readGraph(sheet *sdk.Sheet) (*graph, error) {
 	if len(sheet.Rows) == 0 {
 		return nil, sdk.InvalidFile(sheet.File, 0, "the trace has no events")
 	}
-	width := headerWidth(rows, sheet.Rows[0])
 	c := columns{at[0], at[1], at[2], at[3], at[4]}
 	g := &graph{events: make([]tracedEvent, len(sheet.Rows))}
 	events, entities := make(map[string]int32, len(sheet.Rows)), map[string]int32{}
 	for i, row := range sheet.Rows {
-		if len(row.Cells) > width {
-			return nil, sheet.Errorf(row, "the row has %d cells, but the header %d; is a comma both separator and decimal mark?", len(row.Cells), width)
-		}
 		event, entity := name(row, c.event), name(row, c.entity)
 		if event == "" || entity == "" {
 			return nil, sheet.Errorf(row, "each row needs an event and an entity")
@@ -84,16 +79,6 @@ func readGraph(sheet *sdk.Sheet) (*graph, error) {
 func compareNames(a, b string) int {
 	const digits = "0123456789"
 	return cmp.Or(strings.Compare(strings.TrimRight(a, digits), strings.TrimRight(b, digits)), len(a)-len(b), strings.Compare(a, b))
-}
-
-// headerWidth is the width of the widest row above the first of the data.
-func headerWidth(rows []sdk.SheetRow, first sdk.SheetRow) (width int) {
-	for _, row := range rows {
-		if row.Line < first.Line {
-			width = max(width, len(row.Cells))
-		}
-	}
-	return width
 }
 
 // name reads 7.0 as 7, which is how a column with gaps comes out of a data frame.

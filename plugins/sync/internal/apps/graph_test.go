@@ -53,7 +53,7 @@ var brokenTraces = map[string]string{
 	header + "1,,a,0,-1\n":             ":2: the cost is -1",
 	header + "1,,a,5,1\n2,1,a,4,1\n":   ":3: the time 4 is before that of its cause, 5 on line 2",
 	header + "1,2,a,5,1\n2,1,a,5,1\n":  ":2: this event is among its own causes",
-	header + "1,,a,0,1\n2,1,b,0,5,1\n": ":3: the row has 6 cells",
+	header + "1,,a,0,1\n2,1,b,0,5,1\n": ":3: this row has 6 cells",
 }
 
 func TestBrokenTracesNameLineAndCause(t *testing.T) {
