@@ -11,7 +11,8 @@ func benchSync(s *session) {
 		committed = append(committed, result.Metrics["committed"]/result.HostSeconds/1e6)
 		return float64(result.Events) / result.HostSeconds / 1e6
 	}
-	s.compare("Time warp, 4096 LPs", eventRate, rate, "ns-3 1024×16", s.ns3(1024, 16), "≥ 0.25")
+	s.compare("Time warp, 4096 LPs, with a window", eventRate, rate, "ns-3 1024×16", s.ns3(1024, 16), "≥ 0.25")
 	s.report("Time warp, 4096 LPs, committed events alone", eventRate, median(committed), "")
+	s.compare("Time warp, 4096 LPs, no window", eventRate, s.rate(config, short, "model.time_warp={}"), "ns-3 1024×16", s.ns3(1024, 16), "≥ 0.25")
 	s.compare("Time warp, 4096 LPs, peak memory after 4 M committed events", "MiB", s.memory(config, long), "after 1 M", s.memory(config, short), "about 1")
 }

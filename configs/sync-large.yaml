@@ -8,6 +8,7 @@ model:
   lookahead: 1
   end_time: 6
   phold: {entities: 4096, population: 16, remote: 0.25}
+  time_warp: {window: 4, gvt_interval: 16}
   event_cost: 1
   send_cost: 0.02
   receive_cost: 0.02
