@@ -6,10 +6,12 @@ package probe
 import (
 	"encoding/json"
 	"errors"
+	"reflect"
 
 	"github.com/expr-lang/expr/vm"
 
 	"github.com/simsim-go/simsim/internal/engine"
+	"github.com/simsim-go/simsim/internal/input"
 	"github.com/simsim-go/simsim/internal/kernel"
 	"github.com/simsim-go/simsim/internal/schema"
 	"github.com/simsim-go/simsim/internal/tree"
@@ -84,6 +86,12 @@ var Retune = define("retune", func(p *probe, changed *tree.Node) (wire.None, err
 	setup, err := schema.Read[engine.Setup](engine.SetupSchema, changed, "", tree.Pos{})
 	if err != nil {
 		return wire.None{}, err
+	}
+	if present, network := p.engine.Setup.Hardware.Network, &setup.Hardware.Network; present.Plugin != "" {
+		network.Plugin, network.Parameters = present.Plugin, present.Parameters // as the host has resolved them
+		if !reflect.DeepEqual(*network, present) {
+			return wire.None{}, input.AtPath("hardware.network", "its costs come from a second plugin, and cannot change in mid-run")
+		}
 	}
 	return wire.None{}, p.kernel.Machine().Retune(setup.Hardware, p.kernel.Now())
 })
