@@ -22,7 +22,7 @@ type Outcome struct {
 	Doubted []probe.Point
 }
 
-// Endless, as a number of events, is no bound.
+// Endless is no bound on a number of events.
 const Endless = math.MaxUint64
 
 // shortMove is the longest move that keeps a history which nobody has asked for.

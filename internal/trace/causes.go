@@ -73,7 +73,7 @@ type Causes[T any] struct {
 func (c *Causes[T]) Add(s *kernel.Scheduling, note T) {
 	e := &s.Event
 	*c.place(e) = Noted[T]{Hop{
-		Cause: s.Number, CauseTime: s.Origin.Time, CauseKind: s.Origin.Kind, FromProcessor: s.Processor,
+		Cause: s.Number, CauseTime: s.Time, CauseKind: s.Kind, FromProcessor: s.Processor,
 		Departure: s.Departure, Time: e.Time, Computed: s.Computed, Delay: s.Delay, Size: s.Size,
 		From: e.From, To: e.To, Kind: e.Kind, Timer: e.Class == kernel.Timer,
 	}, note}

@@ -95,7 +95,7 @@ func help(_ context.Context, c *Console, topic string) error {
 		if !strings.Contains(command.arguments, "EXPR") {
 			return nil
 		}
-	case !strings.HasPrefix("expressions", strings.ToLower(topic)):
+	case !strings.HasPrefix(strings.ToLower(topic), "expr"):
 		return unknownCommand(topic)
 	}
 	c.say(`An EXPR is written like kind == "x" && time > 500, with these names:`)

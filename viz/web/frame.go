@@ -14,6 +14,7 @@ import (
 const (
 	chainLinks = 8
 	tableRows  = 200
+	leastWidth = 760 // pixels
 )
 
 // focus is what the page looks at.
@@ -115,11 +116,13 @@ func draw(v *wire.View, at focus) *picture {
 	p := &picture{Tables: v.Tables}
 	for i, table := range p.Tables {
 		if len(table.Rows) > tableRows {
-			p.Tables[i].Rows = append(table.Rows[:tableRows], []string{fmt.Sprintf("and %d more", len(table.Rows)-tableRows)})
+			table.Rows[tableRows] = []string{fmt.Sprintf("and %d more", len(table.Rows)-tableRows)}
+			p.Tables[i].Rows = table.Rows[:tableRows+1]
 		}
 	}
 	if v.Tables = nil; len(v.Nodes) > 0 {
-		p.SVG = view.Fitted(at.Width, at.Height, *v)
+		scale := max(1, leastWidth/max(at.Width, 1)) // in less room, smaller text reads better than text that overlaps
+		p.SVG = view.Fitted(scale*max(at.Width, 1), scale*at.Height, *v)
 	}
 	return p
 }
