@@ -117,7 +117,7 @@ func (m *Machine) SerialTime() float64 {
 	if math.IsInf(fastest, 1) {
 		return 0
 	}
-	return m.work * fastest
+	return max(0, m.work) * fastest
 }
 
 // Use is what one processor did.

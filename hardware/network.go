@@ -25,7 +25,8 @@ type network struct {
 	// flat says that every message between two processors costs direct.fixed.
 	flat bool
 	// ordered says that messages could overtake each other, and must not.
-	ordered bool
+	ordered   bool
+	overheads bool
 
 	direct  price // of the complete graph
 	routes  map[uint64]price
@@ -57,6 +58,7 @@ func (m *Machine) connect() {
 	// Once costs have changed in mid-run, even equal messages can overtake.
 	n.ordered = !spec.Reorder && (!constant || m.retuned)
 	n.flat = constant && !n.ordered && m.topology == nil && !m.sharedNodes
+	n.overheads = spec.SendOverhead+spec.ReceiveOverhead > 0
 	m.holds = m.holds || m.HoldsMessages()
 }
 
@@ -153,7 +155,8 @@ func (m *Machine) Quote(from, to int32, size float64) (float64, error) {
 	if !m.Remote(from, to) {
 		return 0, nil
 	}
-	return m.arrival(Message{From: from, To: to, Size: size})
+	sending, receiving := m.Overheads()
+	return m.arrival(Message{From: from, To: to, Departure: sending + receiving, Size: size})
 }
 
 // QuotesHold reports whether Quote leaves nothing out but other messages.
@@ -187,6 +190,23 @@ func (m *Machine) settle(message *Message, arrival, now float64) float64 {
 		return n.order.behind(message, arrival, now)
 	}
 	return arrival
+}
+
+// Overheads returns the time that a processor spends on sending and on receiving a
+// message between nodes.
+func (m *Machine) Overheads() (sending, receiving float64) {
+	return m.spec.Network.SendOverhead, m.spec.Network.ReceiveOverhead
+}
+
+// HasOverheads reports whether either is above 0.
+func (m *Machine) HasOverheads() bool { return m.network.overheads }
+
+// Overhead returns the work that keeps a processor busy for that time. It is no part
+// of SerialTime, since one processor would not have it.
+func (m *Machine) Overhead(processor int32, time float64) (work float64) {
+	work = time / m.accounts[processor].factor
+	m.work -= work
+	return work
 }
 
 // FlatLatency returns the one cost of every message between two processors, if there is one.

@@ -7,13 +7,15 @@ import (
 
 // Network is the cost of messages between nodes.
 type Network struct {
-	Model     string        `choices:"linear,tcp,shared" help:"how a route is priced; linear if absent, but tcp for an extended routing matrix"`
-	Routing   string        `choices:"none,hops,latency" help:"neighbours only, fewest hops or least latency; if absent, none for links and hops for a graph or matrix file"`
-	Startup   float64       `default:"1" min:"0" unit:"time" help:"latency of a link: the time for a message of no size"`
-	PerByte   float64       `default:"0" min:"0" unit:"time/byte" help:"time for each byte on a link"`
-	Bandwidth float64       `above:"0" unit:"bytes/time" help:"the same as its inverse, in place of per_byte"`
-	Jitter    *variate.Dist `min:"0" unit:"time" help:"random time added to each message between nodes"`
-	Reorder   bool          `default:"false" help:"let a message overtake an earlier one between the same two LPs"`
+	Model           string        `choices:"linear,tcp,shared" help:"how a route is priced; linear if absent, but tcp for an extended routing matrix"`
+	Routing         string        `choices:"none,hops,latency" help:"neighbours only, fewest hops or least latency; if absent, none for links and hops for a graph or matrix file"`
+	Startup         float64       `default:"1" min:"0" unit:"time" help:"latency of a link: the time for a message of no size"`
+	PerByte         float64       `default:"0" min:"0" unit:"time/byte" help:"time for each byte on a link"`
+	Bandwidth       float64       `above:"0" unit:"bytes/time" help:"the same as its inverse, in place of per_byte"`
+	SendOverhead    float64       `default:"0" min:"0" unit:"time" help:"time that a processor spends on each message to another node"`
+	ReceiveOverhead float64       `default:"0" min:"0" unit:"time" help:"time that a processor spends on each message from another node"`
+	Jitter          *variate.Dist `min:"0" unit:"time" help:"random time added to each message between nodes"`
+	Reorder         bool          `default:"false" help:"let a message overtake an earlier one between the same two LPs"`
 
 	Window     float64  `default:"64KiB" above:"0" unit:"bytes" help:"mean window (tcp)"`
 	RTT        *float64 `min:"0" unit:"time" help:"round-trip time of a link; twice its latency if absent (tcp)"`

@@ -11,6 +11,7 @@ import (
 
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/accuracy"
 	"github.com/simsim-go/simsim/internal/schema"
 	"github.com/simsim-go/simsim/internal/testkit"
 	"github.com/simsim-go/simsim/plugins"
@@ -20,7 +21,7 @@ import (
 var update = flag.Bool("update", false, "rewrite the generated tables in docs/")
 
 // documentedSchemas are what <!-- keys: NAME --> may name, besides a section of the config.
-var documentedSchemas = map[string]*schema.Schema{}
+var documentedSchemas = map[string]*schema.Schema{"fit": accuracy.FitSchema}
 
 func eachPage(t *testing.T, test func(t *testing.T, path, page string)) {
 	paths := []string{filepath.Join(repository, "README.md")}

@@ -119,6 +119,7 @@ func TestWrongConfigsNameFileLineKeyAndWhatIsAllowed(t *testing.T) {
 		{"a.yaml", "plugin: p\nmodel.lps: 1", `a.yaml:2: unknown key "model.lps"; in a file, nest it`},
 		{"a.yaml", "plugin: p\n---\nseed: 2", "a.yaml:3: a second YAML document"},
 		{"a.yaml", "plugin: p\nmodel:\n\tlps: 1", "a.yaml:3: this is not YAML: the line is indented with a tab"},
+		{"a.yaml", "plugin: é\nseed: 1 # \xe9", "a.yaml:2: this line is not UTF-8"},
 		{"a.yaml", "seed: 1", "a.yaml:1: plugin: is missing"},
 		{"a.yaml", "", "a.yaml:1: a config is a map"},
 		{"a.yaml", "version: 2\nnew: 1", "a.yaml:1: version: this SimSim reads configs up to version 1"},

@@ -85,14 +85,16 @@ type Kernel struct {
 	jobs     pool.Pool[heldJob]
 	messages pool.Pool[heldMessage]
 
-	event       Event
-	actions     Actions
-	origin      Origin  // of the actions being played
-	computed    float64 // by that origin so far; kept only for the observer
-	observer    Observer
-	interrupted atomic.Bool
-	warm        warming
-	batch       batch
+	event        Event
+	actions      Actions
+	origin       Origin  // of the actions being played
+	computed     float64 // by that origin so far; kept only for the observer
+	cameFromAfar bool    // the present event is a message from another node
+	charged      Actions // with the overheads of messages
+	observer     Observer
+	interrupted  atomic.Bool
+	warm         warming
+	batch        batch
 }
 
 // New places a model's LPs on the hardware. Kinds is the table that the model fills.
@@ -232,7 +234,7 @@ func (k *Kernel) arrive(e entry) {
 	hash = (hash ^ hash>>32 ^ e.route ^ k.kinds.hashes[e.kind()]) * fingerprintFactor
 	k.fingerprint = hash ^ hash>>32
 	k.origin.Processor = k.machine.ProcessorOf(e.to())
-	switch e.class() {
+	switch k.cameFromAfar = e.class() == remoteMessage; e.class() {
 	case remoteMessage:
 		k.machine.Account(k.origin.Processor).Receive()
 	case Timer:

@@ -13,7 +13,9 @@ func isAmount(x float64) bool { return x >= 0 && x <= math.MaxFloat64 }
 // play carries out one handler's actions.
 func (k *Kernel) play(actions []Action) {
 	m, processor := k.machine, k.origin.Processor
-	k.computed = 0
+	if k.computed = 0; m.HasOverheads() {
+		actions = k.withOverheads(actions)
+	}
 	var start float64
 	switch m.Class(processor) {
 	case hardware.Plain:

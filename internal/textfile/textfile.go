@@ -64,6 +64,9 @@ var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 // ends and no byte-order mark. Errors blame the file called name.
 func Decode(name string, data []byte) (string, error) {
 	if source := detect(data); source != nil {
+		if line := mixedLine(data); line > 0 && source == encoding.Encoding(charmap.Windows1252) {
+			return "", input.AtLine(name, line, "this line is not UTF-8, though others are; save the whole file as UTF-8")
+		}
 		var err error
 		if data, err = source.NewDecoder().Bytes(data); err != nil {
 			return "", input.AtLine(name, 0, "cannot decode it: %v", err)
@@ -97,4 +100,21 @@ func detect(data []byte) encoding.Encoding {
 		return charmap.Windows1252
 	}
 	return nil
+}
+
+// mixedLine returns the first line that is not UTF-8, if another has a byte-order
+// mark or non-ASCII letters that are; else 0. No one decoding suits both.
+func mixedLine(data []byte) int {
+	number, first, proven := 0, 0, bytes.HasPrefix(data, []byte("\ufeff"))
+	for line := range bytes.Lines(data) {
+		if number++; utf8.Valid(line) {
+			proven = proven || utf8.RuneCount(line) < len(line)
+		} else if first == 0 {
+			first = number
+		}
+	}
+	if !proven {
+		return 0
+	}
+	return first
 }

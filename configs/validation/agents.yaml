@@ -1,0 +1,9 @@
+# Mobile agents on two compute servers, for simsim validate: a second of the model
+# lasts a millisecond.
+version: 1
+include: ../agents.yaml
+model:
+  servers: 2
+  server_type: compute
+  arrival: {rate: 0.15}
+  analysis: {horizon: 1500}
