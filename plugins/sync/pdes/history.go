@@ -89,9 +89,7 @@ func (h *History) Execute() []Event {
 	h.preserve(r)
 	created, cost := lp.execute()
 	r.cost, r.created = cost, int32(len(created))
-	for _, e := range created {
-		h.created = append(h.created, e)
-	}
+	h.created = append(h.created, created...)
 	lp.uncommitted++
 	if lp.history == nil {
 		lp.history = h
