@@ -12,6 +12,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/hashicorp/go-hclog"
 	"golang.org/x/sync/errgroup"
@@ -167,6 +168,13 @@ func (s *study) attempt(ctx context.Context, plugin *host.Plugin, t task) (*jour
 		err = solve(limited, plugin, cfg, entry)
 	} else {
 		err = simulate(limited, plugin, cfg, entry, t.keepViews)
+	}
+	if err != nil && plugin.Broken() && strings.Contains(err.Error(), "signal: terminated") {
+		// A scheduler ends all of a job's processes, and may reach the plugin first.
+		select {
+		case <-ctx.Done():
+		case <-time.After(2 * time.Second):
+		}
 	}
 	switch blamed, _ := errors.AsType[*input.Error](err); {
 	case err == nil:

@@ -115,14 +115,23 @@ type Regions struct {
 	// Legend heads the kinds.
 	Legend string
 	Kinds  []string
+	// Grey names a kind that should stand back.
+	Grey string
 	// Cell gives an index of Kinds, or -1 for none. An unsure cell is pale, with a question mark.
 	Cell func(x, y int) (kind int, unsure bool)
+}
+
+func (r Regions) colour(kind int) color.RGBA {
+	if r.Kinds[kind] == r.Grey {
+		return hex(0xd1d5db)
+	}
+	return category(kind)
 }
 
 func (r Regions) draw(canvas draw.Canvas) {
 	canvas = legend(r.head(canvas), r.Legend, r.Kinds, func(i int, c draw.Canvas, centre vg.Point) {
 		corner := vg.Point{X: 9, Y: 5}
-		fill(c, vg.Rectangle{Min: centre.Sub(corner), Max: centre.Add(corner)}, category(i))
+		fill(c, vg.Rectangle{Min: centre.Sub(corner), Max: centre.Add(corner)}, r.colour(i))
 	})
 	var cells [][2]cell
 	for i, kind := range r.Kinds {
@@ -133,7 +142,7 @@ func (r Regions) draw(canvas draw.Canvas) {
 		}
 		sure.texts, unsure.texts = append(sure.texts, ""), append(unsure.texts, "?")
 		pale := func(channel uint8) uint8 { return channel/2 + 128 }
-		sure.colour = category(i)
+		sure.colour = r.colour(i)
 		unsure.colour = color.RGBA{pale(sure.colour.R), pale(sure.colour.G), pale(sure.colour.B), 255}
 		cells = append(cells, [2]cell{sure, unsure})
 	}

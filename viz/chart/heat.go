@@ -16,6 +16,8 @@ type Heat struct {
 	Grid
 	// Cell is the value at two indexes of X and Y, or NaN. An unsure one stands in brackets.
 	Cell func(x, y int) (value float64, unsure bool)
+	// Span has values that the colour scale must reach, so that several maps can share one.
+	Span []float64
 	// Centre, if not nil, is the value that is white, with orange below and blue above.
 	Centre *float64
 	// Boundary, if not nil, is a surface along whose zero a line is drawn.
@@ -25,6 +27,7 @@ type Heat struct {
 func (h Heat) draw(canvas draw.Canvas) {
 	canvas = h.head(canvas)
 	var values extent
+	values.add(h.Span...)
 	for y := range h.Y {
 		for x := range h.X {
 			value, _ := h.Cell(x, y)

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"path"
@@ -37,7 +38,24 @@ type section struct {
 // plotter makes a sweep's figures.
 type plotter struct {
 	*batch.Results
-	planes []*grid.Plane
+	// linePlanes are the planes, or with a winner axis those that set its values side by side.
+	planes, linePlanes []*grid.Plane
+}
+
+func newPlotter(results *batch.Results) plotter {
+	p := plotter{Results: results, planes: results.Planes()}
+	if rivals := p.Axes.Index(p.Winner); rivals > 1 {
+		axes, places := slices.Clone(p.Axes), make([]grid.Point, len(p.Points))
+		axes[1], axes[rivals] = axes[rivals], axes[1]
+		for i, point := range p.Points {
+			places[i] = slices.Clone(point.At)
+			places[i][1], places[i][rivals] = point.At[rivals], point.At[1]
+		}
+		p.linePlanes = axes.Planes(places)
+	} else if len(p.Axes) > 0 {
+		p.linePlanes = p.planes
+	}
+	return p
 }
 
 func (p plotter) sections() ([]section, error) {
@@ -50,8 +68,8 @@ func (p plotter) sections() ([]section, error) {
 	sections = append(sections, curves...)
 	budget := maxMinorFigures
 	for _, metric := range p.Metrics {
-		if !slices.Contains(leading, metric) && p.varies(metric) {
-			if figures := p.overview(metric); len(figures) <= budget {
+		if span := p.span(metric); !slices.Contains(leading, metric) && span != nil && span[0] < span[1] {
+			if figures := p.overview(metric, span); len(figures) <= budget {
 				sections, budget = append(sections, section{Heading: metric, Figures: figures, minor: true}), budget-len(figures)
 			}
 		}
@@ -87,18 +105,6 @@ func matching(metrics []string, pattern string) []string {
 	})
 }
 
-func (p plotter) varies(metric string) bool {
-	first := math.NaN()
-	for i := range p.Points {
-		if mean := p.Points[i].Estimate(metric).Mean; math.IsNaN(first) {
-			first = mean
-		} else if mean != first && !math.IsNaN(mean) {
-			return true
-		}
-	}
-	return false
-}
-
 // spread picks at most so many of n indexes evenly, the first and the last among them.
 func spread(n, most int) []int {
 	picked := make([]int, min(n, most))
@@ -114,7 +120,7 @@ func somePlanes(planes []*grid.Plane) (picked []*grid.Plane, note string) {
 		picked = append(picked, planes[i])
 	}
 	if len(picked) < len(planes) {
-		note = fmt.Sprintf("%d of %d slices are drawn; each has its matrix.", len(picked), len(planes))
+		note = fmt.Sprintf("%d of %d slices are drawn; the tables have them all.", len(picked), len(planes))
 	}
 	return picked, note
 }
@@ -125,29 +131,43 @@ func (p plotter) metricSection(metric string) section {
 		s.Figures = p.scatters(metric)
 	}
 	planes, note := somePlanes(p.planes)
+	span := p.span(metric)
 	for _, plane := range planes {
 		if isMap(plane) {
-			s.Figures = append(s.Figures, p.heat(metric, plane))
-		}
-		if len(p.Axes) > 0 {
-			s.Figures = append(s.Figures, p.lines(metric, plane))
+			s.Figures = append(s.Figures, p.heat(metric, plane, span))
 		}
 	}
-	s.Note = note
+	planes, linesNote := somePlanes(p.linePlanes)
+	for _, plane := range planes {
+		s.Figures = append(s.Figures, p.lines(metric, plane))
+	}
+	s.Note = cmp.Or(note, linesNote)
 	return s
+}
+
+// span is the least and the greatest mean of a metric, or nil.
+func (p plotter) span(metric string) (ends []float64) {
+	for i := range p.Points {
+		if e := p.Points[i].Estimate(metric); e.N > 0 && ends == nil {
+			ends = []float64{e.Mean, e.Mean}
+		} else if e.N > 0 {
+			ends[0], ends[1] = min(ends[0], e.Mean), max(ends[1], e.Mean)
+		}
+	}
+	return ends
 }
 
 func isMap(plane *grid.Plane) bool { return len(plane.X.Values) > 1 && len(plane.Y.Values) > 1 }
 
 // overview is the one kind of figure that shows a metric best.
-func (p plotter) overview(metric string) (figures []*figure) {
+func (p plotter) overview(metric string, span []float64) (figures []*figure) {
 	if p.Sampled {
 		return p.scatters(metric)
 	}
-	planes, _ := somePlanes(p.planes)
+	planes, _ := somePlanes(p.linePlanes)
 	for _, plane := range planes {
 		if isMap(plane) && len(plane.Y.Values) > maxLines {
-			figures = append(figures, p.heat(metric, plane))
+			figures = append(figures, p.heat(metric, plane, span))
 		} else {
 			figures = append(figures, p.lines(metric, plane))
 		}
@@ -191,14 +211,14 @@ func (p plotter) title(metric string) string {
 	return fmt.Sprintf("%s in %s over %s", word, p.Metric, strings.Join(baseline, ", "))
 }
 
-func (p plotter) heat(metric string, plane *grid.Plane) *figure {
+func (p plotter) heat(metric string, plane *grid.Plane, span []float64) *figure {
 	estimateAt := func(metric string, x, y int) batch.Estimate {
 		if i, present := plane.Cell(x, y); present {
 			return p.Points[i].Estimate(metric)
 		}
 		return batch.Estimate{Mean: math.NaN()}
 	}
-	heat := chart.Heat{Caption: chart.Caption{Title: p.title(metric), Note: plane.Label()}, Grid: gridOf(plane), Centre: p.neutral(metric)}
+	heat := chart.Heat{Caption: chart.Caption{Title: p.title(metric), Note: plane.Label()}, Grid: gridOf(plane), Span: span, Centre: p.neutral(metric)}
 	heat.Cell = func(x, y int) (float64, bool) {
 		e := estimateAt(metric, x, y)
 		return e.Mean, heat.Centre != nil && e.Low < e.High && !e.Differs(*heat.Centre)
@@ -219,7 +239,7 @@ func (p plotter) level() string { return fmt.Sprintf("%.4g%%", 100*p.Confidence)
 
 // frame is a plot of a metric against an axis, with no lines yet.
 func (p plotter) frame(metric string, along batch.Axis) chart.Lines {
-	frame := chart.Lines{Caption: chart.Caption{Title: p.title(metric)}, XLabel: along.Name, YLabel: metric, LogX: along.Log}
+	frame := chart.Lines{Caption: chart.Caption{Title: p.title(metric)}, XLabel: along.Name, YLabel: metric, LogX: along.Log || growsByFactors(along)}
 	if !along.Numeric {
 		frame.XNames = labels(along)
 	}
@@ -235,6 +255,12 @@ func (p plotter) frame(metric string, along batch.Axis) chart.Lines {
 		}
 	}
 	return frame
+}
+
+// growsByFactors spots values such as 0.1, 1, 3, 10, of which a linear scale would crowd the lower half.
+func growsByFactors(axis batch.Axis) bool {
+	v := axis.Values
+	return axis.Numeric && len(v) > 2 && v[0].Number > 0 && v[(len(v)-1)/2].Number-v[0].Number < (v[len(v)-1].Number-v[0].Number)/8
 }
 
 func extend(line *chart.Line, x float64, e batch.Estimate) {

@@ -44,7 +44,8 @@ func (p plotter) verdicts() section {
 	if len(p.Goals) == 0 {
 		return section{}
 	}
-	template := chart.Regions{Caption: chart.Caption{Title: "Goals"}, Kinds: []string{string(batch.Met), string(batch.Missed), string(batch.Undecided)}}
+	template := chart.Regions{Caption: chart.Caption{Title: "Goals"}, Grey: string(batch.Undecided)}
+	template.Kinds = []string{string(batch.Met), string(batch.Missed), template.Grey}
 	for _, goal := range p.Goals {
 		template.Note = joined("; ", template.Note, goal.Text)
 	}

@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
@@ -34,7 +33,7 @@ var pageSource string
 
 // Write writes the page and the plots into the results' folder, and returns the page's warnings.
 func Write(results *batch.Results) (warnings []string, err error) {
-	p := plotter{results, results.Planes()}
+	p := newPlotter(results)
 	sections, err := p.sections()
 	if err != nil {
 		return nil, err
@@ -172,16 +171,10 @@ func (p plotter) runList(rows []batch.Row) runList {
 
 // ranges has the least and the greatest mean of each metric.
 func (p plotter) ranges() table {
-	t := table{Columns: []string{"Metric", "Least mean", "Greatest mean", "Points"}}
+	t := table{Columns: []string{"Metric", "Least mean", "Greatest mean"}}
 	for _, metric := range p.Metrics {
-		var means []float64
-		for i := range p.Points {
-			if e := p.Points[i].Estimate(metric); e.N > 0 {
-				means = append(means, e.Mean)
-			}
-		}
-		if means != nil {
-			t.Rows = append(t.Rows, []string{metric, terminal.Number(slices.Min(means)), terminal.Number(slices.Max(means)), strconv.Itoa(len(means))})
+		if span := p.span(metric); span != nil {
+			t.Rows = append(t.Rows, []string{metric, terminal.Number(span[0]), terminal.Number(span[1])})
 		}
 	}
 	return t
