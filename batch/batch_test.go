@@ -104,7 +104,7 @@ func TestSeriesAreAveragedWhereTheirTimesAgree(t *testing.T) {
 
 func TestNoCellIsAFormula(t *testing.T) {
 	for cell, want := range map[string]string{
-		"=1+1": "'=1+1", " @SUM(A1)": "' @SUM(A1)", "\t+x": "'\t+x", "-2+3": "'-2+3", "-Inf": "'-Inf", "-1.5e-7": "-1.5e-7", "a=b": "a=b", "": "",
+		"=1+1": "'=1+1", "@SUM(A1)": "'@SUM(A1)", "\t+x": "'\t+x", "-2+3": "'-2+3", "-Inf": "'-Inf", "-1.5e-7": "-1.5e-7", "a=b": "a=b", "": "",
 	} {
 		if got := inert(cell); got != want {
 			t.Errorf("%q gives %q", cell, got)

@@ -223,11 +223,9 @@ func cheapestSet(costs []float64, suffices func(set) (bool, error)) (best set, f
 		}
 		return grow(grow(failing, others[:len(others)/2]), others[len(others)/2:])
 	}
-	for ruledOut := set(0); ; {
-		if !fails(best) {
-			return best, err == nil, err
-		}
-		if ruledOut = grow(best, (all &^ best).members()); ruledOut == all || err != nil {
+	for fails(best) {
+		ruledOut := grow(best, (all &^ best).members())
+		if ruledOut == all || err != nil {
 			return 0, false, err
 		}
 		for s := range price {
@@ -237,4 +235,5 @@ func cheapestSet(costs []float64, suffices func(set) (bool, error)) (best set, f
 		}
 		best = set(slices.Index(price, slices.Min(price)))
 	}
+	return best, err == nil, err
 }

@@ -177,7 +177,7 @@ func cutDown(t *testing.T, cfg *config.Config) *config.Config {
 		prefix := fmt.Sprintf("sweep.axes.%d.", i)
 		if values := axis.Field("values"); values != nil && len(values.Items) > 2 {
 			ends := *values
-			ends.Items = append(values.Items[:1:1], values.Items[len(values.Items)-1])
+			ends.Items = slices.Delete(slices.Clone(values.Items), 1, len(values.Items)-1)
 			cfg, _ = cfg.WithNode(prefix+"values", &ends)
 		} else if axis.Field("from") != nil {
 			settings = append(settings, prefix+"step=null", prefix+"factor=null", prefix+"points=2")

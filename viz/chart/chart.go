@@ -3,7 +3,6 @@
 package chart
 
 import (
-	"bytes"
 	"fmt"
 	"image/png"
 	"io"
@@ -48,12 +47,17 @@ type Caption struct {
 func SVG(c Chart) []byte {
 	canvas := vgsvg.New(width, height)
 	render(c, canvas)
-	var out bytes.Buffer
-	_, _ = canvas.WriteTo(&out) // a Buffer never fails
-	svg := out.Bytes()[bytes.Index(out.Bytes(), []byte("<svg")):]
-	const family = `style="font-family:Liberation Sans`
-	return bytes.ReplaceAll(svg, []byte(family), []byte(family+",Arial,Helvetica,sans-serif")) // all of the same widths
+	var out strings.Builder
+	_, _ = canvas.WriteTo(&out) // a Builder never fails
+	_, svg, _ := strings.Cut(out.String(), "<svg")
+	return []byte("<svg" + forBrowsers.Replace(svg))
 }
+
+// forBrowsers adds fonts of the same widths, and lets a picture fill its frame.
+// Escaped text holds neither pattern.
+var forBrowsers = strings.NewReplacer(
+	`style="font-family:Liberation Sans`, `style="font-family:Liberation Sans,Arial,Helvetica,sans-serif`,
+	"<image ", `<image preserveAspectRatio="none" `)
 
 // WritePNG draws a chart as a picture.
 func WritePNG(w io.Writer, c Chart) error {

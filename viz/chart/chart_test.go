@@ -101,10 +101,12 @@ func TestTheZeroLineOfAPlaneIsExact(t *testing.T) {
 func TestTheFirstCellIsBottomLeft(t *testing.T) {
 	for _, side := range []int{2, 60} {
 		names := slices.Repeat([]string{"1"}, side)
+		heat := Heat{Grid: Grid{X: names, Y: names}, Cell: func(x, y int) (float64, bool) { return float64(min(1, 2*x/side+2*y/side)), false }}
+		if stretched := bytes.Contains(SVG(heat), []byte(`<image preserveAspectRatio="none"`)); stretched != (side == 60) {
+			t.Errorf("%d cells a side: a picture that fills the axes is %t", side, stretched)
+		}
 		var file bytes.Buffer
-		err := WritePNG(&file, Heat{Grid: Grid{X: names, Y: names}, Cell: func(x, y int) (float64, bool) {
-			return float64(min(1, 2*x/side+2*y/side)), false
-		}})
+		err := WritePNG(&file, heat)
 		picture, decodeErr := png.Decode(&file)
 		if err != nil || decodeErr != nil {
 			t.Fatal(err, decodeErr)

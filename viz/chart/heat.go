@@ -36,7 +36,7 @@ func (h Heat) draw(canvas draw.Canvas) {
 	}
 	shades := newShading(values, h.Centre)
 	few, most := len(h.X)*len(h.Y) <= 1000, 3
-	if size := max(math.Abs(values.low), math.Abs(values.high)); size < 1e4 || values.high-values.low < size/10 {
+	if size := max(math.Abs(values.low), math.Abs(values.high)); (size >= 1e3 && size < 1e4) || values.high-values.low < size/10 {
 		most = 4
 	}
 	h.drawCells(shades.bar(canvas), func(x, y int) cell {

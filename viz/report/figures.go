@@ -282,6 +282,7 @@ func (p plotter) lines(metric string, plane *grid.Plane) *figure {
 	}
 	frame := p.frame(metric, along)
 	frame.Legend, frame.Note = across.Name, joined(". ", plane.Label(), frame.Note)
+	frame.Scatter = !along.Numeric && len(across.Values) == 1 // nothing lies between two names
 	most := maxLines
 	if !across.Numeric {
 		most *= 2

@@ -38,7 +38,7 @@ func opened(t *testing.T, dir string, data []byte) (*Journal, error) {
 
 func TestACutAnywhereKeepsTheWholeLinesAndTheRestIsReadLater(t *testing.T) {
 	data, dir := written(t, t.TempDir(), entry(0, OK, 0.1), entry(1, OK, 1.0/3)), t.TempDir()
-	for length := range len(data) {
+	for length := range data {
 		j, err := opened(t, dir, data[:length])
 		if err != nil || j.Len() != bytes.Count(data[:length], []byte("\n")) {
 			t.Fatalf("cut at %d: %d runs, %v", length, j.Len(), err)
