@@ -170,10 +170,11 @@ sweep:
 // cutDown keeps the first and last value of each axis, and stops each run early.
 func cutDown(t *testing.T, cfg *config.Config) *config.Config {
 	settings := []string{"stop.events=2000", "sweep.replications=1"}
-	if cfg.Root().Field("sweep").Field("where") != nil {
-		return mustSet(t, cfg, settings...) // which might drop all corners
+	axes, found := cfg.Root().Find("sweep.axes")
+	if _, filtered := cfg.Root().Find("sweep.where"); filtered || !found { // where might drop all corners
+		return mustSet(t, cfg, settings...)
 	}
-	for i, axis := range cfg.Root().Field("sweep").Field("axes").Items {
+	for i, axis := range axes.Items {
 		prefix := fmt.Sprintf("sweep.axes.%d.", i)
 		if values := axis.Field("values"); values != nil && len(values.Items) > 2 {
 			ends := *values
