@@ -51,3 +51,33 @@ func ExampleSimulate() {
 	// model.lps=1 90
 	// model.lps=2 59
 }
+
+// retreat moves each idle subtree to the LP of its parent.
+type retreat struct{}
+
+func (retreat) Next() pdevs.Request { return pdevs.Request{Steps: 2, Matrices: true} }
+
+func (retreat) Place(s *pdevs.Survey, placement []int32) {
+	for model := int32(1); int(model) < len(placement); model++ {
+		if steps, _ := s.Activity(model); steps == 0 {
+			placement[model] = placement[s.Parent(model)]
+		}
+	}
+}
+
+func ExampleModel_SetBalancer() {
+	plugin := sdk.Define("clocks", "a clock that has stopped, and two others", func(w *sdk.World[pdevs.Packet], options pdevs.Options) error {
+		var m pdevs.Model[int]
+		m.AddAtomic(pdevs.Top, &clock{ticks: 3})
+		m.AddAtomic(pdevs.Top, &clock{neighbour: 3})
+		m.AddAtomic(pdevs.Top, &clock{neighbour: 2})
+		m.SetBalancer(retreat{})
+		return pdevs.Simulate(w, options, &m)
+	})
+	result, err := sdktest.Try(plugin, "model: {lps: 4, partition: modulo, balancer: custom}")
+	if err != nil {
+		panic(err)
+	}
+	fmt.Println(result.Metrics["migrations"])
+	// Output: 1
+}

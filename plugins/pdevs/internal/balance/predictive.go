@@ -76,8 +76,13 @@ func (p *Predictive) Place(s *Survey, placement []int32) {
 	}
 	stepTime := s.Ran / float64(p.request.Steps)
 	p.request = Request{Steps: min(p.traced, batch), Traced: min(p.traced, batch)}
-	if p.traced >= batch && stepTime > 0 {
-		p.request.Steps = int(min(max(batch, s.Took/surveyShare/stepTime), math.MaxInt32))
+	if p.traced >= batch {
+		// A survey visits every model, so the steps between two should visit as many.
+		steps := max(batch, float64(len(placement)*len(p.history))/float64(p.records))
+		if stepTime > 0 {
+			steps = max(steps, s.Took/surveyShare/stepTime)
+		}
+		p.request.Steps = int(min(steps, math.MaxInt32))
 	}
 }
 
