@@ -3,8 +3,8 @@
 include: ../pdevs.yaml
 sweep:
   axes:
-    - {path: model.transition_cost, from: 0, to: 100, step: 10, name: cost of a transition}
-    - {path: hardware.network.startup, from: 0, to: 30, step: 3, name: startup of a message}
+    - {path: model.transition_cost, values: [1, 2, 5, 10, 20, 30, 50, 75, 100], scale: log, name: cost of a transition}
+    - {path: hardware.network.startup, from: 0, to: 30, step: 5, name: startup of a message}
     - name: placement
       cases:
         - {name: modulo, set: {model.partition: modulo}}
