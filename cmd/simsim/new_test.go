@@ -17,7 +17,8 @@ func inFolder(t *testing.T, dir string, line ...string) string {
 	t.Helper()
 	command := exec.Command(line[0], line[1:]...)
 	command.Dir = dir
-	command.Env = append(command.Environ(), "GOPROXY=off", "GOWORK=off", "PYTHONDONTWRITEBYTECODE=1", "SIMSIM_SDK="+repository)
+	command.Env = append(command.Environ(), "GOPROXY=off", "GOWORK=off", "PYTHONDONTWRITEBYTECODE=1", "SIMSIM_SDK="+repository,
+		"GOFLAGS=-buildvcs=false -ldflags=-s -vet=off") // which halves the cost of a link
 	output, err := command.CombinedOutput()
 	if err != nil {
 		t.Fatalf("%.200s: %v\n%s", strings.Join(line, " "), err, output)

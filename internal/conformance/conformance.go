@@ -290,7 +290,7 @@ func (c *checker) inspection() (string, error) {
 
 func (c *checker) exit() (string, error) {
 	if c.unclean > 0 {
-		return "", fmt.Errorf("%d of %d processes did not exit with status 0 within two seconds of being told to\n%s", c.unclean, c.closed, exitAdvice)
+		return "", fmt.Errorf("%d of %d processes did not exit with status 0 within five seconds of being told to\n%s", c.unclean, c.closed, exitAdvice)
 	}
 	return fmt.Sprintf("all %d processes left with status 0", c.closed), nil
 }

@@ -1,6 +1,7 @@
 package conformance
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -46,15 +47,15 @@ func record(ctx context.Context, p *host.Plugin, cfg *config.Config, how plan) (
 			horizon = min(how.events, 2*uint64(len(t.events))+1)
 		}
 		part, err := engine.Record.Call(s, engine.Horizon{Events: &horizon})
-		if err != nil {
+		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
-		} else if part.Status.Fault != nil {
+		}
+		if part.Status.Fault != nil {
 			return nil, part.Status.Fault
-		} else if ctx.Err() != nil {
-			return nil, ctx.Err()
 		}
 		t.events = append(t.events, part.Events...)
-		if part.Status.Stopped != "" || part.Status.Events >= how.events || (how.budget > 0 && time.Since(began) > how.budget) {
+		overdue := how.budget > 0 && time.Since(began) > how.budget && len(t.events) >= shortEvents
+		if part.Status.Stopped != "" || part.Status.Events >= how.events || overdue {
 			break
 		}
 		if how.inspected && len(t.events) > 0 {
@@ -126,17 +127,10 @@ func (t *trace) differs(reference *trace) string {
 	for _, name := range names {
 		if want[name] != got[name] {
 			return fmt.Sprintf("all %d events agree, but %s differs\n  %s: %.200s\n  %s: %.200s",
-				len(t.events), name, reference.name, orAbsent(want[name]), t.name, orAbsent(got[name]))
+				len(t.events), name, reference.name, cmp.Or(want[name], "absent"), t.name, cmp.Or(got[name], "absent"))
 		}
 	}
 	return ""
-}
-
-func orAbsent(figure string) string {
-	if figure == "" {
-		return "absent"
-	}
-	return figure
 }
 
 func (t *trace) word(events []engine.Recorded, at int) string {

@@ -94,6 +94,7 @@ func (c *Conn) Close() (clean bool) {
 			_, _ = c.stream.Recv() // only the end can come
 		}
 		c.exchanges.Add(1)
+		c.dismiss()
 	}
 	if c.process != nil {
 		c.client.Kill()
@@ -103,6 +104,21 @@ func (c *Conn) Close() (clean bool) {
 		c.detach()
 	}
 	return c.process == nil || (c.process.command.ProcessState != nil && c.process.command.ProcessState.Success())
+}
+
+// dismiss tells a process to leave, and waits longer than go-plugin would: on a
+// busy machine an interpreter can take seconds over it.
+func (c *Conn) dismiss() {
+	const grace = 5 * time.Second
+	if c.process == nil {
+		return
+	}
+	overdue := time.AfterFunc(grace, func() { c.Abort(errors.New("it did not leave")) })
+	defer overdue.Stop()
+	if protocol, err := c.client.Client(); err == nil {
+		protocol.Close()
+	}
+	<-c.process.ended
 }
 
 // exchange sends a request and returns its reply, answering questions between.

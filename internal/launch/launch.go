@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -37,7 +38,7 @@ func Start(ctx context.Context, program Program, logger hclog.Logger, patience t
 	defer release()
 	config.RunnerFunc = func(_ hclog.Logger, template *exec.Cmd, socketDir string) (runner.Runner, error) {
 		p.command = program.command()
-		p.command.Env = append(template.Env, wire.LifelineVariable+"=1")
+		p.command.Env = slices.Concat(template.Env, []string{wire.LifelineVariable + "=1"})
 		p.socketDir, c.process = socketDir, p
 		return abandonable{p, ctx, giveUp}, nil
 	}
