@@ -5,23 +5,27 @@ package plugins
 import (
 	"os"
 	"slices"
-	"strings"
 
+	"github.com/simsim-go/simsim/plugins/agents"
 	"github.com/simsim-go/simsim/plugins/cellular"
 	"github.com/simsim-go/simsim/plugins/ethernet"
 	"github.com/simsim-go/simsim/plugins/layered"
+	"github.com/simsim-go/simsim/plugins/msc"
+	"github.com/simsim-go/simsim/plugins/pdesmas"
 	"github.com/simsim-go/simsim/plugins/pdevs"
 	"github.com/simsim-go/simsim/plugins/phold"
 	"github.com/simsim-go/simsim/plugins/pingpong"
+	"github.com/simsim-go/simsim/plugins/sync"
 	"github.com/simsim-go/simsim/sdk"
 )
 
-var builtins = []*sdk.Plugin{pingpong.Plugin, phold.Plugin, pdevs.Plugin, ethernet.Plugin, layered.Plugin, cellular.Plugin}
+var builtins = []*sdk.Plugin{
+	agents.Plugin, cellular.Plugin, ethernet.Plugin, layered.Plugin, msc.Plugin,
+	pdesmas.Plugin, pdevs.Plugin, phold.Plugin, pingpong.Plugin, sync.Plugin,
+}
 
 // All lists the built-in plugins by name.
-func All() []*sdk.Plugin {
-	return slices.SortedFunc(slices.Values(builtins), func(a, b *sdk.Plugin) int { return strings.Compare(a.Name(), b.Name()) })
-}
+func All() []*sdk.Plugin { return slices.Clone(builtins) }
 
 // Names lists their names.
 func Names() []string {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/simsim-go/simsim/internal/kernel"
+	"github.com/simsim-go/simsim/internal/outdir"
 )
 
 // table writes a row of CSV for each event.
@@ -21,9 +22,7 @@ func newTable(out *bufio.Writer, k *kernel.Kernel) format {
 
 // cell quotes text, and keeps a spreadsheet from taking it for a formula.
 func cell(text string) string {
-	if text != "" && strings.ContainsRune("=+-@\t\r", rune(text[0])) {
-		text = "'" + text
-	}
+	text = outdir.Inert(text)
 	if strings.ContainsAny(text, "\",;\r\n") {
 		return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 	}
