@@ -171,7 +171,7 @@ func (m *Machine) setShare(lp int32, s share) {
 // SetWeight changes an LP's weight, for its present jobs too.
 func (m *Machine) SetWeight(lp int32, weight, now float64) error {
 	m.setShare(lp, share{weight, m.shareOf(lp).priority})
-	if s := m.station(m.ProcessorOf(lp)); s != nil {
+	if s := m.station(m.ProcessorOf(lp)); s != nil && s.class == Held {
 		return s.reweigh(lp, weight, now)
 	}
 	return nil
