@@ -200,5 +200,5 @@ func (r *request) send(c *context, step int32) {
 // post goes past the sender's queue, which holds up only what is served there.
 func (r *request) post(c *context, step int32) {
 	v := r.visit(step)
-	c.Post(v.from, v.to, v.kind, v.size, token{request: r, step: step})
+	c.Post(v.from, v.to, v.kind, v.size, token{request: r, step: step, stage: sent})
 }

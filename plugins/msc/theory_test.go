@@ -109,6 +109,12 @@ func TestCompositionByHand(t *testing.T) {
 	}
 }
 
+func TestSolverFollowsALongLoopOfForks(t *testing.T) {
+	// All messages to b leave at once, so b's backlog decides the end.
+	solved := solve(t, config(`charts: [{text: "loop 30000\na->b\nb->c\nd->b\nend", rate: 1e-9}], service: 1`))
+	near(t, solved.Metrics, "response.mean", 60_000, 0.001)
+}
+
 func TestCostsByNameClassAndPlace(t *testing.T) {
 	model := config(`charts: [{name: c, rate: 1, text: "a->b: Get(key)\nb->c: put x\nc->d: other\nd->a: other"}],
 		classes: [{name: heavy, messages: [PUT *]}], resources: [{name: pool, entities: [c, d], speed: 2}], service: 1000,

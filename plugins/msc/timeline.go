@@ -77,6 +77,9 @@ type timeline struct {
 type moment struct {
 	queueing.Moments
 	restsOn int
+	// skip is a moment further down, so that a search takes logarithmic time
+	// (Myers's skew-binary jump pointers).
+	skip, depth int
 }
 
 func (t *timeline) duration(message int32) float64 {
@@ -121,16 +124,18 @@ func (t *timeline) after(earlier int, time queueing.Moments) int {
 	if time == (queueing.Moments{}) {
 		return earlier
 	}
-	t.moments = append(t.moments, moment{t.moments[earlier].Plus(time), earlier})
+	base := t.moments[earlier]
+	skip, far := earlier, t.moments[base.skip]
+	if base.depth-far.depth == far.depth-t.moments[far.skip].depth {
+		skip = far.skip
+	}
+	t.moments = append(t.moments, moment{base.Plus(time), earlier, skip, base.depth + 1})
 	return len(t.moments) - 1
 }
 
 // later takes two moments as independent from the last one that both rest on.
 func (t *timeline) later(a, b int) int {
-	common, other := a, b
-	for common != other {
-		common, other = t.moments[max(common, other)].restsOn, min(common, other)
-	}
+	common := t.common(a, b)
 	if common == a || common == b {
 		return max(a, b)
 	}
@@ -138,6 +143,23 @@ func (t *timeline) later(a, b int) int {
 		return queueing.Moments{Mean: t.moments[m].Mean - t.moments[common].Mean, Variance: t.moments[m].Variance - t.moments[common].Variance}
 	}
 	return t.after(common, queueing.Max(since(a), since(b)))
+}
+
+func (t *timeline) common(a, b int) int {
+	for a != b {
+		if t.moments[a].depth < t.moments[b].depth {
+			a, b = b, a
+		}
+		switch deep, other := t.moments[a], t.moments[b]; {
+		case deep.depth == other.depth && deep.skip != other.skip:
+			a, b = deep.skip, other.skip
+		case t.moments[deep.skip].depth >= other.depth:
+			a = deep.skip
+		default:
+			a = deep.restsOn
+		}
+	}
+	return a
 }
 
 // end is the mean time at which all of these steps are done.
