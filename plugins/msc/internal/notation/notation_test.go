@@ -126,6 +126,7 @@ var refused = []struct{ text, want string }{
 	{"msc M;\na: out m to b before e;\nendmsc;", "f:2: a general ordering"},
 	{"msc M;\na: out m to b;\nendmsc;", `f:2: "m" from a to b has no matching in`},
 	{"msc M;\na: in x from b; out y to b;\nb: in y from a; out x to a; endmsc;", "f:2: this can never happen"},
+	{"msc M;\na: create;\nendmsc;", `f:2: cannot read "a : create"`},
 	{"msc M;\na: out m to b;", "f:1: this msc has no endmsc"},
 	{"msc M;\na: text 'open;", "f:2: this ' is never closed"},
 	{"msc {\na, b;\na <-> b; }", "f:3: an arrow with two heads"},

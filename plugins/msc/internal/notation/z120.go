@@ -190,7 +190,11 @@ func (z *z120) event(a *axis, word string, s, whole stream) error {
 		slices.SortStableFunc((*a.list())[a.coregion:], func(x, y *event) int { return int(x.kind) - int(y.kind) })
 		a.coregion = -1
 	case "create":
-		created := z.axis(s.until("(").String())
+		name := s.until("(").String()
+		if name == "" {
+			return unreadable(z.Source, line, "Z.120", whole.String())
+		}
+		created := z.axis(name)
 		node := &chart.Node{Kind: chart.Message, Line: line, Label: "create", From: a.name, To: created.name, Service: new(0.0), Deferred: true}
 		key := "create\x00" + created.name
 		a.add(&event{kind: output, line: line, key: key, node: node})
@@ -213,7 +217,7 @@ func (z *z120) transfer(a *axis, kind eventKind, preposition string, s, whole st
 		s.until(")")
 		s.until(preposition)
 	}
-	if !s.accept(preposition) || len(identity) == 0 || len(s) == 0 {
+	if !s.accept(preposition) || len(identity) == 0 || s.String() == "" {
 		return unreadable(z.Source, line, "Z.120", whole.String())
 	}
 	id := chart.Key(identity.String())
