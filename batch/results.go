@@ -127,6 +127,15 @@ func (r *Results) Rows(statuses ...Status) []Row {
 	return append(rows, baselines...)
 }
 
+// Count is the number of runs with a status. One that serves several points or baselines counts once.
+func (r *Results) Count(status Status) int {
+	distinct := map[journal.ID]bool{}
+	for _, row := range r.Rows(status) {
+		distinct[row.ID] = true
+	}
+	return len(distinct)
+}
+
 // String words the row's point and replication.
 func (row Row) String() string {
 	return fmt.Sprintf("%s, replication %d", row.Point.design.label(row.Point.At, row.OfBaseline), row.Replication)

@@ -38,7 +38,7 @@ func benchSweep(s *session) {
 
 	const long = 16
 	longRuns := func(jobs string) measure {
-		return perSecond(long, s.sweepSeconds(pholdConfig, "--jobs", jobs, "--set=stop.events=3e6", fmt.Sprintf("--set=sweep.replications=%d", long)))
+		return perSecond(long, s.sweepSeconds(pholdConfig, "--jobs", jobs, "--set=stop.events=5e6", fmt.Sprintf("--set=sweep.replications=%d", long)))
 	}
 	s.compare("Sweep of PHOLD, two jobs", runRate, longRuns("2"), "one job", longRuns("1"), "≥ 1.8")
 }

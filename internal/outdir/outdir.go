@@ -13,7 +13,10 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"time"
 )
+
+const draftPrefix = ".draft-"
 
 var unsafe = regexp.MustCompile(`^[.-]|[^\w.=+-]+`)
 
@@ -56,7 +59,7 @@ func Bytes(data []byte) func(io.Writer) error {
 }
 
 func publish(path string, fill func(io.Writer) error, move func(draft, path string) error) error {
-	draft := filepath.Join(filepath.Dir(path), ".draft-"+rand.Text())
+	draft := filepath.Join(filepath.Dir(path), draftPrefix+rand.Text())
 	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err == nil {
 		buffered := bufio.NewWriter(file)
@@ -96,8 +99,18 @@ func (s *Set) Add(stem, ending string) string {
 	return filepath.Join(s.dir, name)
 }
 
-// Close removes the files that only the earlier set had.
+// Close removes the files that only the earlier set had, and drafts that a killed process left.
 func (s *Set) Close() error {
+	const abandoned = 10 * time.Minute
+	entries, _ := os.ReadDir(s.dir) // writing the list will say what is wrong
+	for _, entry := range entries {
+		if !strings.HasPrefix(entry.Name(), draftPrefix) {
+			continue
+		}
+		if info, err := entry.Info(); err == nil && time.Since(info.ModTime()) > abandoned && len(entry.Name()) == len(draftPrefix+rand.Text()) {
+			_ = os.Remove(filepath.Join(s.dir, entry.Name())) // it is only litter
+		}
+	}
 	earlier, _ := os.ReadFile(s.list) // there may be none
 	for name := range strings.FieldsSeq(string(earlier)) {
 		if !s.taken[strings.ToLower(name)] && name == filepath.Base(name) {

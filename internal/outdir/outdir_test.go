@@ -1,6 +1,7 @@
 package outdir
 
 import (
+	"crypto/rand"
 	"errors"
 	"io"
 	"io/fs"
@@ -10,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 )
 
 func TestSlugsAreSafeAndDistinct(t *testing.T) {
@@ -56,6 +58,10 @@ func TestAFileIsWholeOrAsItWas(t *testing.T) {
 
 func TestASetRemovesItsOwnStaleFilesAlone(t *testing.T) {
 	dir := t.TempDir()
+	litter := filepath.Join(dir, draftPrefix+rand.Text())
+	if err := errors.Join(os.WriteFile(litter, nil, 0o666), os.Chtimes(litter, time.Time{}, time.Now().Add(-time.Hour))); err != nil {
+		t.Fatal(err)
+	}
 	for list, sets := range map[string][][]string{".ours": {{"a", "old"}, {"a", "A"}}, ".theirs": {{"other"}}} {
 		for _, stems := range sets {
 			set := NewSet(dir, list)

@@ -28,9 +28,9 @@ func Estimate(e batch.Estimate) string {
 // SweepHeadline counts a sweep's points and runs.
 func SweepHeadline(r *batch.Results) string {
 	done := map[bool]string{false: "simulated", true: "solved"}[r.Solved]
-	line := fmt.Sprintf("%s: %s, %s %s", r.Manifest.Plugin.Name, terminal.Count(len(r.Points), "point"), terminal.Count(len(r.Rows(batch.OK)), "run"), done)
+	line := fmt.Sprintf("%s: %s, %s %s", r.Manifest.Plugin.Name, terminal.Count(len(r.Points), "point"), terminal.Count(r.Count(batch.OK), "run"), done)
 	for i, status := range []batch.Status{batch.Failed, batch.TimedOut, batch.Missing} {
-		if n := len(r.Rows(status)); n > 0 {
+		if n := r.Count(status); n > 0 {
 			line += fmt.Sprintf(", %s %s", terminal.Number(float64(n)), []string{"failed", "timed out", "missing"}[i])
 		}
 	}
