@@ -198,7 +198,7 @@ func (f *fabric) rebalance(now float64) {
 
 // gather finds the flows whose rates may change, and brings them up to now.
 func (f *fabric) gather(now float64) {
-	for i := 0; i < len(f.changed); i++ {
+	for i := 0; i < len(f.changed); i++ { //nolint:intrange // touch lengthens the list
 		p := f.changed[i]
 		if len(p.users) == 0 {
 			delete(f.pipes, p.key)

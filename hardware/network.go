@@ -209,8 +209,11 @@ func (m *Machine) Overhead(processor int32, time float64) (work float64) {
 	return work
 }
 
-// FlatLatency returns the one cost of every message between two processors, if there is one.
-func (m *Machine) FlatLatency() (float64, bool) { return m.network.direct.fixed, m.network.flat }
+// IsPlain reports whether all processors, present and to come, are Plain, and every
+// message between two of them costs one latency and nothing else.
+func (m *Machine) IsPlain() (latency float64, plain bool) {
+	return m.network.direct.fixed, m.network.flat && !m.network.overheads && m.stations == nil && m.spec.Processor.isPlain()
+}
 
 // Warnings lists what the machine had to assume.
 func (m *Machine) Warnings() []string {

@@ -42,13 +42,22 @@ func (p *profile) between(from, to float64) float64 {
 	if p.steps == nil {
 		return to - from
 	}
-	return p.doneBy(to) - p.doneBy(from)
+	return p.doneBetween(from, to)
 }
+
+func (p *profile) doneBetween(from, to float64) float64 { return p.doneBy(to) - p.doneBy(from) }
 
 // end is the first time by which work that starts at start is done.
 func (p *profile) end(start, work float64) float64 {
-	if p.steps == nil || work <= 0 {
+	if p.steps == nil {
 		return start + work
+	}
+	return p.endUnevenly(start, work)
+}
+
+func (p *profile) endUnevenly(start, work float64) float64 {
+	if work <= 0 {
+		return start
 	}
 	target := p.doneBy(start) + work
 	// Work that ends where a pause begins must not be rounded to beyond it.

@@ -18,28 +18,24 @@ type sharedCPU struct {
 	clock   float64
 	updated float64 // the simulated time at which clock was right
 	due     float64 // when the first job ends
+	pace    float64 // the virtual time that passes for each unit of the profile's work
 	age     uint64
-}
-
-// pace is the virtual time that passes for each unit of the profile's work.
-func (c *sharedCPU) pace() float64 {
-	n := len(c.ends)
-	return c.rate(n) * float64(min(n, c.Cores)) / c.weights
 }
 
 func (c *sharedCPU) catchUp(now float64) {
 	if n := len(c.ends); n == 0 {
 		c.clock, c.weights = 0, 0 // sheds rounding errors
-	} else {
-		c.clock += c.profile.between(c.updated, now) * c.pace()
+	} else if now != c.updated {
+		c.clock += c.profile.between(c.updated, now) * c.pace
 		c.account().busy += (now - c.updated) * float64(min(n, c.Cores))
 	}
 	c.updated = now
 }
 
 func (c *sharedCPU) plan() {
-	if len(c.ends) > 0 {
-		c.due = c.profile.end(c.updated, max(0, c.ends[0].Key-c.clock)/c.pace())
+	if n := len(c.ends); n > 0 {
+		speed := c.rate(n) * float64(min(n, c.Cores))
+		c.pace, c.due = speed/c.weights, c.profile.end(c.updated, later(c.ends[0].Key-c.clock, 0)*(c.weights/speed))
 	}
 }
 
@@ -81,7 +77,7 @@ func (c *sharedCPU) present() int { return len(c.ends) }
 func (c *sharedCPU) remaining(now float64) float64 {
 	var sum float64
 	for _, end := range c.ends {
-		clock := c.clock + c.profile.between(c.updated, now)*c.pace()
+		clock := c.clock + c.profile.between(c.updated, now)*c.pace
 		sum += max(0, end.Key-clock) * c.jobs.Slots[end.Value].weight
 	}
 	return sum

@@ -134,11 +134,19 @@ func (a *actor) Hardware() Hardware {
 	return Hardware{a.oracle}
 }
 
+// recentFor returns the place at which a name is remembered.
+func (a *actor) recentFor(name string) *recentKind {
+	address := uintptr(unsafe.Pointer(unsafe.StringData(name)))
+	return &a.recent[(address^address>>7)%uintptr(len(a.recent))]
+}
+
+func (r *recentKind) is(name string) bool {
+	return unsafe.StringData(r.name) == unsafe.StringData(name) && len(r.name) == len(name) && name != ""
+}
+
 func (a *actor) kind(name string) uint16 {
-	address := unsafe.StringData(name)
-	slot := uintptr(unsafe.Pointer(address))
-	recent := &a.recent[(slot^slot>>7)%uintptr(len(a.recent))]
-	if unsafe.StringData(recent.name) != address || len(recent.name) != len(name) || address == nil {
+	recent := a.recentFor(name)
+	if !recent.is(name) {
 		recent.name, recent.kind = name, a.intern(name)
 	}
 	return recent.kind

@@ -38,14 +38,17 @@ func (c *Context[M]) Post(from, to LP, kind string, size float64, payload M) {
 }
 
 func (c *Context[M]) message(op kernel.Op, value float64, to LP, kind string, size float64, payload M) {
-	number := c.kind(kind)
+	recent := c.recentFor(kind)
+	if !recent.is(kind) {
+		c.kind(kind)
+	}
 	var handle uint32
 	if unsafe.Sizeof(payload) > 0 {
 		handle = c.payloads.Take()
 		c.payloads.Slots[handle] = payload
 	}
 	action := c.out.Add(op)
-	action.LP, action.Kind, action.Handle, action.Size, action.Value = int32(to), number, handle, size, value
+	action.LP, action.Kind, action.Handle, action.Size, action.Value = int32(to), recent.kind, handle, size, value
 }
 
 // Timer names a timer, to cancel it. The zero value names none.

@@ -101,7 +101,7 @@ func (m *model[M]) reserve(name, processor string, n int) {
 	if last := len(groups) - 1; last >= 0 && groups[last].Name == name && groups[last].Processor == processor {
 		groups[last].Count += n
 	} else {
-		m.layout.Groups = append(groups, kernel.Group{Name: name, Count: n, Processor: processor})
+		m.layout.Groups = append(m.layout.Groups, kernel.Group{Name: name, Count: n, Processor: processor})
 	}
 	m.names.Add(name, n)
 }

@@ -53,7 +53,8 @@ func MeasureNetwork(ctx context.Context, address string) (*Network, error) {
 func FitNetwork(source string, costs []live.Cost) (*Network, error) {
 	var sizes, times, weights []float64
 	for _, c := range costs {
-		sizes, times, weights = append(sizes, c.Size), append(times, c.Time), append(weights, math.Pow(costs[0].Time/c.Time, 2))
+		ratio := costs[0].Time / c.Time
+		sizes, times, weights = append(sizes, c.Size), append(times, c.Time), append(weights, ratio*ratio)
 	}
 	if len(costs) == 0 || slices.Min(sizes) == slices.Max(sizes) {
 		return nil, input.AtLine(source, 0, "a fit needs the times of at least two sizes")

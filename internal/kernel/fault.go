@@ -7,7 +7,7 @@ import (
 	"github.com/simsim-go/simsim/internal/input"
 )
 
-// Failure, as the value of a panic in a handler, ends the run with a message.
+// Failure is the value of a panic that ends the run with a message.
 type Failure struct {
 	Message string
 	// Stack is that of a panic which another process caught.

@@ -7,7 +7,7 @@ type heldJob struct {
 	origin Origin
 	// actions[next] is the compute that is running, since started. Only computes
 	// and sends follow it.
-	actions  []Action
+	actions  Actions
 	next     int
 	started  float64
 	computed float64
@@ -17,6 +17,12 @@ type heldJob struct {
 type heldMessage struct {
 	Scheduling
 	route, tag uint64
+}
+
+// addCopy goes field by field: a wider read would stall on the writes just before it.
+func (a *Actions) addCopy(source *Action) {
+	own := a.Add(source.Op)
+	own.Value, own.Size, own.LP, own.Handle, own.Kind = source.Value, source.Size, source.LP, source.Handle, source.Kind
 }
 
 // playHeld sends at once what precedes the first work, and holds the sends after it.
@@ -32,16 +38,16 @@ func (k *Kernel) playHeld(actions []Action) {
 			if job == nil {
 				id = k.jobs.Take()
 				job = &k.jobs.Slots[id]
-				*job = heldJob{origin: k.origin, actions: job.actions[:0], started: k.now}
+				job.origin, job.actions, job.next, job.started, job.computed = k.origin, job.actions[:0], 0, k.now, 0
 			}
-			job.actions = append(job.actions, *a)
+			job.actions.addCopy(a)
 		case a.Op != Send:
 			k.control(a)
 		case job == nil:
 			k.send(a, k.now)
 		default:
 			k.checkSend(a)
-			job.actions = append(job.actions, *a)
+			job.actions.addCopy(a)
 		}
 	}
 	if job == nil {

@@ -173,14 +173,17 @@ func (k *Kernel) Run(h Horizon) (err error) {
 
 func (k *Kernel) runEvents(h Horizon) {
 	q := &k.queue
+	latency, plain := k.machine.IsPlain()
+	plain = plain && k.observer == nil
 	simple := h.Pause == nil && !k.machine.Holds()
 	for k.events < h.Events && k.stopped == NotStopped && !k.interrupted.Load() {
 		var e entry
-		if simple && k.dead == 0 && q.runIsNext() && q.run[q.head].time <= h.Time {
+		switch {
+		case simple && k.dead == 0 && q.runIsNext() && q.run[q.head].time <= h.Time:
 			e = q.popRun()
-		} else if k.approach(h) {
+		case k.approach(h):
 			e = q.pop()
-		} else {
+		default:
 			return
 		}
 		if k.events >= k.warm.due {
@@ -188,8 +191,11 @@ func (k *Kernel) runEvents(h Horizon) {
 		}
 		k.arrive(e)
 		k.actions = k.actions[:0]
-		k.model.Handle(&k.event, &k.actions)
-		k.play(k.actions)
+		if k.model.Handle(&k.event, &k.actions); plain {
+			k.playPlainly(k.actions, latency)
+		} else {
+			k.play(k.actions)
+		}
 	}
 }
 
@@ -282,8 +288,8 @@ func (k *Kernel) beginStart(lp int32) {
 	}
 }
 
-// Interrupt, from any goroutine, makes Run return after the present event, and
-// at once until it is called with false.
+// Interrupt makes Run return after the present event, and at once until it is called
+// with false. Any goroutine may call it.
 func (k *Kernel) Interrupt(on bool) { k.interrupted.Store(on) }
 
 // Observe sets the one observer; nil removes it.

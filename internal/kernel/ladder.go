@@ -25,6 +25,11 @@ const (
 // Only the earliest bucket is sorted.
 type queue struct {
 	rungs []rung
+	// Entries for the rungs wait in the tray. Finest is the last rung's threshold,
+	// which most of them pass.
+	finest threshold
+	tray   [traySize]entry
+	trayed uint
 	// The bottom holds all that precedes every rung's next bucket: a sorted run
 	// from head on, and a heap for what would have shifted too much of the run.
 	run  []entry
@@ -43,17 +48,25 @@ type queue struct {
 // rung puts time t in bucket (t-start)×scale. Its last bucket is the overflow,
 // which takes all later times.
 type rung struct {
-	start, scale float64
-	next, last   float64 // bucket numbers: the first not yet taken, and the overflow
-	buckets      []bucket
+	threshold
+	last    float64 // the overflow's number
+	buckets []bucket
 }
+
+// threshold tells the times from a rung's next bucket on: the first not yet taken.
+type threshold struct{ start, scale, next float64 }
+
+func (t *threshold) takes(time float64) bool { return (time-t.start)*t.scale >= t.next }
 
 type bucket struct {
 	first, last *chunk
 	size        int
 }
 
-const chunkSize = 32
+const (
+	chunkSize = 32
+	traySize  = 64
+)
 
 type chunk struct {
 	next    *chunk
@@ -65,28 +78,64 @@ type chunk struct {
 // is sized from all the first entries.
 func newQueue(heapOnly bool) queue {
 	if heapOnly {
-		return queue{heapOnly: true}
+		return queue{heapOnly: true, finest: threshold{next: 1}}
 	}
 	return queue{rungs: []rung{{buckets: make([]bucket, 1)}}}
 }
 
 func (q *queue) push(e entry) {
+	if q.trayed == traySize {
+		q.deal()
+	}
 	q.size++
 	for i := range q.rungs {
-		r := &q.rungs[i]
-		if position := (e.time - r.start) * r.scale; position >= r.next {
-			if position > r.last {
-				position = r.last
-			}
-			if b := &r.buckets[int(position)]; b.isFull() {
-				q.extend(b, e)
-			} else {
-				b.add(e)
-			}
+		if q.rungs[i].takes(e.time) {
+			q.tray[q.trayed] = e
+			q.trayed++
 			return
 		}
 	}
 	q.pushBottom(e)
+}
+
+// pushToTray, which inlines, is push where it returns true.
+func (q *queue) pushToTray(e entry) bool {
+	if q.trayed >= traySize || !q.finest.takes(e.time) {
+		return false
+	}
+	q.tray[q.trayed] = e
+	q.trayed++
+	q.size++
+	return true
+}
+
+// deal empties the tray. Here the work on one entry overlaps with that on the next,
+// where a handler would have had to wait for it.
+func (q *queue) deal() {
+	for i := range q.tray[:q.trayed] {
+		e, level := q.tray[i], 0
+		for !q.rungs[level].takes(e.time) {
+			level++
+		}
+		r := &q.rungs[level]
+		position := (e.time - r.start) * r.scale
+		if position > r.last {
+			position = r.last
+		}
+		if b := &r.buckets[int(position)]; b.isFull() {
+			q.extend(b, e)
+		} else {
+			b.add(e)
+		}
+	}
+	q.trayed = 0
+}
+
+// noteFinest follows a change of the rungs.
+func (q *queue) noteFinest() {
+	if q.finest = (threshold{next: 1}); len(q.rungs) > 0 { // with no rung, it takes nothing
+		q.finest = q.rungs[len(q.rungs)-1].threshold
+	}
 }
 
 func (b *bucket) isFull() bool { return uint(b.size)%chunkSize == 0 }
@@ -126,25 +175,33 @@ func (q *queue) extend(b *bucket, e entry) {
 	b.add(e)
 }
 
+// pushBottom makes room by moving the nearer end of the run.
 func (q *queue) pushBottom(e entry) {
-	n := len(q.run)
-	if q.heapOnly || (n-q.head > maxShift && e.before(q.run[n-maxShift])) {
+	run, head, n := q.run, q.head, len(q.run)
+	if head > 0 && head < n && e.before(run[min(head+maxShift, (head+n)/2)]) {
+		for ; run[head].before(e); head++ {
+			run[head-1] = run[head]
+		}
+		run[head-1] = e
+		q.head--
+		return
+	}
+	if q.heapOnly || (n-head > maxShift && e.before(run[n-maxShift])) {
 		q.late.push(e)
-		if q.strays++; !q.heapOnly && q.strays > maxLoose+(n-q.head)/2 {
+		if q.strays++; !q.heapOnly && q.strays > maxLoose+(n-head)/2 {
 			q.spreadBottom()
 		}
 		return
 	}
-	if n == cap(q.run) && 2*q.head >= n {
-		n = copy(q.run, q.run[q.head:])
-		q.run, q.head = q.run[:n], 0
+	if n == cap(run) && 2*head >= n {
+		n, head = copy(run, run[head:]), 0
+		run = run[:n]
 	}
-	run := append(q.run, e)
-	for ; n > q.head && e.before(run[n-1]); n-- {
+	for run = append(run, e); n > head && e.before(run[n-1]); n-- {
 		run[n] = run[n-1]
 	}
 	run[n] = e
-	q.run = run
+	q.run, q.head = run, head
 }
 
 // peek returns the earliest entry of a queue that is not empty.
@@ -189,6 +246,8 @@ func (q *queue) upcoming() []entry { return q.run[q.head:] }
 // refill takes the next bucket of the finest rung, and sorts it into the empty
 // bottom or spreads it over a new rung.
 func (q *queue) refill() {
+	q.deal()
+	defer q.noteFinest()
 	r := &q.rungs[len(q.rungs)-1]
 	i, overflow := int(r.next), len(r.buckets)-1
 	for i < overflow && r.buckets[i].size == 0 {
@@ -210,6 +269,8 @@ func (q *queue) refill() {
 
 // spreadBottom turns a bottom that gets many insertions into a rung.
 func (q *queue) spreadBottom() {
+	q.deal()
+	defer q.noteFinest()
 	q.strays = 0
 	var b bucket
 	for _, entries := range [][]entry{q.run[q.head:], q.late} {
@@ -256,7 +317,7 @@ func (q *queue) spread(b bucket, stretch float64) bool {
 	// A spent rung left its buckets empty, to be used again.
 	q.rungs = slices.Grow(q.rungs, 1)[:len(q.rungs)+1]
 	r := &q.rungs[len(q.rungs)-1]
-	*r = rung{start: low, scale: scale, last: float64(count), buckets: slices.Grow(r.buckets[:0], count+1)[:count+1]}
+	*r = rung{threshold: threshold{start: low, scale: scale}, last: float64(count), buckets: slices.Grow(r.buckets[:0], count+1)[:count+1]}
 	for c, entries := range b.parts {
 		for _, e := range entries {
 			q.add(&r.buckets[min(int((e.time-low)*scale), count)], e)
@@ -301,7 +362,7 @@ func (q *queue) sort(b bucket, start, scale float64) {
 }
 
 func (q *queue) countingSort(run []entry, b bucket, start, scale float64) {
-	count := 2 << bits.Len(uint(len(run)))
+	count := 1 << bits.Len(uint(len(run)))
 	q.counts, q.bins = slices.Grow(q.counts[:0], count)[:count], slices.Grow(q.bins[:0], len(run))[:len(run)]
 	counts, bins := q.counts, q.bins
 	clear(counts)
@@ -335,7 +396,7 @@ func (q *queue) all(yield func(entry) bool) {
 	each := func(entries []entry) bool {
 		return !slices.ContainsFunc(entries, func(e entry) bool { return !yield(e) })
 	}
-	if !each(q.run[q.head:]) || !each(q.late) {
+	if !each(q.run[q.head:]) || !each(q.late) || !each(q.tray[:q.trayed]) {
 		return
 	}
 	for _, r := range q.rungs {

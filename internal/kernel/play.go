@@ -10,6 +10,44 @@ import (
 // isAmount refuses what is negative, NaN or infinite.
 func isAmount(x float64) bool { return x >= 0 && x <= math.MaxFloat64 }
 
+// playPlainly is play for the default hardware with no observer. It does the commonest
+// actions with hardly a call, and leaves the rest, and every error, to the general code.
+func (k *Kernel) playPlainly(actions []Action, latency float64) {
+	m, processor, q := k.machine, k.origin.Processor, &k.queue
+	account := m.Account(processor)
+	start := account.Begin(k.now)
+	busy := start
+	for i := range actions {
+		a := &actions[i]
+		switch {
+		case a.Op == Compute:
+			busy = k.compute(a.Value, busy)
+		case a.Op != Send:
+			k.control(a)
+			account = m.Account(processor) // a spawn may move it
+		case uint32(a.LP) >= uint32(k.names.Len()) || !isAmount(a.Size) || !(a.Value >= 0):
+			k.send(a, busy)
+		default:
+			arrival, class := busy, Message
+			if m.ProcessorOf(a.LP) != processor {
+				arrival, class = busy+latency, remoteMessage
+				account.Send(a.Size)
+			}
+			if arrival += a.Value; !k.admits(arrival) {
+				k.checkSend(a)
+				k.checkSchedule(arrival)
+			}
+			e := entry{arrival, k.nextID, route(k.origin.LP, a.LP), tag(class, a.Kind, a.Handle)}
+			if k.nextID++; !q.pushToTray(e) {
+				q.push(e)
+			}
+		}
+	}
+	if busy > start {
+		m.Finish(processor, k.now, start, busy)
+	}
+}
+
 // play carries out one handler's actions.
 func (k *Kernel) play(actions []Action) {
 	m, processor := k.machine, k.origin.Processor
@@ -77,30 +115,13 @@ func (k *Kernel) checkLP(verb string, lp int32) {
 	}
 }
 
-// send does the commonest case with no call but the push.
 func (k *Kernel) send(a *Action, departure float64) {
-	m := k.machine
-	latency, flat := m.FlatLatency()
-	if flat && k.observer == nil && uint32(a.LP) < uint32(k.names.Len()) && isAmount(a.Size) && a.Value >= 0 {
-		arrival, class := departure, Message
-		if m.ProcessorOf(a.LP) != k.origin.Processor {
-			arrival, class = departure+latency, remoteMessage
-		}
-		if arrival += a.Value; k.admits(arrival) {
-			if class == remoteMessage {
-				m.Account(k.origin.Processor).Send(a.Size)
-			}
-			k.nextID++
-			k.queue.push(entry{arrival, k.nextID - 1, route(k.origin.LP, a.LP), tag(class, a.Kind, a.Handle)})
-			return
-		}
-	}
-	k.sendAnyhow(a, departure)
-}
-
-func (k *Kernel) sendAnyhow(a *Action, departure float64) {
 	k.checkSend(a)
 	m := k.machine
+	if k.observer == nil && m.ProcessorOf(a.LP) == k.origin.Processor {
+		k.schedule(departure+a.Value, route(k.origin.LP, a.LP), tag(Message, a.Kind, a.Handle))
+		return
+	}
 	var message heldMessage
 	message.Origin, message.Departure, message.Computed, message.Delay, message.Size = k.origin, departure, k.computed, a.Value, a.Size
 	message.route, message.tag = route(k.origin.LP, a.LP), tag(remoteMessage, a.Kind, a.Handle)

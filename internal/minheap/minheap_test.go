@@ -17,6 +17,9 @@ func TestPopsInOrderOfKeyAndThenAge(t *testing.T) {
 			item := Item[uint64]{float64(r.IntN(8)), r.Uint64(), step}
 			h.Push(item.Key, item.Age, item.Value)
 			want = append(want, item)
+		case r.IntN(50) == 0:
+			r.Shuffle(len(h), func(i, j int) { h[i], h[j] = h[j], h[i] })
+			h.Reorder()
 		default:
 			least := slices.MinFunc(want, func(a, b Item[uint64]) int { return cmp.Or(cmp.Compare(a.Key, b.Key), cmp.Compare(a.Age, b.Age)) })
 			if got := h.Pop(); got != least {

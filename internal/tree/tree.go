@@ -145,7 +145,7 @@ func appendString(out []byte, text string) []byte {
 	return append(out, quoted...)
 }
 
-// NoLines, as the Line of the Pos given to a parser, marks text that has no
+// NoLines is the Line of the Pos to give a parser for text that has no
 // lines worth naming, such as a flag's value.
 const NoLines = -1
 

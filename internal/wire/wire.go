@@ -25,7 +25,7 @@ var Handshake = plugin.HandshakeConfig{ProtocolVersion: 1, MagicCookieKey: "SIMS
 const (
 	// PluginName is the one entry of go-plugin's plugin set.
 	PluginName = "model"
-	// BuiltinArgument, followed by a name, asks a program to serve that built-in plugin.
+	// BuiltinArgument and a name ask a program to serve that built-in plugin.
 	BuiltinArgument = "--serve-builtin"
 	// LifelineVariable is set where standard input closes when the host ends.
 	LifelineVariable = "SIMSIM_LIFELINE"
