@@ -132,6 +132,7 @@ func (v *Validator) Validate(ctx context.Context, cfg *config.Config) (*Validati
 		}
 		outcomes, out.Runs = append(outcomes, outcome), append(out.Runs, Pair{p.Seed, p.Makespan, outcome.Makespan})
 	}
+	out.warnOfLoad(outcomes)
 	return out, out.judge(predictions, outcomes)
 }
 
@@ -206,4 +207,15 @@ func (out *Validation) judge(predictions []*host.Result, outcomes []live.Outcome
 		}
 	}
 	return nil
+}
+
+func (out *Validation) warnOfLoad(outcomes []live.Outcome) {
+	const tolerated = 0.03
+	var lost float64
+	for _, outcome := range outcomes {
+		lost += outcome.Lost / float64(len(outcomes))
+	}
+	if lost > tolerated {
+		out.Warnings = append(out.Warnings, fmt.Sprintf("for %.0f%% of the time a processor had work and no core, so the error is partly this machine's load", 100*lost))
+	}
 }

@@ -38,6 +38,8 @@ type Outcome struct {
 	Events   uint64
 	Makespan float64
 	Metrics  map[string]float64
+	// Lost is the greatest share of the run in which a thread had work and no core.
+	Lost float64
 }
 
 const tool = "live"
@@ -139,9 +141,11 @@ func (r *run) start() {
 	}
 	var ready, finished sync.WaitGroup
 	var going atomic.Bool
-	threads := 0
+	threads, cores := 0, 0
 	for w := range r.all {
-		threads++
+		if threads, w.core = threads+1, anyCore; w.dedicated {
+			w.core, cores = cores, cores+1
+		}
 		ready.Add(1)
 		finished.Go(func() { w.main(&ready, &going) })
 	}
@@ -188,13 +192,15 @@ func (r *run) outcome(e *engine.Engine) (Outcome, error) {
 		return Outcome{}, fmt.Errorf("in the live run: %w", *failure)
 	}
 	end := r.lastEvent
-	var busy, busiest time.Duration
+	var busy, busiest, lost time.Duration
 	var count float64
 	for w := range r.all {
 		end, busy, busiest, count = max(end, w.lastWork), busy+w.busy, max(busiest, w.busy), count+1
+		lost = max(lost, w.lost)
 	}
 	o := Outcome{Done: true, Events: r.events, Makespan: r.units(end), Metrics: map[string]float64{}}
 	if end > 0 {
+		o.Lost = lost.Seconds() / end.Seconds()
 		o.Metrics["utilisation.mean"], o.Metrics["utilisation.max"] = busy.Seconds()/end.Seconds()/count, busiest.Seconds()/end.Seconds()
 	}
 	report, err := wire.Summary.Call(e.Plugin, wire.Moment{Now: r.units(r.lastEvent), Makespan: o.Makespan})

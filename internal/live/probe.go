@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"net"
-	"runtime"
 	"slices"
 	"time"
 )
@@ -74,8 +73,7 @@ func newProber(ctx context.Context, l *link) *prober {
 
 // echo returns each frame until the other end closes.
 func echo(ctx context.Context, l *link) error {
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
+	defer takeThread(1)()
 	defer l.socket.close()
 	for p := newProber(ctx, l); ; {
 		f, _, err := p.next()
@@ -122,8 +120,7 @@ func Measure(ctx context.Context, address string, sizes []float64) ([]Cost, erro
 	if err != nil {
 		return nil, err
 	}
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
+	defer takeThread(0)()
 	defer l.socket.close()
 	p := newProber(ctx, l)
 	// The first pass lets the connection's window and both threads settle.
@@ -173,11 +170,4 @@ func (p *prober) measure(size float64) (Cost, error) {
 func median(times []time.Duration) float64 {
 	slices.Sort(times)
 	return times[len(times)/2].Seconds()
-}
-
-// widen lets Go run that many more threads at once, until the result is called,
-// so that those which never sleep leave room for the rest of the program.
-func widen(threads int) (restore func()) {
-	before := runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + threads)
-	return func() { runtime.GOMAXPROCS(before) }
 }

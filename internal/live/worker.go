@@ -2,7 +2,6 @@ package live
 
 import (
 	"errors"
-	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -31,6 +30,7 @@ type worker struct {
 	hardware.Processor
 	index     int32
 	dedicated bool
+	core      int
 	links     []*link
 	to        map[int32]*link // by processor
 	wires
@@ -43,8 +43,8 @@ type worker struct {
 	ready   []*link
 	frames  []frame
 
-	busy, lastWork time.Duration
-	sink           uint64
+	busy, lost, lastWork time.Duration
+	sink                 uint64
 }
 
 type arrival struct {
@@ -64,8 +64,7 @@ type job []outgoing
 func (w *worker) clock() time.Duration { return time.Since(w.began) }
 
 func (w *worker) main(ready *sync.WaitGroup, going *atomic.Bool) {
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
+	defer takeThread(w.core)()
 	for ready.Done(); !going.Load(); {
 		if !w.dedicated {
 			time.Sleep(50 * time.Microsecond)
@@ -187,6 +186,8 @@ func (w *worker) compute(work time.Duration) (done time.Duration, err error) {
 		now := w.clock()
 		if now-last < longestGap {
 			done += now - last
+		} else {
+			w.lost += now - last
 		}
 		if last = now; now >= lookAt && work-done > lookEvery/4 {
 			handled := w.age - uint64(len(w.due))

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package live
+
+func pin(int) (unpin func()) { return func() {} }
