@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/simsim-go/simsim/host"
+	"github.com/simsim-go/simsim/internal/outdir"
 	"github.com/simsim-go/simsim/internal/wire"
 )
 
@@ -106,7 +107,7 @@ func TestNoCellIsAFormula(t *testing.T) {
 	for cell, want := range map[string]string{
 		"=1+1": "'=1+1", "@SUM(A1)": "'@SUM(A1)", "\t+x": "'\t+x", "-2+3": "'-2+3", "-Inf": "'-Inf", "-1.5e-7": "-1.5e-7", "a=b": "a=b", "": "",
 	} {
-		if got := inert(cell); got != want {
+		if got := outdir.Inert(cell); got != want {
 			t.Errorf("%q gives %q", cell, got)
 		}
 	}

@@ -48,10 +48,10 @@ func (r *Results) exportRuns(files *outdir.Set) error {
 	types := slices.Concat(r.axisTypes(), []parquet.Node{whole, whole, text, text, text, text},
 		slices.Repeat([]parquet.Node{parquet.Leaf(parquet.DoubleType)}, len(r.Metrics)))
 	err := errors.Join(
-		writeCSV(files.Add("runs", ".csv"), header, rows(false)),
+		outdir.WriteCSV(files.Add("runs", ".csv"), header, rows(false)),
 		writeParquet(files.Add("runs", ".parquet"), header, types, rows(false)))
 	if err == nil && len(r.Baseline) > 0 {
-		err = writeCSV(files.Add("baselines", ".csv"), header, rows(true))
+		err = outdir.WriteCSV(files.Add("baselines", ".csv"), header, rows(true))
 	}
 	return err
 }
@@ -84,7 +84,7 @@ func (r *Results) byPoint(rowsOf func(*Point) [][]string) iter.Seq[[]string] {
 }
 
 func (r *Results) exportSummary(files *outdir.Set) error {
-	return writeCSV(files.Add("summary", ".csv"), r.header([]string{"metric"}, estimateColumns), r.byPoint(func(p *Point) (rows [][]string) {
+	return outdir.WriteCSV(files.Add("summary", ".csv"), r.header([]string{"metric"}, estimateColumns), r.byPoint(func(p *Point) (rows [][]string) {
 		for _, metric := range r.Metrics {
 			rows = append(rows, append([]string{metric}, estimateCells(p.Estimate(metric))...))
 		}
@@ -101,14 +101,14 @@ func (r *Results) exportProblems(files *outdir.Set) error {
 	if rows == nil {
 		return nil
 	}
-	return writeCSV(files.Add(problemsFile, ""), r.header([]string{"baseline", "replication", "status", "reason", "command"}), slices.Values(rows))
+	return outdir.WriteCSV(files.Add(problemsFile, ""), r.header([]string{"baseline", "replication", "status", "reason", "command"}), slices.Values(rows))
 }
 
 func (r *Results) exportGoals(files *outdir.Set) error {
 	if len(r.Goals) == 0 {
 		return nil
 	}
-	return writeCSV(files.Add("goals", ".csv"), r.header([]string{"goal", "verdict"}, estimateColumns), r.byPoint(func(p *Point) (rows [][]string) {
+	return outdir.WriteCSV(files.Add("goals", ".csv"), r.header([]string{"goal", "verdict"}, estimateColumns), r.byPoint(func(p *Point) (rows [][]string) {
 		for _, j := range p.Judge() {
 			rows = append(rows, append([]string{j.Goal.Text, string(j.Verdict)}, estimateCells(j.Estimate)...))
 		}
@@ -131,7 +131,7 @@ func (r *Results) exportWinners(files *outdir.Set) error {
 			number(win.Lead.Mean), number(win.Lead.Low), number(win.Lead.High), strconv.FormatBool(win.Decided())))
 	}
 	header := distinct(append(c.Others.Columns(), "winner", r.Metric, "second", "lead", "lead.ci_low", "lead.ci_high", "decided"))
-	if err := writeCSV(files.Add("winner", ".csv"), header, slices.Values(rows)); err != nil {
+	if err := outdir.WriteCSV(files.Add("winner", ".csv"), header, slices.Values(rows)); err != nil {
 		return err
 	}
 	return writeMatrices(files, "winner", c.Planes(), func(i int) string { return c.Along.Values[c.Wins[i].Best].Label })
@@ -173,7 +173,7 @@ func writeMatrices(files *outdir.Set, subject string, planes []*grid.Plane, cell
 			}
 			rows = append(rows, row)
 		}
-		if err := writeCSV(files.Add(plane.Stem(subject), ".matrix.csv"), header, slices.Values(rows)); err != nil {
+		if err := outdir.WriteCSV(files.Add(plane.Stem(subject), ".matrix.csv"), header, slices.Values(rows)); err != nil {
 			return err
 		}
 	}
@@ -195,7 +195,7 @@ func (r *Results) exportCurves(files *outdir.Set) error {
 		return rows
 	})
 	for range rows { // only a sweep with a curve gets the file
-		err := writeCSV(files.Add("series", ".csv"), r.header([]string{"series", "x"}, estimateColumns), rows)
+		err := outdir.WriteCSV(files.Add("series", ".csv"), r.header([]string{"series", "x"}, estimateColumns), rows)
 		return errors.Join(err, failure)
 	}
 	return failure

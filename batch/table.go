@@ -1,13 +1,11 @@
 package batch
 
 import (
-	"encoding/csv"
 	"io"
 	"iter"
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/parquet-go/parquet-go"
 
@@ -28,35 +26,6 @@ func estimateCells(e Estimate) []string {
 }
 
 var estimateColumns = []string{"mean", "ci_low", "ci_high", "n"}
-
-// inert keeps a spreadsheet from taking text for a formula.
-func inert(cell string) string {
-	if start := strings.TrimLeft(cell, " \t\r\n"); start == "" || !strings.ContainsAny(start[:1], "=+-@") {
-		return cell
-	}
-	if x, err := strconv.ParseFloat(cell, 64); err == nil && !math.IsInf(x, 0) {
-		return cell
-	}
-	return "'" + cell
-}
-
-func writeCSV(path string, header []string, rows iter.Seq[[]string]) error {
-	return outdir.Replace(path, func(w io.Writer) error {
-		table := csv.NewWriter(w)
-		var safe []string
-		write := func(row []string) bool {
-			safe = safe[:0]
-			for _, cell := range row {
-				safe = append(safe, inert(cell))
-			}
-			return table.Write(safe) == nil
-		}
-		write(header)
-		rows(write)
-		table.Flush()
-		return table.Error()
-	})
-}
 
 // distinct renames a column that an earlier one's name would hide.
 func distinct(columns []string) []string {

@@ -6,7 +6,6 @@ package main
 
 import (
 	"flag"
-	"fmt"
 	"log"
 	"maps"
 	"os"
@@ -35,7 +34,6 @@ func main() {
 	s.dir = must(os.MkdirTemp("", "simsim-bench"))
 	defer os.RemoveAll(s.dir)
 	s.build()
-	fmt.Println("| Measure | SimSim | Beside | Ratio | Goal |\n|---|---|---|---|---|")
 	for _, name := range names {
 		benchmarks[name](s)
 	}

@@ -23,6 +23,7 @@ type session struct {
 	peers  string
 	dir    string
 	binary string
+	headed bool
 }
 
 func (s *session) build() {
@@ -124,12 +125,20 @@ func (s *session) compare(label, unit string, ours measure, rival string, theirs
 		a, b := ours(), theirs()
 		own, other, ratios = append(own, a), append(other, b), append(ratios, a/b)
 	}
-	fmt.Printf("| %s | %.3g %s | %s: %.3g %s | %.2f | %s |\n", label, median(own), unit, rival, median(other), unit, median(ratios), goal)
+	s.row("| %s | %.3g %s | %s: %.3g %s | %.2f | %s |\n", label, median(own), unit, rival, median(other), unit, median(ratios), goal)
 }
 
 // report prints a figure that has nothing beside it.
 func (s *session) report(label, unit string, figure float64, goal string) {
-	fmt.Printf("| %s | %.3g %s | | | %s |\n", label, figure, unit, goal)
+	s.row("| %s | %.3g %s | | | %s |\n", label, figure, unit, goal)
+}
+
+func (s *session) row(format string, args ...any) {
+	if !s.headed {
+		s.headed = true
+		fmt.Println("| Measure | SimSim | Beside | Ratio | Goal |\n|---|---|---|---|---|")
+	}
+	fmt.Printf(format, args...)
 }
 
 func median(values []float64) float64 {

@@ -36,9 +36,9 @@ func benchSweep(s *session) {
 	s.compare("Sweep of 10,000 tiny runs", runRate, tinyRuns(100), "a shell loop of `simsim run`", shellLoop, "≥ 20")
 	s.compare("Sweep of 10,000 tiny runs", runRate, tinyRuns(100), "of 1,000", tinyRuns(10), "≥ about 1")
 
-	const long = 16
+	const long = 8
 	longRuns := func(jobs string) measure {
-		return perSecond(long, s.sweepSeconds(pholdConfig, "--jobs", jobs, "--set=stop.events=5e6", fmt.Sprintf("--set=sweep.replications=%d", long)))
+		return perSecond(long, s.sweepSeconds(pholdConfig, "--jobs", jobs, "--set=stop.events=3e7", fmt.Sprintf("--set=sweep.replications=%d", long)))
 	}
-	s.compare("Sweep of PHOLD, two jobs", runRate, longRuns("2"), "one job", longRuns("1"), "≥ 1.8")
+	s.compare("Sweep of 8 PHOLD runs of 30 M events, two jobs", runRate, longRuns("2"), "one job", longRuns("1"), "≥ 1.8")
 }

@@ -6,7 +6,7 @@ seed: 1
 model:
   clusters: 4
   cluster_size: 7
-  channels: 70
+  channels: 42
   assignment: dynamic
   users: 3000
   call_rate: 2/h
@@ -23,7 +23,7 @@ sweep:
   metric: dropping
   replications: 10
   axes:
-    - {path: model.call_rate, name: calls of a user a second, values: [1.5/h, 2/h, 2.5/h, 3/h]}
+    - {path: model.call_rate, name: calls of a user a second, values: [0.0004, 0.0005, 0.0006, 0.0007, 0.0008]}
     - name: scheduling
       cases:
         - {name: time order, set: {model.scheduler: time_order, model.negotiation.enabled: false}}

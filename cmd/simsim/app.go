@@ -53,6 +53,12 @@ func (a *app) options(kernel host.Placement) host.Options {
 	return host.Options{Kernel: kernel, Builtins: plugins.Names(), Logger: a.logger}
 }
 
+func (a *app) warn(warnings []string) {
+	for _, warning := range warnings {
+		a.logger.Warn(warning)
+	}
+}
+
 // print writes a result, and reports a full disk or a closed pipe.
 func (a *app) print(result string) error {
 	a.stderr.Clear()

@@ -148,9 +148,3 @@ func (a *app) fitConfig(ctx context.Context, path string, flags *calibrateFlags)
 	}
 	return a.print(text.Fit(fit))
 }
-
-func (a *app) warn(warnings []string) {
-	for _, warning := range warnings {
-		a.logger.Warn(warning)
-	}
-}

@@ -10,6 +10,7 @@ import (
 	"github.com/simsim-go/simsim/batch"
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/accuracy"
 	"github.com/simsim-go/simsim/internal/jsonschema"
 	"github.com/simsim-go/simsim/internal/launch"
 	"github.com/simsim-go/simsim/internal/schema"
@@ -109,7 +110,7 @@ func (a *app) printSchema(ctx context.Context, names []string) error {
 
 func configSchema(title string, model *schema.Schema) *jsonschema.Schema {
 	whole := config.Schema(model)
-	for _, section := range batch.Schemas() {
+	for _, section := range append(batch.Schemas(), accuracy.FitSchema) {
 		whole.Fields[slices.Index(whole.Fields, whole.Field(section.Key))] = section
 	}
 	return jsonschema.Config(title, whole)

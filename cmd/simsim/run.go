@@ -131,9 +131,7 @@ func (a *app) run(ctx context.Context, path string, flags *runFlags) error {
 }
 
 func (a *app) printRun(report runReport, asJSON bool) error {
-	for _, warning := range report.Warnings {
-		a.logger.Warn(warning)
-	}
+	a.warn(report.Warnings)
 	switch {
 	case asJSON:
 		return printJSON(a, report)

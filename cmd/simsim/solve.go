@@ -56,9 +56,7 @@ func (a *app) solve(ctx context.Context, path string, flags *solveFlags) error {
 		if simulated, err = plugin.Run(ctx, cfg); simulated == nil {
 			return err
 		}
-		for _, warning := range simulated.Warnings {
-			a.logger.Warn(warning)
-		}
+		a.warn(simulated.Warnings)
 		answer.Compare(simulated)
 	}
 	if flags.json {

@@ -153,9 +153,12 @@ func (f *fitter) readParameters(cfg *config.Config, parameters []fitParameter) e
 		return err
 	}
 	for _, p := range parameters {
-		described := config.Schema(model).At(p.Path)
-		if described == nil || (described.Type != schema.Number && described.Type != schema.Integer && described.Type != schema.Distribution) {
-			return input.AtPath(p.Path, "this is no number of the config; simsim plugins NAME lists them")
+		described, err := config.Schema(model).At(p.Path)
+		if err != nil {
+			return input.AtPath("fit.parameters", "%v", err)
+		}
+		if !slices.Contains([]schema.Type{schema.Number, schema.Integer, schema.Distribution, schema.Raw}, described.Type) {
+			return input.AtPath(p.Path, "only a number can be fitted, and this is %s", described.Allowed())
 		}
 		if slices.ContainsFunc(f.Parameters, func(other Fitted) bool { return other.Path == p.Path }) {
 			continue

@@ -88,22 +88,9 @@ func (s Space) target(path, key string, pos tree.Pos) (*schema.Schema, error) {
 	if slices.Contains(fixedKeys, strings.ToLower(steps[0])) {
 		return nil, pos.Errorf(key, "%s cannot be varied; vary the seed, the model, the hardware or when to stop", steps[0])
 	}
-	at := s.Schema
-	for _, step := range steps {
-		switch {
-		case at.Type == schema.List && at.Item != nil:
-			at = at.Item
-		case at.Type != schema.Object: // an argument of a distribution, or raw
-			return &schema.Schema{Type: schema.Raw, Unit: at.Unit}, nil
-		case at.Field(step) == nil:
-			var keys []string
-			for _, field := range at.Fields {
-				keys = append(keys, field.Key)
-			}
-			return nil, pos.Errorf(key, "unknown key %s in %s; %s", input.Quote(step), input.Quote(path), input.Choices(step, keys))
-		default:
-			at = at.Field(step)
-		}
+	at, err := s.Schema.At(path)
+	if err != nil {
+		return nil, pos.Errorf(key, "%v", err)
 	}
 	return at, nil
 }

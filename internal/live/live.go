@@ -23,6 +23,9 @@ const MaxProcessors = 28
 // poll is how long Wait takes at most. Each call disturbs the threads a little.
 const poll = 500 * time.Millisecond
 
+// settle lets the calls that start a run and wait for it get out of its way.
+const settle = 10 * time.Millisecond
+
 // Plan is how to run.
 type Plan struct {
 	// Unit is the seconds that one unit of time lasts.
@@ -152,7 +155,7 @@ func (r *run) start() {
 	restore := widen(threads)
 	go func() {
 		ready.Wait()
-		r.began = time.Now()
+		r.began = time.Now().Add(settle)
 		going.Store(true)
 		finished.Wait()
 		restore()

@@ -65,7 +65,7 @@ func (w *worker) clock() time.Duration { return time.Since(w.began) }
 
 func (w *worker) main(ready *sync.WaitGroup, going *atomic.Bool) {
 	defer takeThread(w.core)()
-	for ready.Done(); !going.Load(); {
+	for ready.Done(); !going.Load() || w.clock() < 0; {
 		if !w.dedicated {
 			time.Sleep(50 * time.Microsecond)
 		}

@@ -74,11 +74,7 @@ func (s *Schema) resolveObject(n *tree.Node, path string) (*tree.Node, error) {
 }
 
 func (s *Schema) unknownKey(given tree.Field, path string) error {
-	keys := make([]string, len(s.Fields))
-	for i, field := range s.Fields {
-		keys[i] = field.Key
-	}
-	advice := input.Choices(given.Key, keys)
+	advice := input.Choices(given.Key, s.keys())
 	if outer, inner, dotted := strings.Cut(given.Key, "."); dotted && s.Field(outer) != nil {
 		advice = fmt.Sprintf("in a file, nest it: %s: {%s: ...}", outer, inner)
 	} else if _, err := strconv.Atoi(given.Key); err == nil && given.Value.Kind == tree.Null {

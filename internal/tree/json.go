@@ -3,95 +3,108 @@ package tree
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
-	"io"
 	"strings"
 )
 
-// ParseJSON reads one JSON value.
+// ParseJSON reads one JSON value. The library checks the syntax; the walk that
+// follows keeps what it would lose: order, lines, repeated keys and digits.
 func ParseJSON(text string, origin Pos) (*Node, error) {
-	p := jsonParser{decoder: json.NewDecoder(strings.NewReader(text)), lines: lineCounter{text: text}, origin: origin}
-	p.decoder.UseNumber()
-	root, err := p.value(0)
-	if err != nil {
-		return nil, err
+	p := jsonParser{lines: lineCounter{text: text}, origin: origin}
+	if json.Valid([]byte(text)) {
+		return p.value(0)
 	}
-	if _, err := p.decoder.Token(); !errors.Is(err, io.EOF) {
+	err := json.Unmarshal([]byte(text), new(json.RawMessage))
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		p.at = max(0, int(syntax.Offset)-1)
+	}
+	switch message := err.Error(); {
+	case strings.Contains(message, "max depth"):
+		return nil, tooDeep(p.here())
+	case strings.Contains(message, "after top-level value"):
 		return nil, p.here().Errorf("", "text follows the end of the JSON value")
 	}
-	return root, nil
+	return nil, p.here().Errorf("", "this is not JSON: %v", err)
 }
 
+// jsonParser walks text that is known to be valid.
 type jsonParser struct {
-	decoder *json.Decoder
-	lines   lineCounter
-	origin  Pos
-	nodes   int
+	lines  lineCounter
+	origin Pos
+	at     int
+	nodes  int
 }
 
-func (p *jsonParser) here() Pos { return p.origin.atLine(p.lines.at(int(p.decoder.InputOffset()))) }
+func (p *jsonParser) here() Pos { return p.origin.atLine(p.lines.at(p.at)) }
 
-func (p *jsonParser) token() (json.Token, error) {
-	token, err := p.decoder.Token()
-	if errors.Is(err, io.EOF) {
-		return nil, p.here().Errorf("", "the JSON ends too early")
-	} else if err != nil {
-		return nil, p.here().Errorf("", "this is not JSON: %v", err)
+// next skips what only separates, and returns the first byte after it.
+func (p *jsonParser) next() byte {
+	for ; ; p.at++ {
+		if c := p.lines.text[p.at]; c > ' ' && c != ',' && c != ':' {
+			return c
+		}
 	}
-	return token, nil
 }
 
-func (p *jsonParser) value(depth int) (*Node, error) {
-	token, err := p.token()
-	if err != nil {
-		return nil, err
-	}
-	node := &Node{Pos: p.here()}
-	if depth > MaxDepth {
+func (p *jsonParser) value(depth int) (node *Node, err error) {
+	first := p.next()
+	if node = (&Node{Pos: p.here()}); depth > MaxDepth {
 		return nil, tooDeep(node.Pos)
 	}
 	if p.nodes++; p.nodes > MaxNodes {
 		return nil, tooMany(node.Pos)
 	}
-	switch token := token.(type) {
-	case nil:
-	case string:
-		node.Kind, node.Text = String, token
-	case json.Delim:
-		fill := p.items
-		if token == '{' {
-			fill = p.fields
-		}
-		if err = fill(node, depth+1); err == nil {
-			_, err = p.token()
-		}
+	switch first {
+	case '"':
+		node.Kind, node.Text = String, p.quoted()
+	case '[':
+		err = p.items(node, depth+1)
+	case '{':
+		err = p.fields(node, depth+1)
 	default:
-		node.Kind, node.Text = Plain, fmt.Sprint(token)
+		word := p.lines.text[p.at:]
+		if end := strings.IndexAny(word, ",]} \t\r\n"); end >= 0 {
+			word = word[:end]
+		}
+		if p.at += len(word); word != "null" {
+			node.Kind, node.Text = Plain, word
+		}
 	}
 	return node, err
 }
 
+func (p *jsonParser) quoted() (text string) {
+	source, start, escaped := p.lines.text, p.at, false
+	for p.at++; source[p.at] != '"'; p.at++ {
+		if source[p.at] == '\\' {
+			escaped = true
+			p.at++
+		}
+	}
+	if p.at++; !escaped {
+		return source[start+1 : p.at-1]
+	}
+	_ = json.Unmarshal([]byte(source[start:p.at]), &text) // it is valid
+	return text
+}
+
 func (p *jsonParser) items(node *Node, depth int) error {
 	node.Kind = List
-	for p.decoder.More() {
+	for p.at++; p.next() != ']'; {
 		item, err := p.value(depth)
 		if err != nil {
 			return err
 		}
 		node.Items = append(node.Items, item)
 	}
+	p.at++
 	return nil
 }
 
-func (p *jsonParser) fields(node *Node, depth int) error {
+func (p *jsonParser) fields(node *Node, depth int) (err error) {
 	node.Kind = Map
 	seen := keySet{}
-	for p.decoder.More() {
-		key, err := p.token()
-		if err != nil {
-			return err
-		}
-		field := Field{Key: fmt.Sprint(key), Pos: p.here()}
+	for p.at++; p.next() != '}'; {
+		field := Field{Pos: p.here(), Key: p.quoted()}
 		if err := seen.add(field); err != nil {
 			return err
 		}
@@ -100,5 +113,6 @@ func (p *jsonParser) fields(node *Node, depth int) error {
 		}
 		node.Fields = append(node.Fields, field)
 	}
+	p.at++
 	return nil
 }

@@ -141,6 +141,9 @@ func appendComma(out []byte, index int) []byte {
 }
 
 func appendString(out []byte, text string) []byte {
+	if !strings.ContainsFunc(text, func(r rune) bool { return r < ' ' || r > '~' || r == '"' || r == '\\' }) {
+		return append(append(append(out, '"'), text...), '"')
+	}
 	quoted, _ := json.Marshal(text) // a string always encodes
 	return append(out, quoted...)
 }
@@ -150,14 +153,14 @@ func appendString(out []byte, text string) []byte {
 const NoLines = -1
 
 // keySet refuses a key that one map holds twice, in any letter case.
-type keySet map[string]Field
+type keySet map[string]*Field
 
 func (s keySet) add(field Field) error {
 	folded := strings.ToLower(field.Key)
 	first, seen := s[folded]
 	switch {
 	case !seen:
-		s[folded] = field
+		s[folded] = &field
 		return nil
 	case first.Pos.Line > 0:
 		return field.Pos.Errorf("", "the key %s is given twice: line %d has %s", input.Quote(field.Key), first.Pos.Line, input.Quote(first.Key))

@@ -41,11 +41,11 @@ func ParseYAML(text string, origin Pos) (*Node, error) {
 // reads them all, and starting the parser would cost more than a small run.
 func isWord(text string) bool {
 	for i, c := range []byte(text) {
-		if (c < '0' || c > '9') && (c < 'a' || c > 'z') && (i == 0 || (c != '.' && c != '_' && c != '-')) {
+		if (c < '0' || c > '9') && (c|0x20 < 'a' || c|0x20 > 'z') && (i == 0 || !strings.ContainsRune("._-/", rune(c))) {
 			return false
 		}
 	}
-	return text != "" && text != "null"
+	return text != "" && !strings.EqualFold(text, "null")
 }
 
 var (

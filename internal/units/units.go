@@ -46,6 +46,11 @@ var quantity = regexp.MustCompile(`^([-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+
 
 // Parse reads a finite number, with a unit of one of the given dimensions or none.
 func Parse(text string, dimensions ...string) (float64, error) {
+	if strings.TrimLeft(text, "0123456789.") == "" { // most are, and a sweep reads them for every run
+		if value, err := strconv.ParseFloat(text, 64); err == nil {
+			return value, nil
+		}
+	}
 	match := quantity.FindStringSubmatch(strings.TrimSpace(text))
 	if match == nil {
 		return 0, fmt.Errorf("%s is not a finite number", input.Quote(text))
