@@ -1,5 +1,5 @@
-# Mobile agents on two compute servers, for simsim validate: a second of the model
-# lasts a millisecond.
+# Mobile agents on two compute servers, for simsim validate. A second of the model
+# lasts one --time-unit.
 version: 1
 include: ../agents.yaml
 model:

@@ -39,6 +39,8 @@ type Validator struct {
 	Network *Network
 	// Starting, if not nil, hears of each live run and its predicted length.
 	Starting func(run int, length time.Duration)
+
+	shares map[int]float64 // by the number of busy threads
 }
 
 // Validation is one config's outcome. Its first fields are the makespan's, in the
@@ -51,7 +53,9 @@ type Validation struct {
 	Runs     []Pair       `json:"runs"`
 	Metrics  []Comparison `json:"metrics"`
 	Network  *Network     `json:"network"`
-	Warnings []string     `json:"warnings,omitempty"`
+	// CoreShare is the measured speed of a busy thread, which the predictions use.
+	CoreShare float64  `json:"core_share"`
+	Warnings  []string `json:"warnings,omitempty"`
 }
 
 // Pair is the two makespans of one seed.
@@ -115,11 +119,12 @@ func (v *Validator) Validate(ctx context.Context, cfg *config.Config) (*Validati
 	if cfg, err = cfg.With("hardware.network", v.Network.Section(s.plan.Unit)); err != nil {
 		return nil, err
 	}
-	configs, predictions, err := v.predict(ctx, cfg, s)
+	share := v.coreShare(len(s.plan.Dedicated))
+	configs, predictions, err := v.predict(ctx, cfg, s, share)
 	if err != nil {
 		return nil, err
 	}
-	out := &Validation{TimeUnit: s.plan.Unit, Network: v.Network, Warnings: s.warnings}
+	out := &Validation{TimeUnit: s.plan.Unit, Network: v.Network, CoreShare: share, Warnings: s.warnings}
 	var outcomes []live.Outcome
 	for i, p := range predictions {
 		length := time.Duration(p.Makespan * s.plan.Unit * float64(time.Second))
@@ -136,14 +141,30 @@ func (v *Validator) Validate(ctx context.Context, cfg *config.Config) (*Validati
 	return out, out.judge(predictions, outcomes)
 }
 
-func (v *Validator) predict(ctx context.Context, cfg *config.Config, s survey) (configs []*config.Config, predictions []*host.Result, err error) {
+func (v *Validator) coreShare(threads int) float64 {
+	if v.shares == nil {
+		v.shares = map[int]float64{0: 1}
+	}
+	if v.shares[threads] == 0 {
+		v.shares[threads] = live.CoreShare(threads)
+	}
+	return v.shares[threads]
+}
+
+// predict returns the config and the prediction of each seed. Only the prediction
+// gets the share, as background load; the live run meets the real thing.
+func (v *Validator) predict(ctx context.Context, cfg *config.Config, s survey, share float64) (configs []*config.Config, predictions []*host.Result, err error) {
 	var seconds float64
 	for i := range uint64(v.Runs) {
 		seeded, err := cfg.With("seed", strconv.FormatUint(s.seed+i, 10))
 		if err != nil {
 			return nil, nil, err
 		}
-		p, err := v.Plugin.Run(ctx, seeded)
+		loaded, err := seeded.With("hardware.processor.speed", fmt.Sprintf("[{at: 0, speed: %g}]", share))
+		if err != nil {
+			return nil, nil, err
+		}
+		p, err := v.Plugin.Run(ctx, loaded)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -215,7 +236,7 @@ func (out *Validation) warnOfLoad(outcomes []live.Outcome) {
 	for _, outcome := range outcomes {
 		lost += outcome.Lost / float64(len(outcomes))
 	}
-	if lost > tolerated {
+	if lost > 1-out.CoreShare+tolerated {
 		out.Warnings = append(out.Warnings, fmt.Sprintf("for %.0f%% of the time a processor had work and no core, so the error is partly this machine's load", 100*lost))
 	}
 }
