@@ -159,9 +159,22 @@ func (m *Machine) Quote(from, to int32, size float64) (float64, error) {
 	return m.arrival(Message{From: from, To: to, Departure: sending + receiving, Size: size})
 }
 
-// QuotesHold reports whether Quote leaves nothing out but other messages.
-func (m *Machine) QuotesHold() bool {
-	return m.spec.Network.Jitter == nil && m.spec.Network.Plugin == ""
+// Caveats words what neither Quote nor Processor tells, other messages apart.
+func (m *Machine) Caveats() (caveats []string) {
+	for _, feature := range []struct {
+		present bool
+		text    string
+	}{
+		{m.spec.Network.Jitter != nil, "the network's jitter is left out"},
+		{m.spec.Network.Plugin != "", "the network plugin is left out"},
+		{m.network.overheads, "the overheads of messages are taken as delays, which occupy no processor"},
+		{len(m.spec.Weights) > 0, "hardware.weights is left out"},
+	} {
+		if feature.present {
+			caveats = append(caveats, feature.text)
+		}
+	}
+	return caveats
 }
 
 func (m *Machine) arrival(message Message) (float64, error) {

@@ -181,9 +181,6 @@ func (h Hardware) Transfer(from, to LP, size float64) (float64, error) {
 	return wire.AskTransfer.Call(h.oracle, wire.Transfer{From: int32(from), To: int32(to), Size: size})
 }
 
-// IsSteady reports whether Transfer tells the whole cost on an empty network, which
-// it does not with jitter or a network plugin.
-func (h Hardware) IsSteady() bool {
-	steady, err := wire.AskSteady.Call(h.oracle, wire.None{})
-	return steady && err == nil
-}
+// Caveats words what this machine has that Processor and Transfer do not tell, such
+// as jitter. A solver that gets any is not exact.
+func (h Hardware) Caveats() ([]string, error) { return wire.AskCaveats.Call(h.oracle, wire.None{}) }

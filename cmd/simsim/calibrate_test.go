@@ -42,7 +42,7 @@ func TestCalibrateAgainstAListener(t *testing.T) {
 }
 
 func TestCtrlCEndsALiveRun(t *testing.T) {
-	run, line := firstLine(t, "validate", filepath.Join(repository, "configs/pingpong.yaml"), "--time-unit=20s", "--runs=1", "--share-cores")
+	run, line := firstLine(t, "validate", filepath.Join(repository, "configs/pingpong.yaml"), "--time-unit=1s", "--runs=1", "--share-cores")
 	if !strings.Contains(line, "starting 1 live runs") {
 		t.Fatal(line)
 	}

@@ -44,8 +44,8 @@ func (o oracle) Call(method string, argument []byte) ([]byte, error) {
 			}
 			return m.Processor(m.ProcessorOf(lp)), nil
 		})
-	case string(wire.AskSteady):
-		return wire.AskSteady.Serve(argument, func(wire.None) (bool, error) { return m.QuotesHold(), nil })
+	case string(wire.AskCaveats):
+		return wire.AskCaveats.Serve(argument, func(wire.None) ([]string, error) { return m.Caveats(), nil })
 	case string(wire.AskTransfer):
 		return wire.AskTransfer.Serve(argument, func(t wire.Transfer) (float64, error) {
 			if err := errors.Join(o.check(t.From), o.check(t.To)); err != nil {

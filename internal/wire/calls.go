@@ -35,7 +35,7 @@ const (
 const (
 	AskProcessor Method[int32, hardware.Processor] = "processor"
 	AskTransfer  Method[Transfer, float64]         = "transfer"
-	AskSteady    Method[None, bool]                = "steady"
+	AskCaveats   Method[None, []string]            = "caveats"
 )
 
 // Description is what a plugin says of itself.

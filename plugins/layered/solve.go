@@ -1,6 +1,7 @@
 package layered
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/simsim-go/simsim/sdk"
@@ -66,11 +67,9 @@ func (s *system) problem(h sdk.Hardware) (p problem, notes []string, err error) 
 	if queues {
 		notes = append(notes, "searches can wait for their processor or change their speed, which is left out")
 	}
-	if !h.IsSteady() {
-		notes = append(notes, "the network has jitter or a plugin, which is left out")
-	}
+	caveats, unanswered := h.Caveats()
 	p.search = factor * s.SearchTime
-	return p, notes, err
+	return p, append(notes, caveats...), errors.Join(err, unanswered)
 }
 
 func roundTrip(h sdk.Hardware, a, b sdk.LP) (float64, error) {

@@ -24,8 +24,8 @@ var methodNames = map[string]string{
 }
 
 // judge picks the method, and says whether it is exact.
-func (s *solver) judge() sdk.Solution {
-	general := s.obstacles()
+func (s *solver) judge(caveats []string) sdk.Solution {
+	general := append(s.obstacles(), caveats...)
 	mixed := s.where(func(q *queue) bool { return q.isInTurn() && !q.isMarkovian() })
 	ranked := s.where((*queue).hasLevels)
 	shared := s.where(func(q *queue) bool { return !q.isInTurn() })

@@ -73,9 +73,13 @@ func (m *model) solve(hardware sdk.Hardware) (sdk.Solution, error) {
 	if why := m.overload(); why != "" {
 		return sdk.Solution{}, sdk.Invalid("model.load_factor", "%s", why)
 	}
+	caveats, err := hardware.Caveats()
+	if err != nil {
+		return sdk.Solution{}, err
+	}
 	s := &solver{model: m, queues: make([]queue, len(m.stations)), times: map[*visit]stay{}}
 	s.gather()
-	solution := s.judge()
+	solution := s.judge(caveats)
 	s.propagateVariability()
 	for i := range s.queues {
 		s.solveQueue(&s.queues[i])

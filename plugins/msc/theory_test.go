@@ -140,3 +140,15 @@ func TestViewShowsWaitingAndService(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestHardwareThatTheSolverCannotSeeMakesItInexact(t *testing.T) {
+	const threeTier = "../../configs/msc.yaml"
+	if !solve(t, threeTier).Exact {
+		t.Fatal("a Jackson network is not exact")
+	}
+	for _, setting := range []string{"hardware.weights=[1, 2]", "hardware.network.jitter=exp(1)", "hardware.network.send_overhead=0.01"} {
+		if solve(t, threeTier, setting).Exact {
+			t.Errorf("it is exact with %s", setting)
+		}
+	}
+}
