@@ -10,7 +10,7 @@ import (
 // Retune takes a changed spec in mid-run. Only factors and the network's costs may
 // differ, and they apply to work and messages from now on. A new entry under
 // processors may give any present processor a factor.
-func (m *Machine) Retune(spec Spec, _ float64) error {
+func (m *Machine) Retune(spec Spec) error {
 	factors, err := m.takeNewFactors(&spec)
 	if err != nil {
 		return err

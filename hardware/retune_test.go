@@ -28,7 +28,7 @@ func TestRetuneChangesCostsAndNothingElse(t *testing.T) {
 		}
 	}
 	if err == nil {
-		err = m.Retune(specOf(t, "{processor: {factor: 2}, processors: [{name: p1, factor: 5}], network: {startup: 3, per_byte: 1}}"), 0)
+		err = m.Retune(specOf(t, "{processor: {factor: 2}, processors: [{name: p1, factor: 5}], network: {startup: 3, per_byte: 1}}"))
 	}
 	if err != nil {
 		t.Fatal(err)
@@ -37,7 +37,7 @@ func TestRetuneChangesCostsAndNothingElse(t *testing.T) {
 		t.Errorf("a message costs %g, and the factors are %g and %g", cost, m.Processor(0).Factor, m.Processor(1).Factor)
 	}
 	for _, text := range []string{"{processor: {cores: 2}}", "{network: {model: shared}}", "{processors: [{name: p7, factor: 2}]}", "{placement: [a]}"} {
-		if m.Retune(specOf(t, text), 0) == nil {
+		if m.Retune(specOf(t, text)) == nil {
 			t.Errorf("%s was taken in mid-run", text)
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"runtime/debug"
-	"slices"
 	"sync/atomic"
 
 	"github.com/simsim-go/simsim/hardware"
@@ -317,18 +316,6 @@ func (k *Kernel) NextTime() float64 {
 		return min(k.nextEvent().time, k.alarms.heap[0].time)
 	}
 	return k.nextEvent().time
-}
-
-// Pending lists the waiting events in order. It leaves out messages that the
-// hardware still holds.
-func (k *Kernel) Pending() []Event {
-	entries := slices.DeleteFunc(slices.Collect(k.queue.all), k.isDead)
-	slices.SortFunc(entries, compareEntries)
-	events := make([]Event, len(entries))
-	for i, e := range entries {
-		e.unpack(&events[i])
-	}
-	return events
 }
 
 // Events counts the events handled.

@@ -93,5 +93,5 @@ var Retune = define("retune", func(p *probe, changed *tree.Node) (wire.None, err
 			return wire.None{}, input.AtPath("hardware.network", "its costs come from a second plugin, and cannot change in mid-run")
 		}
 	}
-	return wire.None{}, p.kernel.Machine().Retune(setup.Hardware, p.kernel.Now())
+	return wire.None{}, p.kernel.Machine().Retune(setup.Hardware)
 })
