@@ -24,7 +24,7 @@ linters:
           files: ["**/hardware/**", "!$test"]
           deny:
             - {pkg: github.com/simsim-go/simsim/host, desc: hardware lies below the host}
-            - {pkg: github.com/simsim-go/simsim/internal/kernel, desc: hardware lies below the kernel}
+            - {pkg: github.com/simsim-go/simsim/internal/sim/kernel, desc: hardware lies below the kernel}
             - {pkg: github.com/simsim-go/simsim/sdk, desc: hardware lies below the SDK}
         no-plugins:
           files: ["**/hardware/**", "**/host/**", "**/batch/**", "**/viz/**", "${base-path}/internal/**", "!$test"]

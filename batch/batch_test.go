@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/simsim-go/simsim/host"
-	"github.com/simsim-go/simsim/internal/outdir"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/base/outdir"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 func TestTheCheapestSetIsThatOfBruteForce(t *testing.T) {

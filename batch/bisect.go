@@ -7,10 +7,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/simsim-go/simsim/internal/estimate"
-	"github.com/simsim-go/simsim/internal/grid"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/units"
+	"github.com/simsim-go/simsim/internal/batch/grid"
+	"github.com/simsim-go/simsim/internal/batch/interval"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/units"
 )
 
 // bisect narrows yes < no to neighbours, given that holds is true at yes and false at no.
@@ -109,7 +109,7 @@ func (c *crosser) gap(ctx context.Context, i int) (float64, error) {
 			c.gaps[i] = gap
 			return goal.judge(func(string) Estimate { return gap }, false)
 		}
-		j := Judgement{goal[0], Missed, estimate.None(), sides[0].Name + " is overloaded", true}
+		j := Judgement{goal[0], Missed, interval.None(), sides[0].Name + " is overloaded", true}
 		c.gaps[i] = Estimate{Mean: math.Inf(1), Low: math.NaN()}
 		if !overloaded(first) {
 			j.Verdict, j.Note, c.gaps[i] = Met, sides[1].Name+" is overloaded", Estimate{Mean: math.Inf(-1), Low: math.NaN()}

@@ -12,7 +12,7 @@ import (
 
 	"github.com/simsim-go/simsim/batch/internal/journal"
 	"github.com/simsim-go/simsim/batch/internal/slurm"
-	"github.com/simsim-go/simsim/internal/shell"
+	"github.com/simsim-go/simsim/internal/base/shell"
 )
 
 // Slurm is how to run a sweep as a job array. The tasks must see the working

@@ -6,9 +6,9 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/simsim-go/simsim/internal/estimate"
-	"github.com/simsim-go/simsim/internal/grid"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/batch/grid"
+	"github.com/simsim-go/simsim/internal/batch/interval"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 // Planes slices the points into matrices, whose cells index Points. A sample has none.
@@ -65,7 +65,7 @@ func (r *Results) Contest() *Contest {
 		slices.SortStableFunc(field, func(a, b *Point) int {
 			return cmp.Compare(sign*a.Estimate(r.Metric).Mean, sign*b.Estimate(r.Metric).Mean)
 		})
-		win := Win{others(field[0]), field[0].At[along], -1, field[0].Estimate(r.Metric), estimate.None()}
+		win := Win{others(field[0]), field[0].At[along], -1, field[0].Estimate(r.Metric), interval.None()}
 		if len(field) > 1 {
 			if win.Second, win.Lead = field[1].At[along], field[1].lead(field[0], r.Metric); r.Highest {
 				win.Lead = field[0].lead(field[1], r.Metric)
@@ -123,12 +123,12 @@ func (p *Point) Curves() ([]Curve, error) {
 func average(replications []wire.Series, confidence float64) Curve {
 	first := replications[0]
 	curve := Curve{Name: first.Name, XLabel: first.XLabel, YLabel: first.YLabel}
-	samples := map[float64]*estimate.Sample{}
+	samples := map[float64]*interval.Sample{}
 	rising := true
 	for _, series := range replications {
 		for i, x := range series.X {
 			if samples[x] == nil {
-				samples[x] = new(estimate.Sample)
+				samples[x] = new(interval.Sample)
 			}
 			samples[x].Add(series.Y[i])
 			rising = rising && (i == 0 || x > series.X[i-1])
@@ -147,7 +147,7 @@ func average(replications []wire.Series, confidence float64) Curve {
 	}
 	curve.X, curve.Y, curve.Single = first.X, nil, len(replications) > 1
 	for _, y := range first.Y[:len(first.X)] {
-		var alone estimate.Sample
+		var alone interval.Sample
 		alone.Add(y)
 		curve.Y = append(curve.Y, alone.Estimate(confidence))
 	}

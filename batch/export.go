@@ -8,8 +8,8 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"github.com/simsim-go/simsim/internal/grid"
-	"github.com/simsim-go/simsim/internal/outdir"
+	"github.com/simsim-go/simsim/internal/base/outdir"
+	"github.com/simsim-go/simsim/internal/batch/grid"
 )
 
 const problemsFile = "problems.csv"

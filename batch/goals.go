@@ -11,10 +11,10 @@ import (
 
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/schema"
-	"github.com/simsim-go/simsim/internal/tree"
-	"github.com/simsim-go/simsim/internal/units"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/schema"
+	"github.com/simsim-go/simsim/internal/conf/tree"
+	"github.com/simsim-go/simsim/internal/conf/units"
 )
 
 // Goal is a bound on a metric, such as rtt.mean <= 8.

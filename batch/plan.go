@@ -10,9 +10,9 @@ import (
 	"slices"
 
 	"github.com/simsim-go/simsim/batch/internal/journal"
-	"github.com/simsim-go/simsim/internal/estimate"
-	"github.com/simsim-go/simsim/internal/grid"
-	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/batch/grid"
+	"github.com/simsim-go/simsim/internal/batch/interval"
+	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
 // Axis is one dimension of a sweep: its Name, its Columns in tables, and its Values.
@@ -127,7 +127,7 @@ func (p *plan) point(i int, runs *journal.Journal) Point {
 		}
 		return &Run{Outcome: journal.Outcome{ID: id, Seed: v.seedOf(replication), Status: Missing}}
 	}
-	var sample estimate.Sample
+	var sample interval.Sample
 	complete := true
 	for r := range rule.Max {
 		point.Runs = append(point.Runs, find(planned.variant, r))

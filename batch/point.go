@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/simsim-go/simsim/batch/internal/journal"
-	"github.com/simsim-go/simsim/internal/estimate"
-	"github.com/simsim-go/simsim/internal/grid"
+	"github.com/simsim-go/simsim/internal/batch/grid"
+	"github.com/simsim-go/simsim/internal/batch/interval"
 )
 
 // Run is one replication of a point: its Replication, Seed, Status, Reason for
@@ -27,7 +27,7 @@ const (
 )
 
 // Estimate is the Mean of N values, with its interval from Low to High. What is unknown is NaN.
-type Estimate = estimate.Estimate
+type Estimate = interval.Estimate
 
 // The metrics that a baseline adds, besides baseline.METRIC. Gain is by how much a
 // point is better than its baseline, and Speedup how many times.
@@ -102,12 +102,12 @@ func (p *Point) Estimate(metric string) Estimate {
 		for r := range p.Runs {
 			above[r], below[r] = p.pair(r)
 		}
-		return estimate.Ratio(above, below, p.design.Confidence)
+		return interval.Ratio(above, below, p.design.Confidence)
 	}
 	if len(p.Runs) == 1 {
 		return ofOneRun(metric, func(name string) float64 { return p.Value(name, 0) })
 	}
-	var sample estimate.Sample
+	var sample interval.Sample
 	for r := range p.Runs {
 		sample.Add(p.Value(metric, r))
 	}
@@ -117,7 +117,7 @@ func (p *Point) Estimate(metric string) Estimate {
 // ofOneRun follows the convention that X.mean may come with X.ci_low and
 // X.ci_high, and any M with M.ci_low and M.ci_high.
 func ofOneRun(metric string, value func(string) float64) Estimate {
-	e := estimate.None()
+	e := interval.None()
 	if e.Mean = value(metric); math.IsNaN(e.Mean) {
 		return e
 	}
@@ -141,7 +141,7 @@ func (p *Point) Judge() Judgements { return p.design.Goals.judge(p.Estimate, p.U
 
 // lead is by how much a metric is higher here than at another point, under the same seeds.
 func (p *Point) lead(other *Point, metric string) Estimate {
-	var sample estimate.Sample
+	var sample interval.Sample
 	for r := range min(len(p.Runs), len(other.Runs)) {
 		sample.Add(p.Value(metric, r) - other.Value(metric, r))
 	}

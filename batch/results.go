@@ -13,9 +13,9 @@ import (
 	"syscall"
 
 	"github.com/simsim-go/simsim/batch/internal/journal"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/shell"
-	"github.com/simsim-go/simsim/internal/terminal"
+	"github.com/simsim-go/simsim/internal/base/shell"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/host/terminal"
 )
 
 // Results is a sweep as far as it has come.

@@ -10,11 +10,11 @@ import (
 
 	"github.com/simsim-go/simsim/batch/internal/journal"
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/grid"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/schema"
-	"github.com/simsim-go/simsim/internal/terminal"
-	"github.com/simsim-go/simsim/internal/tree"
+	"github.com/simsim-go/simsim/internal/batch/grid"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/schema"
+	"github.com/simsim-go/simsim/internal/conf/tree"
+	"github.com/simsim-go/simsim/internal/host/terminal"
 )
 
 type searchSection struct {

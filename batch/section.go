@@ -2,10 +2,10 @@ package batch
 
 import (
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/grid"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/schema"
-	"github.com/simsim-go/simsim/internal/tree"
+	"github.com/simsim-go/simsim/internal/batch/grid"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/schema"
+	"github.com/simsim-go/simsim/internal/conf/tree"
 )
 
 // MaxRuns is the most that a sweep may start with.

@@ -13,12 +13,12 @@ import (
 
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/engine"
-	"github.com/simsim-go/simsim/internal/grid"
-	"github.com/simsim-go/simsim/internal/launch"
-	"github.com/simsim-go/simsim/internal/schema"
-	"github.com/simsim-go/simsim/internal/tree"
-	"github.com/simsim-go/simsim/internal/variate"
+	"github.com/simsim-go/simsim/internal/batch/grid"
+	"github.com/simsim-go/simsim/internal/conf/schema"
+	"github.com/simsim-go/simsim/internal/conf/tree"
+	"github.com/simsim-go/simsim/internal/conf/variate"
+	"github.com/simsim-go/simsim/internal/host/launch"
+	"github.com/simsim-go/simsim/internal/sim/engine"
 )
 
 // Options are how to carry out a sweep or a search. The zero value serves.

@@ -14,9 +14,9 @@ import (
 	"github.com/simsim-go/simsim/batch/internal/journal"
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/grid"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/terminal"
+	"github.com/simsim-go/simsim/internal/batch/grid"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/host/terminal"
 )
 
 // RunSweep runs a config's sweep into dir and writes its tables there. Failed

@@ -9,8 +9,8 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"github.com/simsim-go/simsim/internal/outdir"
-	"github.com/simsim-go/simsim/internal/units"
+	"github.com/simsim-go/simsim/internal/base/outdir"
+	"github.com/simsim-go/simsim/internal/conf/units"
 )
 
 // number is a cell that reads back exactly, and is empty for NaN.

@@ -1,12 +1,12 @@
 package hardware
 
-import "github.com/simsim-go/simsim/internal/minheap"
+import "github.com/simsim-go/simsim/internal/base/heap"
 
 // bookedCPU is a first-come or delay CPU. A job's end is known when it arrives,
 // so it needs no events: Flüs's recursion (4.3.1), for any number of cores.
 type bookedCPU struct {
-	cores      minheap.Heap[struct{}] // when each core that has worked falls free
-	departures minheap.Heap[struct{}] // of the jobs present, if anything counts them
+	cores      heap.Heap[struct{}] // when each core that has worked falls free
+	departures heap.Heap[struct{}] // of the jobs present, if anything counts them
 }
 
 func (c *bookedCPU) present(now float64) int {

@@ -3,7 +3,7 @@ package hardware
 import (
 	"math"
 
-	"github.com/simsim-go/simsim/internal/minheap"
+	"github.com/simsim-go/simsim/internal/base/heap"
 )
 
 // fabric shares links max-min fairly among the transfers on them. A message
@@ -13,14 +13,14 @@ type fabric struct {
 	lasts map[uint64]*flow // by channel
 	// ends has an entry for each flow at the end of its bytes, or earlier: one that
 	// has slowed down is put back when its entry comes up.
-	ends  minheap.Heap[*flow]
+	ends  heap.Heap[*flow]
 	age   uint64
 	flows int
 
 	// changed is the pipes that have gained or lost a flow, and then, in
 	// rebalance, all that flows connect to them.
 	changed   []*pipe
-	tightest  minheap.Heap[*pipe]
+	tightest  heap.Heap[*pipe]
 	round     uint64
 	idleFlows []*flow
 	idlePipes []*pipe

@@ -7,7 +7,7 @@ import (
 
 	"github.com/simsim-go/simsim/hardware/internal/platform"
 	"github.com/simsim-go/simsim/hardware/internal/topology"
-	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
 // layout is what a spec and a model's wishes come to, before any run.

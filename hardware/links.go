@@ -8,7 +8,7 @@ import (
 
 	"github.com/simsim-go/simsim/hardware/internal/platform"
 	"github.com/simsim-go/simsim/hardware/internal/topology"
-	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
 // buildTopology takes the links from the one source that the spec gives, if any.

@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/simsim-go/simsim/internal/cache"
-	"github.com/simsim-go/simsim/internal/variate"
+	"github.com/simsim-go/simsim/internal/base/prefetch"
+	"github.com/simsim-go/simsim/internal/conf/variate"
 )
 
 // Client is the kernel, as hardware that cannot answer at once calls it back.
@@ -56,7 +56,7 @@ func New(spec Spec, declared []Processor, lps int, seed uint64, client Client) (
 		lps = 0
 	}
 	m.accounts = make([]Account, 0, max(len(l.named), lps))
-	cache.RandomAccess(m.accounts)
+	prefetch.RandomAccess(m.accounts)
 	for _, p := range l.named {
 		m.addProcessor(p.Settings)
 	}

@@ -4,7 +4,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
 // Retune takes a changed spec in mid-run. Only factors and the network's costs may

@@ -3,8 +3,8 @@ package hardware
 import (
 	"testing"
 
-	"github.com/simsim-go/simsim/internal/schema"
-	"github.com/simsim-go/simsim/internal/tree"
+	"github.com/simsim-go/simsim/internal/conf/schema"
+	"github.com/simsim-go/simsim/internal/conf/tree"
 )
 
 func specOf(t *testing.T, text string) Spec {

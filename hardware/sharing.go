@@ -3,8 +3,8 @@ package hardware
 import (
 	"math"
 
-	"github.com/simsim-go/simsim/internal/minheap"
-	"github.com/simsim-go/simsim/internal/pool"
+	"github.com/simsim-go/simsim/internal/base/heap"
+	"github.com/simsim-go/simsim/internal/base/pool"
 )
 
 // sharedCPU is exact processor sharing. A virtual clock counts the service that
@@ -12,7 +12,7 @@ import (
 // and a heap orders the ends.
 type sharedCPU struct {
 	*station
-	ends    minheap.Heap[uint32] // indexes into jobs
+	ends    heap.Heap[uint32] // indexes into jobs
 	jobs    pool.Pool[job]
 	weights float64
 	clock   float64

@@ -3,7 +3,7 @@ package hardware
 import (
 	"math"
 
-	"github.com/simsim-go/simsim/internal/minheap"
+	"github.com/simsim-go/simsim/internal/base/heap"
 )
 
 // slack is the share of a turn by which work may overrun it, so that ten quanta
@@ -14,9 +14,9 @@ const slack = 1e-9
 // robin takes a core back after a turn, and pre-emptive priority on an arrival.
 type slicedCPU struct {
 	*station
-	ready   minheap.Heap[*thread]
-	running minheap.Heap[*thread] // by the end of the present slice
-	threads map[int32]*thread     // by LP, if LPs take the turns
+	ready   heap.Heap[*thread]
+	running heap.Heap[*thread] // by the end of the present slice
+	threads map[int32]*thread  // by LP, if LPs take the turns
 	unused  []*thread
 	jobs    int
 	age     uint64
@@ -181,7 +181,7 @@ func (c *slicedCPU) dropJob(t *thread) bool {
 func (c *slicedCPU) present() int { return c.jobs }
 
 func (c *slicedCPU) eachJob(visit func(*job)) {
-	for _, threads := range []minheap.Heap[*thread]{c.running, c.ready} {
+	for _, threads := range []heap.Heap[*thread]{c.running, c.ready} {
 		for _, slot := range threads {
 			for i := slot.Value.first; i < len(slot.Value.jobs); i++ {
 				visit(&slot.Value.jobs[i])

@@ -1,8 +1,8 @@
 package hardware
 
 import (
-	"github.com/simsim-go/simsim/internal/tree"
-	"github.com/simsim-go/simsim/internal/variate"
+	"github.com/simsim-go/simsim/internal/conf/tree"
+	"github.com/simsim-go/simsim/internal/conf/variate"
 )
 
 // Network is the cost of messages between nodes.

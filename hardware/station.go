@@ -3,7 +3,7 @@ package hardware
 import (
 	"fmt"
 
-	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
 // maxTurns bounds the quanta in one piece of work, each of which costs host time.

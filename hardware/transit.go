@@ -3,7 +3,7 @@ package hardware
 import (
 	"fmt"
 
-	"github.com/simsim-go/simsim/internal/minheap"
+	"github.com/simsim-go/simsim/internal/base/heap"
 )
 
 // networkResource is the network's number in Client.WakeAt.
@@ -24,7 +24,7 @@ type External func([]Crossing) ([]float64, error)
 // transit is the messages whose arrival depends on others. A processor books its
 // sends ahead, so they wait here for their departure and then go in order of time.
 type transit struct {
-	departures minheap.Heap[departure]
+	departures heap.Heap[departure]
 	age        uint64
 	external   External
 	fabric     fabric

@@ -9,8 +9,8 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/engine"
-	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/sim/engine"
 )
 
 // Placement is where the kernel runs. Results do not depend on it.

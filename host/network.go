@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 // externalNetwork is a second plugin, which prices the first one's messages.

@@ -13,13 +13,13 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/engine"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/kernel"
-	"github.com/simsim-go/simsim/internal/launch"
-	"github.com/simsim-go/simsim/internal/schema"
-	"github.com/simsim-go/simsim/internal/tree"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/schema"
+	"github.com/simsim-go/simsim/internal/conf/tree"
+	"github.com/simsim-go/simsim/internal/host/launch"
+	"github.com/simsim-go/simsim/internal/sim/engine"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 // Plugin is a plugin's process, which serves one run after another. It is for

@@ -6,10 +6,10 @@ import (
 	"fmt"
 
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/engine"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/tree"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/tree"
+	"github.com/simsim-go/simsim/internal/sim/engine"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 // Simulation is an open run. It lasts until its plugin opens another.

@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 // Solution is an analytic answer, with the fields of simsim solve --json.

@@ -9,9 +9,9 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/simsim-go/simsim/internal/kernel"
-	"github.com/simsim-go/simsim/internal/variate"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/conf/variate"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 // actor is the part of a Context that does not depend on the payload's type.

@@ -6,11 +6,11 @@ import (
 	"math"
 	"runtime/debug"
 
-	"github.com/simsim-go/simsim/internal/bridge"
-	"github.com/simsim-go/simsim/internal/dump"
-	"github.com/simsim-go/simsim/internal/engine"
-	"github.com/simsim-go/simsim/internal/kernel"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/sim/engine"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
+	"github.com/simsim-go/simsim/internal/sim/wire"
+	"github.com/simsim-go/simsim/sdk/internal/bridge"
+	"github.com/simsim-go/simsim/sdk/internal/dump"
 )
 
 func init() {

@@ -4,8 +4,8 @@ import (
 	"math/rand/v2"
 	"unsafe"
 
-	"github.com/simsim-go/simsim/internal/kernel"
-	"github.com/simsim-go/simsim/internal/pool"
+	"github.com/simsim-go/simsim/internal/base/pool"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
 	"github.com/simsim-go/simsim/sdk/dist"
 )
 

@@ -8,11 +8,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/simsim-go/simsim/internal/bridge"
-	"github.com/simsim-go/simsim/internal/engine"
-	"github.com/simsim-go/simsim/internal/tree"
+	"github.com/simsim-go/simsim/internal/conf/tree"
+	"github.com/simsim-go/simsim/internal/sim/engine"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/dist"
+	"github.com/simsim-go/simsim/sdk/internal/bridge"
 	"github.com/simsim-go/simsim/sdk/sdktest"
 )
 

@@ -1,6 +1,6 @@
 package sdk
 
-import "github.com/simsim-go/simsim/internal/textfile"
+import "github.com/simsim-go/simsim/internal/conf/textfile"
 
 // ReadText returns a file of up to 256 MiB as UTF-8 with LF line ends, whether
 // it was saved as UTF-8, UTF-16, UTF-32 or Windows-1252.

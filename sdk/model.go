@@ -5,10 +5,10 @@ import (
 	"math/rand/v2"
 	"unsafe"
 
-	"github.com/simsim-go/simsim/internal/cache"
-	"github.com/simsim-go/simsim/internal/kernel"
-	"github.com/simsim-go/simsim/internal/variate"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/base/prefetch"
+	"github.com/simsim-go/simsim/internal/conf/variate"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 // run is a built model, whatever its payload's type.
@@ -102,7 +102,7 @@ func (m *model[M]) Warm(lps *[kernel.WarmStride]int32, handles *[kernel.WarmStri
 		}
 		entries[i] = unsafe.Pointer(&m.lps[lp].handler)
 	}
-	cache.Prefetch(m.warming[:])
+	prefetch.Prefetch(m.warming[:])
 	if m.stages.fetch != nil {
 		m.stages.advance(lps)
 		for _, handle := range handles {

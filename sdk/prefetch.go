@@ -3,8 +3,8 @@ package sdk
 import (
 	"unsafe"
 
-	"github.com/simsim-go/simsim/internal/cache"
-	"github.com/simsim-go/simsim/internal/kernel"
+	"github.com/simsim-go/simsim/internal/base/prefetch"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
 )
 
 // BeforeEvent speeds up a model whose LPs, a kilobyte or more each, overflow the
@@ -14,11 +14,11 @@ import (
 func (w *World[M]) BeforeEvent(fetch func(lp LP, stage int)) { w.model.stages.fetch = fetch }
 
 // Prefetch asks for the memory of a value, and does not wait for it.
-func Prefetch[T any](value *T) { cache.PrefetchRange(unsafe.Pointer(value), unsafe.Sizeof(*value)) }
+func Prefetch[T any](value *T) { prefetch.PrefetchRange(unsafe.Pointer(value), unsafe.Sizeof(*value)) }
 
 // PrefetchSlice is Prefetch for the items of a slice.
 func PrefetchSlice[T any](items []T) {
-	cache.PrefetchRange(unsafe.Pointer(unsafe.SliceData(items)), uintptr(len(items))*unsafe.Sizeof(items[0]))
+	prefetch.PrefetchRange(unsafe.Pointer(unsafe.SliceData(items)), uintptr(len(items))*unsafe.Sizeof(items[0]))
 }
 
 // stages takes the coming events' LPs through a model's BeforeEvent.

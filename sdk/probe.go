@@ -1,6 +1,6 @@
 package sdk
 
-import "github.com/simsim-go/simsim/internal/wire"
+import "github.com/simsim-go/simsim/internal/sim/wire"
 
 // These methods let sdktest play the kernel's part. No plugin can reach them.
 

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 	"github.com/simsim-go/simsim/sdk/stats"
 )
 

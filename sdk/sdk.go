@@ -32,11 +32,11 @@ package sdk
 import (
 	"sync"
 
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/schema"
-	"github.com/simsim-go/simsim/internal/tree"
-	"github.com/simsim-go/simsim/internal/units"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/schema"
+	"github.com/simsim-go/simsim/internal/conf/tree"
+	"github.com/simsim-go/simsim/internal/conf/units"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 // LP is the number of a logical process. They count from 0 in order of creation.

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/simsim-go/simsim/internal/kernel"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
 )
 
 // The kinds of the events that end a Process's waits.

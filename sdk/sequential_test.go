@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/simsim-go/simsim/internal/dump"
 	"github.com/simsim-go/simsim/sdk"
+	"github.com/simsim-go/simsim/sdk/internal/dump"
 	"github.com/simsim-go/simsim/sdk/sdktest"
 )
 

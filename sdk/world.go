@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/simsim-go/simsim/hardware"
-	"github.com/simsim-go/simsim/internal/cache"
-	"github.com/simsim-go/simsim/internal/kernel"
-	"github.com/simsim-go/simsim/internal/variate"
+	"github.com/simsim-go/simsim/internal/base/prefetch"
+	"github.com/simsim-go/simsim/internal/conf/variate"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
 )
 
 // World is a run under construction: its LPs, their processors and its results.
@@ -26,7 +26,7 @@ func (w *World[M]) AddMany(name string, n int, handler func(i int) Handler[M]) L
 	first := LP(len(m.lps))
 	m.reserve(name, "", n)
 	if m.lps = slices.Grow(m.lps, n); n > len(m.lps) {
-		cache.RandomAccess(m.lps)
+		prefetch.RandomAccess(m.lps)
 	}
 	for i := range n {
 		m.append(handler(i))

@@ -14,7 +14,7 @@ import (
 
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/plugins"
 	"github.com/simsim-go/simsim/viz/text"
 )

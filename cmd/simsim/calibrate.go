@@ -12,10 +12,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/simsim-go/simsim/host"
-	"github.com/simsim-go/simsim/internal/accuracy"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/live"
-	"github.com/simsim-go/simsim/internal/outdir"
+	"github.com/simsim-go/simsim/internal/base/outdir"
+	"github.com/simsim-go/simsim/internal/batch/accuracy"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/sim/live"
 	"github.com/simsim-go/simsim/viz/text"
 )
 

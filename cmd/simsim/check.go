@@ -16,11 +16,11 @@ import (
 	"github.com/simsim-go/simsim/configs"
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/conformance"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/launch"
-	"github.com/simsim-go/simsim/internal/terminal"
-	"github.com/simsim-go/simsim/internal/tree"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/tree"
+	"github.com/simsim-go/simsim/internal/host/check"
+	"github.com/simsim-go/simsim/internal/host/launch"
+	"github.com/simsim-go/simsim/internal/host/terminal"
 	"github.com/simsim-go/simsim/plugins"
 )
 
@@ -76,7 +76,7 @@ func (a *app) check(ctx context.Context, name string, flags checkFlags) error {
 		}
 		flags.config, source = filepath.Join(dir, name+".yaml"), "its example, "+name+".yaml"
 	case !builtin:
-		flags.config = conformance.ConfigBeside(program)
+		flags.config = check.ConfigBeside(program)
 		source = flags.config
 	}
 	cfg, err := checkedConfig(name, flags)
@@ -89,8 +89,8 @@ func (a *app) check(ctx context.Context, name string, flags checkFlags) error {
 	}
 	printErr := a.print(fmt.Sprintf("Checking %s with %s\n", name, cmp.Or(source, "its defaults")))
 	var failed []string
-	err = conformance.Check(ctx, cfg, options, flags.events, func(v conformance.Verdict) {
-		if v.Status == conformance.Failed {
+	err = check.Check(ctx, cfg, options, flags.events, func(v check.Verdict) {
+		if v.Status == check.Failed {
 			failed = append(failed, v.Check)
 		}
 		head := fmt.Sprintf("%-5s %-11s", v.Status, v.Check)

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/simsim-go/simsim/internal/debugger"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/terminal"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/host/debugger"
+	"github.com/simsim-go/simsim/internal/host/terminal"
 	"github.com/simsim-go/simsim/viz/console"
 	"github.com/simsim-go/simsim/viz/text"
 	"github.com/simsim-go/simsim/viz/web"

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/simsim-go/simsim/internal/testkit"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/viz/console"
 )
 

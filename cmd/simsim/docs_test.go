@@ -11,9 +11,9 @@ import (
 
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/accuracy"
-	"github.com/simsim-go/simsim/internal/schema"
-	"github.com/simsim-go/simsim/internal/testkit"
+	"github.com/simsim-go/simsim/internal/batch/accuracy"
+	"github.com/simsim-go/simsim/internal/conf/schema"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/plugins"
 	"github.com/simsim-go/simsim/viz/text"
 )

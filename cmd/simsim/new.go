@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/scaffold"
+	"github.com/simsim-go/simsim/cmd/simsim/internal/scaffold"
+	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/sdk/python"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/simsim-go/simsim/internal/testkit"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 // inFolder runs a command that must succeed with no network, and returns all that it printed.

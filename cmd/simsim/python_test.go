@@ -18,8 +18,8 @@ import (
 
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/testkit"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/dist"
 	"github.com/simsim-go/simsim/sdk/sdktest"

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/simsim-go/simsim/batch"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/terminal"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/host/terminal"
 	"github.com/simsim-go/simsim/viz/report"
 	"github.com/simsim-go/simsim/viz/text"
 )

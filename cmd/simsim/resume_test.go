@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/simsim-go/simsim/internal/testkit"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 // twelveRuns has three at each x.

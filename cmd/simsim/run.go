@@ -11,10 +11,10 @@ import (
 
 	"github.com/simsim-go/simsim/batch"
 	"github.com/simsim-go/simsim/host"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/probe"
-	"github.com/simsim-go/simsim/internal/trace"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/sim/inspect"
+	"github.com/simsim-go/simsim/internal/sim/trace"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 	"github.com/simsim-go/simsim/viz/text"
 	"github.com/simsim-go/simsim/viz/view"
 )
@@ -145,7 +145,7 @@ func (a *app) printRun(report runReport, asJSON bool) error {
 func saveView(file string, simulation *host.Simulation, result *host.Result) error {
 	views := result.Views
 	if len(views) == 0 {
-		last, err := probe.Draw.Call(simulation, wire.None{})
+		last, err := inspect.Draw.Call(simulation, wire.None{})
 		if err != nil {
 			return err
 		} else if last == nil {

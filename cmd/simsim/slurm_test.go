@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/simsim-go/simsim/internal/testkit"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 const slurmConf = `ClusterName=test

@@ -19,7 +19,7 @@ import (
 	"github.com/simsim-go/simsim/batch"
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/testkit"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/plugins"
 )
 

@@ -12,9 +12,9 @@ import (
 	"github.com/simsim-go/simsim/batch"
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/accuracy"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/units"
+	"github.com/simsim-go/simsim/internal/batch/accuracy"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/viz/report"
 	"github.com/simsim-go/simsim/viz/text"
 )

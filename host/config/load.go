@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/viper"
 
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/textfile"
-	"github.com/simsim-go/simsim/internal/tree"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/textfile"
+	"github.com/simsim-go/simsim/internal/conf/tree"
 )
 
 const (

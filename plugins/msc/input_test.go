@@ -7,8 +7,8 @@ import (
 	"testing"
 	"unicode/utf16"
 
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/testkit"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/plugins/msc"
 	"github.com/simsim-go/simsim/sdk/sdktest"
 )

@@ -18,7 +18,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"github.com/simsim-go/simsim/internal/variate"
+	"github.com/simsim-go/simsim/internal/conf/variate"
 )
 
 // Dist is a distribution, and may be a field of a parameter struct. There the

@@ -4,7 +4,7 @@ package python
 
 import "embed"
 
-//go:generate protoc -I ../../internal/wire --python_out=simsim --pyi_out=simsim simsim.proto
+//go:generate protoc -I ../../internal/sim/wire --python_out=simsim --pyi_out=simsim simsim.proto
 
 // Files holds the folder simsim.
 //

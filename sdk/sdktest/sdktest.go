@@ -8,10 +8,10 @@ import (
 	"testing"
 
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/bridge"
-	"github.com/simsim-go/simsim/internal/engine"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/sim/engine"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 	"github.com/simsim-go/simsim/sdk"
+	"github.com/simsim-go/simsim/sdk/internal/bridge"
 )
 
 // Result is the outcome of a run, with the fields of simsim run --json.

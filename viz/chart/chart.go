@@ -17,9 +17,9 @@ import (
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/outdir"
-	"github.com/simsim-go/simsim/internal/terminal"
+	"github.com/simsim-go/simsim/internal/base/outdir"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/host/terminal"
 )
 
 // Sizes in points.

@@ -4,9 +4,9 @@ import (
 	"context"
 	"strings"
 
-	"github.com/simsim-go/simsim/internal/debugger"
-	"github.com/simsim-go/simsim/internal/probe"
-	"github.com/simsim-go/simsim/internal/terminal"
+	"github.com/simsim-go/simsim/internal/host/debugger"
+	"github.com/simsim-go/simsim/internal/host/terminal"
+	"github.com/simsim-go/simsim/internal/sim/inspect"
 )
 
 type handler func(ctx context.Context, c *Console, argument string) error
@@ -70,7 +70,7 @@ func CommandRows() [][]string {
 // VariableRows lists each name of an expression, with its help.
 func VariableRows() [][]string {
 	var rows [][]string
-	for _, variable := range probe.Variables {
+	for _, variable := range inspect.Variables {
 		rows = append(rows, []string{variable.Name, variable.Help})
 	}
 	return rows

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/simsim-go/simsim/internal/probe"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/sim/inspect"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 // Complete splits a line before its last word, and lists what that word may become.
@@ -24,8 +24,8 @@ func (c *Console) Complete(line string) (head string, words []string) {
 }
 
 // names has nothing to offer if the plugin cannot answer.
-func (c *Console) names() probe.Names {
-	names, _ := probe.ListNames.Call(c.Session, wire.None{})
+func (c *Console) names() inspect.Names {
+	names, _ := inspect.ListNames.Call(c.Session, wire.None{})
 	return names
 }
 
@@ -56,7 +56,7 @@ func variables(c *Console, before string) []string {
 		names := c.names()
 		return append(names.Kinds, names.LPs...)
 	}
-	words := probe.VariableNames()
+	words := inspect.VariableNames()
 	if result, err := c.Session.Result(); err == nil {
 		for _, name := range slices.Sorted(maps.Keys(result.Metrics)) {
 			words = append(words, "metrics."+name)

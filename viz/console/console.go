@@ -13,10 +13,10 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/simsim-go/simsim/internal/debugger"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/terminal"
-	"github.com/simsim-go/simsim/internal/units"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/units"
+	"github.com/simsim-go/simsim/internal/host/debugger"
+	"github.com/simsim-go/simsim/internal/host/terminal"
 )
 
 // Console carries out commands on a session.

@@ -8,12 +8,12 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/probe"
-	"github.com/simsim-go/simsim/internal/terminal"
-	"github.com/simsim-go/simsim/internal/trace"
-	"github.com/simsim-go/simsim/internal/units"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/units"
+	"github.com/simsim-go/simsim/internal/host/terminal"
+	"github.com/simsim-go/simsim/internal/sim/inspect"
+	"github.com/simsim-go/simsim/internal/sim/trace"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 	"github.com/simsim-go/simsim/viz/text"
 )
 
@@ -36,14 +36,14 @@ func pretty(dump []byte) string {
 	return out.String()
 }
 
-func route(e *probe.Event) string {
+func route(e *inspect.Event) string {
 	if e.Timer {
 		return "timer of " + e.To.Name
 	}
 	return e.From.Name + " → " + e.To.Name
 }
 
-func headline(e *probe.Event) string {
+func headline(e *inspect.Event) string {
 	if e == nil {
 		return "At the start, before event 1."
 	}
@@ -60,7 +60,7 @@ func payload(ctx context.Context, c *Console, _ string) error {
 	if err := c.Session.RecallPayload(ctx); err != nil {
 		return err
 	}
-	event, err := probe.Present.Call(c.Session, wire.None{})
+	event, err := inspect.Present.Call(c.Session, wire.None{})
 	if err != nil {
 		return err
 	}
@@ -82,12 +82,12 @@ func printValue(ctx context.Context, c *Console, expression string) error {
 }
 
 // paged prints one page of a list.
-func paged[T any](c *Console, list wire.Method[probe.Range, probe.Page[T]], argument, what string, header []string, row func(place int, item *T) []string) error {
+func paged[T any](c *Console, list wire.Method[inspect.Range, inspect.Page[T]], argument, what string, header []string, row func(place int, item *T) []string) error {
 	number, err := ordinal(argument, 1)
 	if err != nil {
 		return err
 	}
-	page, err := list.Call(c.Session, probe.Range{Skip: (number - 1) * pageLength, Count: pageLength})
+	page, err := list.Call(c.Session, inspect.Range{Skip: (number - 1) * pageLength, Count: pageLength})
 	if err != nil {
 		return err
 	}
@@ -107,14 +107,14 @@ func paged[T any](c *Console, list wire.Method[probe.Range, probe.Page[T]], argu
 }
 
 func queue(_ context.Context, c *Console, argument string) error {
-	return paged(c, probe.Queue, argument, "Pending events", []string{"Place", "Time", "Kind", "Route", "Payload"}, func(place int, e *probe.Event) []string {
+	return paged(c, inspect.Queue, argument, "Pending events", []string{"Place", "Time", "Kind", "Route", "Payload"}, func(place int, e *inspect.Event) []string {
 		return []string{fmt.Sprint(place + 1), units.Round(e.Time), e.Kind.Name, route(e), brief(string(e.Payload))}
 	})
 }
 
 var processorColumns = []string{"Processor", "LPs", "Backlog", "Jobs present", "Jobs so far", "Utilisation", "Sent", "Received"}
 
-func processorRow(_ int, p *probe.Processor) []string {
+func processorRow(_ int, p *inspect.Processor) []string {
 	present := "-"
 	if p.Present >= 0 {
 		present = fmt.Sprint(p.Present)
@@ -126,15 +126,15 @@ func processorRow(_ int, p *probe.Processor) []string {
 }
 
 func processors(_ context.Context, c *Console, argument string) error {
-	return paged(c, probe.Processors, argument, "Processors", processorColumns, processorRow)
+	return paged(c, inspect.Processors, argument, "Processors", processorColumns, processorRow)
 }
 
 func backlog(_ context.Context, c *Console, name string) (err error) {
-	var present probe.State
+	var present inspect.State
 	if name == "" {
-		present, err = probe.Inspect.Call(c.Session, "")
+		present, err = inspect.Inspect.Call(c.Session, "")
 	} else {
-		present.Processor, err = probe.FindProcessor.Call(c.Session, unquote(name))
+		present.Processor, err = inspect.FindProcessor.Call(c.Session, unquote(name))
 	}
 	if err != nil {
 		return err
@@ -153,7 +153,7 @@ func backlog(_ context.Context, c *Console, name string) (err error) {
 }
 
 func state(_ context.Context, c *Console, name string) error {
-	state, err := probe.Inspect.Call(c.Session, unquote(name))
+	state, err := inspect.Inspect.Call(c.Session, unquote(name))
 	if err != nil {
 		return err
 	}

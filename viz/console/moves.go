@@ -7,12 +7,12 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/simsim-go/simsim/internal/debugger"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/probe"
-	"github.com/simsim-go/simsim/internal/terminal"
-	"github.com/simsim-go/simsim/internal/units"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/units"
+	"github.com/simsim-go/simsim/internal/host/debugger"
+	"github.com/simsim-go/simsim/internal/host/terminal"
+	"github.com/simsim-go/simsim/internal/sim/inspect"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 // counted makes the command for a move that takes a number.
@@ -72,7 +72,7 @@ func Notices(outcome debugger.Outcome, status debugger.Status) []string {
 	return notices
 }
 
-func noun(point probe.Point) string {
+func noun(point inspect.Point) string {
 	if point.Watch {
 		return "watch"
 	}
@@ -89,13 +89,13 @@ func (c *Console) arrive(outcome debugger.Outcome, err error) error {
 		c.say("%s", notice)
 	}
 	c.showFault()
-	event, err := probe.Present.Call(c.Session, wire.None{})
+	event, err := inspect.Present.Call(c.Session, wire.None{})
 	if err != nil {
 		return err
 	}
 	c.say("%s", headline(event))
 	for _, display := range c.Session.Displays() {
-		value, err := probe.Evaluate.Call(c.Session, display.Expression)
+		value, err := inspect.Evaluate.Call(c.Session, display.Expression)
 		if err != nil {
 			return err
 		}
@@ -114,7 +114,7 @@ func (c *Console) showFault() {
 	}
 }
 
-func shown(value probe.Value) string {
+func shown(value inspect.Value) string {
 	if value.Problem != "" {
 		return "(" + value.Problem + ")"
 	}
@@ -125,7 +125,7 @@ var hitClause = regexp.MustCompile(`(?i)^(.*\S)\s+hits?\s+(\S*[^\s"'\x60)])$`)
 
 func addPoint(watch bool) handler {
 	return func(_ context.Context, c *Console, argument string) (err error) {
-		point := probe.Point{Expression: argument, Watch: watch}
+		point := inspect.Point{Expression: argument, Watch: watch}
 		if parts := hitClause.FindStringSubmatch(argument); parts != nil {
 			if point.From, err = count(parts[2], 0); err != nil {
 				return err

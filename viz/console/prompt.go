@@ -15,7 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
 // maxLine bounds a line of a script, in bytes.

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/simsim-go/simsim/batch"
-	"github.com/simsim-go/simsim/internal/grid"
+	"github.com/simsim-go/simsim/internal/batch/grid"
 	"github.com/simsim-go/simsim/viz/chart"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/simsim-go/simsim/batch"
-	"github.com/simsim-go/simsim/internal/grid"
+	"github.com/simsim-go/simsim/internal/batch/grid"
 	"github.com/simsim-go/simsim/viz/chart"
 )
 

@@ -6,11 +6,11 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/simsim-go/simsim/internal/accuracy"
-	"github.com/simsim-go/simsim/internal/estimate"
-	"github.com/simsim-go/simsim/internal/grid"
-	"github.com/simsim-go/simsim/internal/outdir"
-	"github.com/simsim-go/simsim/internal/units"
+	"github.com/simsim-go/simsim/internal/base/outdir"
+	"github.com/simsim-go/simsim/internal/batch/accuracy"
+	"github.com/simsim-go/simsim/internal/batch/grid"
+	"github.com/simsim-go/simsim/internal/batch/interval"
+	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/viz/chart"
 )
 
@@ -56,7 +56,7 @@ func errorPlot(s *accuracy.Sweep, plane *grid.Plane) chart.Lines {
 		for x := range plane.X.Values {
 			if i, present := plane.Cell(x, y); present {
 				v := s.Points[i]
-				extend(&line, position(plane.X, x), estimate.Estimate{Mean: 100 * v.Bias, Low: 100 * v.Low, High: 100 * v.High})
+				extend(&line, position(plane.X, x), interval.Estimate{Mean: 100 * v.Bias, Low: 100 * v.Low, High: 100 * v.High})
 			}
 		}
 		plot.Lines = append(plot.Lines, line)

@@ -5,11 +5,11 @@ import (
 	"math"
 	"strings"
 
-	"github.com/simsim-go/simsim/internal/accuracy"
-	"github.com/simsim-go/simsim/internal/shell"
-	"github.com/simsim-go/simsim/internal/terminal"
-	"github.com/simsim-go/simsim/internal/units"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/base/shell"
+	"github.com/simsim-go/simsim/internal/batch/accuracy"
+	"github.com/simsim-go/simsim/internal/conf/units"
+	"github.com/simsim-go/simsim/internal/host/terminal"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 func signedPercent(share float64) string  { return fmt.Sprintf("%+.1f%%", 100*share) }

@@ -3,8 +3,8 @@ package text
 import (
 	"fmt"
 
-	"github.com/simsim-go/simsim/internal/terminal"
-	"github.com/simsim-go/simsim/internal/trace"
+	"github.com/simsim-go/simsim/internal/host/terminal"
+	"github.com/simsim-go/simsim/internal/sim/trace"
 )
 
 const maxPartRows = 12

@@ -4,11 +4,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/simsim-go/simsim/internal/engine"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/schema"
-	"github.com/simsim-go/simsim/internal/terminal"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/schema"
+	"github.com/simsim-go/simsim/internal/host/terminal"
+	"github.com/simsim-go/simsim/internal/sim/engine"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 // ParameterColumns heads the rows of Parameters.

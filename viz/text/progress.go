@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/simsim-go/simsim/host"
-	"github.com/simsim-go/simsim/internal/terminal"
+	"github.com/simsim-go/simsim/internal/host/terminal"
 )
 
 // ProgressLine keeps a run's progress on the last line of a terminal. Other

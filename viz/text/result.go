@@ -11,8 +11,8 @@ import (
 
 	"github.com/simsim-go/simsim/hardware"
 	"github.com/simsim-go/simsim/host"
-	"github.com/simsim-go/simsim/internal/terminal"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/host/terminal"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 const (

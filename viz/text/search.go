@@ -6,8 +6,8 @@ import (
 	"strconv"
 
 	"github.com/simsim-go/simsim/batch"
-	"github.com/simsim-go/simsim/internal/shell"
-	"github.com/simsim-go/simsim/internal/terminal"
+	"github.com/simsim-go/simsim/internal/base/shell"
+	"github.com/simsim-go/simsim/internal/host/terminal"
 )
 
 // Search words a search's trials, and then its answer.

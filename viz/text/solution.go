@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/simsim-go/simsim/host"
-	"github.com/simsim-go/simsim/internal/terminal"
+	"github.com/simsim-go/simsim/internal/host/terminal"
 )
 
 // Solution words an analytic answer, with the simulation beside it if there is one.

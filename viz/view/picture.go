@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 const (

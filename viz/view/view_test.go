@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 // parse counts the elements of an SVG, and lists its texts.

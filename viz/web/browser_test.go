@@ -11,7 +11,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	"github.com/simsim-go/simsim/internal/testkit"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 type browser struct {

@@ -10,10 +10,10 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/debugger"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/schema"
-	"github.com/simsim-go/simsim/internal/tree"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/schema"
+	"github.com/simsim-go/simsim/internal/conf/tree"
+	"github.com/simsim-go/simsim/internal/host/debugger"
 )
 
 // maxUnfolded is the longest list of objects whose entries get fields of their own.

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/simsim-go/simsim/internal/debugger"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/probe"
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/host/debugger"
+	"github.com/simsim-go/simsim/internal/sim/inspect"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 	"github.com/simsim-go/simsim/viz/view"
 )
 
@@ -19,8 +19,8 @@ const (
 
 // focus is what the page looks at.
 type focus struct {
-	Queue  probe.Range  `json:"queue"`
-	Window probe.Window `json:"window"`
+	Queue  inspect.Range  `json:"queue"`
+	Window inspect.Window `json:"window"`
 	// LP is a number, or "" for that of the present event.
 	LP string `json:"lp"`
 	// Stage is machine, model, or a tab that needs neither.
@@ -36,21 +36,21 @@ type frame struct {
 	Config string          `json:"config"`
 	Status debugger.Status `json:"status"`
 
-	Event    *probe.Event            `json:"event"`
-	Chain    probe.Chain             `json:"chain"`
-	State    probe.State             `json:"state"`
-	Queue    probe.Page[probe.Event] `json:"queue"`
-	Timeline probe.Timeline          `json:"timeline"`
-	Floor    *probe.Floor            `json:"floor"`
-	View     *picture                `json:"view"`
-	Makespan float64                 `json:"makespan"`
-	Metrics  map[string]float64      `json:"metrics"`
+	Event    *inspect.Event              `json:"event"`
+	Chain    inspect.Chain               `json:"chain"`
+	State    inspect.State               `json:"state"`
+	Queue    inspect.Page[inspect.Event] `json:"queue"`
+	Timeline inspect.Timeline            `json:"timeline"`
+	Floor    *inspect.Floor              `json:"floor"`
+	View     *picture                    `json:"view"`
+	Makespan float64                     `json:"makespan"`
+	Metrics  map[string]float64          `json:"metrics"`
 
-	Points   []probe.Point      `json:"points"`
+	Points   []inspect.Point    `json:"points"`
 	Displays []debugger.Display `json:"displays"`
 	// Values are those of the watches and displays, by ID.
-	Values  map[int]probe.Value `json:"values"`
-	Changes []debugger.Change   `json:"changes"`
+	Values  map[int]inspect.Value `json:"values"`
+	Changes []debugger.Change     `json:"changes"`
 	// Problem is why a part is missing, such as a panic in the plugin's view.
 	Problem string `json:"problem"`
 }
@@ -67,19 +67,19 @@ func (s *server) frame(at focus) (*frame, error) {
 	if f.Status.Replaying {
 		return f, nil
 	}
-	f.Event = part(f, session, probe.Present, wire.None{})
-	f.Chain = part(f, session, probe.Why, chainLinks)
-	f.Queue = part(f, session, probe.Queue, at.Queue)
-	f.Timeline = part(f, session, probe.Chart, at.Window)
+	f.Event = part(f, session, inspect.Present, wire.None{})
+	f.Chain = part(f, session, inspect.Why, chainLinks)
+	f.Queue = part(f, session, inspect.Queue, at.Queue)
+	f.Timeline = part(f, session, inspect.Chart, at.Window)
 	var err error
-	if f.State, err = probe.Inspect.Call(session, at.LP); err != nil { // the LP is not yet spawned
-		f.State = part(f, session, probe.Inspect, "")
+	if f.State, err = inspect.Inspect.Call(session, at.LP); err != nil { // the LP is not yet spawned
+		f.State = part(f, session, inspect.Inspect, "")
 	}
 	switch at.Stage {
 	case "machine":
-		f.Floor = new(part(f, session, probe.Survey, wire.None{}))
+		f.Floor = new(part(f, session, inspect.Survey, wire.None{}))
 	case "model":
-		f.View = draw(part(f, session, probe.Draw, wire.None{}), at)
+		f.View = draw(part(f, session, inspect.Draw, wire.None{}), at)
 	}
 	if result, err := session.Result(); err != nil {
 		f.Problem = err.Error()
@@ -88,14 +88,14 @@ func (s *server) frame(at focus) (*frame, error) {
 	}
 	// The lists are copied, since a move may change them before the frame is encoded.
 	f.Points, f.Displays = append(f.Points, session.Points()...), append(f.Displays, session.Displays()...)
-	f.Changes, f.Values = append(f.Changes, session.Changes()...), map[int]probe.Value{}
+	f.Changes, f.Values = append(f.Changes, session.Changes()...), map[int]inspect.Value{}
 	for _, point := range f.Points {
 		if point.Watch {
-			f.Values[point.ID] = part(f, session, probe.Evaluate, point.Expression)
+			f.Values[point.ID] = part(f, session, inspect.Evaluate, point.Expression)
 		}
 	}
 	for _, display := range f.Displays {
-		f.Values[display.ID] = part(f, session, probe.Evaluate, display.Expression)
+		f.Values[display.ID] = part(f, session, inspect.Evaluate, display.Expression)
 	}
 	return f, nil
 }
@@ -129,7 +129,7 @@ func draw(v *wire.View, at focus) *picture {
 
 // wholeView draws the model's view with its tables, to be saved.
 func (s *server) wholeView(none) (string, error) {
-	v, err := probe.Draw.Call(s.session, wire.None{})
+	v, err := inspect.Draw.Call(s.session, wire.None{})
 	if err != nil {
 		return "", err
 	} else if v == nil {

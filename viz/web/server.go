@@ -17,8 +17,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/simsim-go/simsim/internal/debugger"
-	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/host/debugger"
 	"github.com/simsim-go/simsim/viz/console"
 )
 

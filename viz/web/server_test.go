@@ -13,7 +13,7 @@ import (
 
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
-	"github.com/simsim-go/simsim/internal/debugger"
+	"github.com/simsim-go/simsim/internal/host/debugger"
 	"github.com/simsim-go/simsim/plugins/phold"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/dist"

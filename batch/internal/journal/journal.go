@@ -16,7 +16,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
 const (

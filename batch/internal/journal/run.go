@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/simsim-go/simsim/internal/wire"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 // Status is how a run ended.

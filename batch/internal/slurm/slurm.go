@@ -14,8 +14,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/terminal"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/host/terminal"
 )
 
 // Array is tasks that each run one script.

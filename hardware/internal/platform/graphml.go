@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/simsim-go/simsim/hardware/internal/topology"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/units"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/units"
 )
 
 const earthRadius = 6371.0088 // mean, in km

@@ -8,8 +8,8 @@ import (
 	"unicode"
 
 	"github.com/simsim-go/simsim/hardware/internal/topology"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/textfile"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/textfile"
 )
 
 const (

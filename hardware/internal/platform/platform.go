@@ -10,8 +10,8 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/simsim-go/simsim/hardware/internal/topology"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/textfile"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/textfile"
 )
 
 // Options supply what a file may lack.

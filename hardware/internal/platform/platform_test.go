@@ -14,9 +14,9 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/simsim-go/simsim/hardware/internal/topology"
-	"github.com/simsim-go/simsim/internal/input"
-	"github.com/simsim-go/simsim/internal/testkit"
-	"github.com/simsim-go/simsim/internal/textfile"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/textfile"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 var options = Options{Routing: topology.FewestHops, Latency: 0.005, Bandwidth: 1e6, SignalSpeed: 200000}

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/simsim-go/simsim/hardware/internal/topology"
-	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
 // simGrid reads a platform, and is then the router of its topology.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/simsim-go/simsim/hardware/internal/topology"
-	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
 // cluster is hosts with a cable each, to a backbone or a crossbar. Its router

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/simsim-go/simsim/internal/input"
+	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
 const maxDepth = 64

@@ -3,7 +3,7 @@ package topology
 import (
 	"slices"
 
-	"github.com/simsim-go/simsim/internal/minheap"
+	"github.com/simsim-go/simsim/internal/base/heap"
 )
 
 // maxKept bounds the vertices of all cached shortest-path trees together.
@@ -101,7 +101,7 @@ func (g *Graph) tree(source int32) []int32 {
 		vertex int32
 		distance
 	}
-	frontier := minheap.Heap[visit]{{Value: visit{vertex: source}}}
+	frontier := heap.Heap[visit]{{Value: visit{vertex: source}}}
 	for age := uint64(1); len(frontier) > 0; {
 		at := frontier.Pop().Value
 		if at.distance != best[at.vertex] {

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/simsim-go/simsim/internal/textfile"
+	"github.com/simsim-go/simsim/internal/conf/textfile"
 )
 
 const header = "event,cause,entity,time,cost\n"

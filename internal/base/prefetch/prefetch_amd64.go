@@ -1,0 +1,9 @@
+package prefetch
+
+import "unsafe"
+
+//go:noescape
+func prefetch(addresses *unsafe.Pointer, n int)
+
+//go:noescape
+func prefetchRange(start unsafe.Pointer, size uintptr)

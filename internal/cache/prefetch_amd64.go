@@ -1,9 +1,0 @@
-package cache
-
-import "unsafe"
-
-//go:noescape
-func prefetch(addresses *unsafe.Pointer, n int)
-
-//go:noescape
-func prefetchRange(start unsafe.Pointer, size uintptr)

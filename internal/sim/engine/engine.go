@@ -1,0 +1,142 @@
+// Package engine drives one kernel by coarse calls. It runs wherever the kernel
+// does, in the host or in the plugin, so its callers cannot tell which.
+package engine
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/simsim-go/simsim/hardware"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/schema"
+	"github.com/simsim-go/simsim/internal/conf/tree"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
+	"github.com/simsim-go/simsim/internal/sim/wire"
+)
+
+// Version names the behaviour of the kernel, the hardware and every engine call.
+// Raise it in each release that changes any of them: a plugin that carries
+// another version then runs under the host's kernel.
+const Version = "1"
+
+// Plugin is where the handlers are.
+type Plugin interface {
+	wire.Caller
+	// Model returns the handlers of the last build.
+	Model() (kernel.Model, *kernel.Kinds)
+	// AnswerWith sets who answers the plugin's questions.
+	AnswerWith(oracle wire.Caller)
+}
+
+// Engine holds the present run of one plugin.
+type Engine struct {
+	Plugin Plugin
+	// Kernel is nil until Open.
+	Kernel *kernel.Kernel
+	Setup  Setup
+	Layout kernel.Layout
+	// Tools is for other packages' calls to keep state in, until the next Open.
+	Tools map[string]Tool
+	// Network is the plugin that hardware.network.plugin names, if any.
+	Network wire.Caller
+
+	elapsed time.Duration
+}
+
+// Tool is state that lasts for one run.
+type Tool interface{ Close() error }
+
+const prefix = "kernel."
+
+var calls = map[string]func(*Engine, []byte) ([]byte, error){}
+
+// Define adds a call that needs an open run. Use it in a package-level variable
+// of a package that both the host and the SDK link.
+func Define[In, Out any](name string, handle func(*Engine, In) (Out, error)) wire.Method[In, Out] {
+	method := wire.Method[In, Out](prefix + name)
+	calls[string(method)] = func(e *Engine, argument []byte) ([]byte, error) {
+		if e.Kernel == nil {
+			return nil, fmt.Errorf("%s: no run is open", method)
+		}
+		return method.Serve(argument, func(in In) (Out, error) { return handle(e, in) })
+	}
+	return method
+}
+
+// Call carries out an engine call, or passes any other to the plugin.
+func (e *Engine) Call(method string, argument []byte) ([]byte, error) {
+	switch {
+	case method == string(Open):
+		return Open.Serve(argument, e.open)
+	case !strings.HasPrefix(method, prefix):
+		return e.Plugin.Call(method, argument)
+	case calls[method] == nil:
+		return nil, wire.ErrUnknownMethod
+	}
+	return calls[method](e, argument)
+}
+
+// Setup is the part of a config that decides a run.
+type Setup struct {
+	kernel.Options
+	Hardware hardware.Spec `help:"the simulated machine"`
+	Model    *tree.Node    `help:"the plugin's parameters"`
+}
+
+// SetupSchema describes Setup.
+var SetupSchema = schema.MustFor[Setup]()
+
+var declaredSchema = schema.MustFor[declared]()
+
+type declared struct {
+	Processors []hardware.Processor `defaults:"none"`
+}
+
+// Opening starts a run.
+type Opening struct {
+	// Setup meets SetupSchema.
+	Setup *tree.Node
+	// Quiet mutes the handlers' log lines, for a replay.
+	Quiet bool
+}
+
+// Open builds the model and the machine, and ends any earlier run. The LPs
+// start at the first Advance.
+const Open wire.Method[Opening, wire.None] = prefix + "open"
+
+func (e *Engine) open(o Opening) (none wire.None, err error) {
+	for _, tool := range e.Tools {
+		_ = tool.Close() // its run is over, and nobody is left to tell
+	}
+	*e = Engine{Plugin: e.Plugin, Network: e.Network, Tools: map[string]Tool{}}
+	if e.Setup, err = schema.Read[Setup](SetupSchema, o.Setup, "", tree.Pos{}); err != nil {
+		return none, err
+	}
+	request := wire.BuildRequest{Seed: e.Setup.Seed, Model: e.Setup.Model, MaxLPs: e.Setup.Limits.LPs, Quiet: o.Quiet}
+	if e.Layout, err = wire.Build.Call(e.Plugin, request); err != nil {
+		return none, below("model", err)
+	}
+	if err := checkDeclared(e.Layout.Processors); err != nil {
+		return none, err
+	}
+	model, kinds := e.Plugin.Model()
+	k, err := kernel.New(model, kinds, e.Layout, e.Setup.Hardware, e.Setup.Options)
+	if err != nil {
+		return none, below("hardware", err)
+	}
+	if err := e.connectNetwork(k.Machine(), o.Quiet); err != nil {
+		return none, err
+	}
+	e.Kernel = k
+	e.Plugin.AnswerWith(oracle{k})
+	return none, nil
+}
+
+// below moves the path of an input error into a section of the config.
+func below(section string, err error) error {
+	if input.Is(err) {
+		return input.Under(section, err)
+	}
+	return err
+}

@@ -1,0 +1,111 @@
+package inspect
+
+import (
+	"github.com/simsim-go/simsim/internal/sim/kernel"
+	"github.com/simsim-go/simsim/internal/sim/wire"
+)
+
+const (
+	// Up to maxDetailed processors are shown one by one, and more in maxCells at most.
+	maxDetailed = 32
+	maxCells    = 640
+	maxFlights  = 120
+)
+
+// Floor is the machine at a glance, at a size that does not grow with it.
+type Floor struct {
+	LPs        int `json:"lps"`
+	Processors int `json:"processors"`
+	// Detailed has every processor if there are few. Otherwise each of Cells stands
+	// for Band processors in a row.
+	Detailed []Processor `json:"detailed"`
+	Cells    []Cell      `json:"cells"`
+	Band     int         `json:"band"`
+	// Active is the processor of the present event, or -1.
+	Active int32 `json:"active"`
+	// Flights are the first to arrive of InFlight messages.
+	Flights  []Flight `json:"flights"`
+	InFlight int      `json:"in_flight"`
+	// Traffic counts the remembered messages between Detailed processors, by sender and receiver.
+	Traffic [][]int `json:"traffic"`
+}
+
+// Cell sums some processors.
+type Cell struct {
+	// Name is that of the first, and LP an LP on one of them, or -1.
+	Name        string  `json:"name"`
+	LP          int32   `json:"lp"`
+	Utilisation float64 `json:"utilisation"`
+	// Inbound counts the pending messages for them.
+	Inbound int `json:"inbound"`
+}
+
+// Flight is a pending message between two processors, or within one.
+type Flight struct {
+	ID    uint64 `json:"id"`
+	Event Event  `json:"event"`
+	From  int32  `json:"from"`
+	To    int32  `json:"to"`
+	// Progress is the share of its way that it has come; 0 until it leaves.
+	Progress float64 `json:"progress"`
+}
+
+// Survey returns the floor. It needs the history.
+var Survey = define("floor", func(p *probe, _ wire.None) (floor Floor, err error) {
+	k, m := p.kernel, p.kernel.Machine()
+	if p.history == nil {
+		return floor, errNoHistory
+	}
+	floor = Floor{LPs: k.Names().Len(), Processors: m.Processors(), Band: max(1, (m.Processors()+maxCells-1)/maxCells), Active: -1}
+	if k.Events() > 0 {
+		floor.Active = m.ProcessorOf(k.Last().To)
+	}
+	if floor.Processors <= maxDetailed {
+		floor.Detailed, floor.Traffic = p.processors(0, floor.Processors), p.history.traffic(floor.Processors)
+	} else {
+		floor.Cells = p.cells(floor.Band)
+	}
+	var flights []kernel.Event
+	flights, floor.InFlight = p.earliest(maxFlights, func(e *kernel.Event) bool {
+		if e.Class != kernel.Timer && floor.Cells != nil {
+			floor.Cells[int(m.ProcessorOf(e.To))/floor.Band].Inbound++
+		}
+		return e.Class != kernel.Timer
+	})
+	for _, e := range flights {
+		hop := p.history.causes.Of(&e)
+		flight := Flight{ID: e.ID, Event: p.describe(0, e), From: hop.FromProcessor, To: m.ProcessorOf(e.To)}
+		if k.Now() > hop.Departure {
+			flight.Progress = (k.Now() - hop.Departure) / (hop.Time - hop.Departure)
+		}
+		floor.Flights = append(floor.Flights, flight)
+	}
+	return floor, nil
+})
+
+func (h *history) traffic(processors int) [][]int {
+	counts := make([][]int, processors)
+	for i := range counts {
+		counts[i] = make([]int, processors)
+	}
+	for i := range h.events.items {
+		counts[h.events.items[i].FromProcessor][h.events.items[i].ToProcessor]++
+	}
+	return counts
+}
+
+func (p *probe) cells(band int) []Cell {
+	m, makespan := p.kernel.Machine(), p.kernel.Makespan()
+	var cells []Cell
+	for first := 0; first < m.Processors(); first += band {
+		cell, end := Cell{Name: m.Processor(int32(first)).Name, LP: -1}, min(first+band, m.Processors())
+		for i := first; i < end; i++ {
+			cell.Utilisation += m.Use(int32(i), makespan).Utilisation / float64(end-first)
+		}
+		cells = append(cells, cell)
+	}
+	for lp := int32(p.kernel.Names().Len()) - 1; lp >= 0; lp-- {
+		cells[int(m.ProcessorOf(lp))/band].LP = lp
+	}
+	return cells
+}

@@ -1,0 +1,97 @@
+// Package inspect is the half of the debugger that runs beside the kernel, in the
+// host or in the plugin. It moves a run forward, tests breakpoints and reports
+// what it sees. Package debugger is the other half, which can also go back.
+package inspect
+
+import (
+	"encoding/json"
+	"errors"
+	"reflect"
+
+	"github.com/expr-lang/expr/vm"
+
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/schema"
+	"github.com/simsim-go/simsim/internal/conf/tree"
+	"github.com/simsim-go/simsim/internal/sim/engine"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
+	"github.com/simsim-go/simsim/internal/sim/wire"
+)
+
+const toolName = "probe"
+
+// probe is the state of one run.
+type probe struct {
+	engine  *engine.Engine
+	kernel  *kernel.Kernel
+	moved   bool
+	history *history // nil unless every move has asked for it
+
+	// payload is that of event number payloadOf. A model drops it on handling.
+	payload   json.RawMessage
+	payloadOf uint64
+
+	conditions map[int]*condition // by the ID of their point
+	scope      scope
+	machine    vm.VM
+	lpByName   map[string]int32
+}
+
+func (*probe) Close() error { return nil }
+
+func define[In, Out any](name string, handle func(*probe, In) (Out, error)) wire.Method[In, Out] {
+	return engine.Define("debug."+name, func(e *engine.Engine, in In) (Out, error) {
+		p, ok := e.Tools[toolName].(*probe)
+		if !ok {
+			p = &probe{engine: e, kernel: e.Kernel, lpByName: map[string]int32{}}
+			e.Tools[toolName] = p
+		}
+		return handle(p, in)
+	})
+}
+
+func isUnoffered(err error) bool { return errors.Is(err, wire.ErrUnknownMethod) }
+
+// dumped stands in for a dump that a plugin does not offer.
+func dumped(dump json.RawMessage, err error) (json.RawMessage, error) {
+	if isUnoffered(err) {
+		return json.RawMessage("null"), nil
+	}
+	return dump, err
+}
+
+func (p *probe) dumpLP(lp int32) (json.RawMessage, error) {
+	return dumped(wire.DumpLP.Call(p.engine.Plugin, lp))
+}
+
+func (p *probe) dumpPayload(pending kernel.Event) (json.RawMessage, error) {
+	return dumped(wire.DumpPayload.Call(p.engine.Plugin, wire.Payload{Timer: pending.Class == kernel.Timer, Handle: pending.Handle}))
+}
+
+// capture keeps the payload of the event that is about to be handled. A dump that
+// fails is kept as its error, so that it ends no run.
+func (p *probe) capture(next kernel.Event) {
+	if p.payloadOf == p.kernel.Events()+1 {
+		return
+	}
+	var err error
+	if p.payload, err = p.dumpPayload(next); err != nil {
+		p.payload, _ = json.Marshal(err.Error()) // a string always encodes
+	}
+	p.payloadOf = p.kernel.Events() + 1
+}
+
+// Retune changes the costs of the hardware to those of a setup.
+var Retune = define("retune", func(p *probe, changed *tree.Node) (wire.None, error) {
+	setup, err := schema.Read[engine.Setup](engine.SetupSchema, changed, "", tree.Pos{})
+	if err != nil {
+		return wire.None{}, err
+	}
+	if present, network := p.engine.Setup.Hardware.Network, &setup.Hardware.Network; present.Plugin != "" {
+		network.Plugin, network.Parameters = present.Plugin, present.Parameters // as the host has resolved them
+		if !reflect.DeepEqual(*network, present) {
+			return wire.None{}, input.AtPath("hardware.network", "its costs come from a second plugin, and cannot change in mid-run")
+		}
+	}
+	return wire.None{}, p.kernel.Machine().Retune(setup.Hardware)
+})

@@ -1,0 +1,411 @@
+package kernel
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/simsim-go/simsim/internal/base/prefetch"
+)
+
+const (
+	perBucket  = 48      // entries that a new rung aims at for each bucket
+	minBuckets = 8       // of a rung
+	maxBuckets = 2048    // of a rung, so that the open end of each stays in the cache
+	maxSorted  = 1 << 15 // entries of a bucket that is sorted whole rather than split
+	maxLoose   = 48      // entries of an overflow that are sorted rather than spread
+	maxShift   = 24      // entries that an insertion into the run may move
+	headroom   = 3       // a rung made from an overflow spans this many times its entries' range
+)
+
+// queue is a ladder queue (Tang, Goh and Thng, "Ladder Queue: An O(1) Priority
+// Queue Structure for Large-Scale Discrete Event Simulation"). Each rung is a
+// row of unsorted buckets that subdivides the current bucket of the rung before
+// it, sized from the entries that it was made for, so nothing needs tuning.
+// Only the earliest bucket is sorted.
+type queue struct {
+	rungs []rung
+	// Entries for the rungs wait in the tray. Finest is the last rung's threshold,
+	// which most of them pass.
+	finest threshold
+	tray   [traySize]entry
+	trayed uint
+	// The bottom holds all that precedes every rung's next bucket: a sorted run
+	// from head on, and a heap for what would have shifted too much of the run.
+	run  []entry
+	head int
+	late heap
+
+	size     int
+	strays   int  // pushes to late since the bottom was filled
+	heapOnly bool // makes this the reference queue
+
+	spare  *chunk
+	counts []int32
+	bins   []int32
+}
+
+// rung puts time t in bucket (t-start)×scale. Its last bucket is the overflow,
+// which takes all later times.
+type rung struct {
+	threshold
+	last    float64 // the overflow's number
+	buckets []bucket
+}
+
+// threshold tells the times from a rung's next bucket on: the first not yet taken.
+type threshold struct{ start, scale, next float64 }
+
+func (t *threshold) takes(time float64) bool { return (time-t.start)*t.scale >= t.next }
+
+type bucket struct {
+	first, last *chunk
+	size        int
+}
+
+const (
+	chunkSize = 32
+	traySize  = 64
+)
+
+type chunk struct {
+	next    *chunk
+	_       [3]uint64 // keeps each entry within one cache line
+	entries [chunkSize]entry
+}
+
+// newQueue starts with a rung that is all overflow, so that the first real one
+// is sized from all the first entries.
+func newQueue(heapOnly bool) queue {
+	if heapOnly {
+		return queue{heapOnly: true, finest: threshold{next: 1}}
+	}
+	return queue{rungs: []rung{{buckets: make([]bucket, 1)}}}
+}
+
+func (q *queue) push(e entry) {
+	if q.trayed == traySize {
+		q.deal()
+	}
+	q.size++
+	for i := range q.rungs {
+		if q.rungs[i].takes(e.time) {
+			q.tray[q.trayed] = e
+			q.trayed++
+			return
+		}
+	}
+	q.pushBottom(e)
+}
+
+// pushToTray, which inlines, is push where it returns true.
+func (q *queue) pushToTray(e entry) bool {
+	if q.trayed >= traySize || !q.finest.takes(e.time) {
+		return false
+	}
+	q.tray[q.trayed] = e
+	q.trayed++
+	q.size++
+	return true
+}
+
+// deal empties the tray. Here the work on one entry overlaps with that on the next,
+// where a handler would have had to wait for it.
+func (q *queue) deal() {
+	for i := range q.tray[:q.trayed] {
+		e, level := q.tray[i], 0
+		for !q.rungs[level].takes(e.time) {
+			level++
+		}
+		r := &q.rungs[level]
+		position := (e.time - r.start) * r.scale
+		if position > r.last {
+			position = r.last
+		}
+		if b := &r.buckets[int(position)]; b.isFull() {
+			q.extend(b, e)
+		} else {
+			b.add(e)
+		}
+	}
+	q.trayed = 0
+}
+
+// noteFinest follows a change of the rungs.
+func (q *queue) noteFinest() {
+	if q.finest = (threshold{next: 1}); len(q.rungs) > 0 { // with no rung, it takes nothing
+		q.finest = q.rungs[len(q.rungs)-1].threshold
+	}
+}
+
+func (b *bucket) isFull() bool { return uint(b.size)%chunkSize == 0 }
+
+func (b *bucket) add(e entry) {
+	b.last.entries[uint(b.size)%chunkSize] = e
+	b.size++
+}
+
+func (q *queue) add(b *bucket, e entry) {
+	if b.isFull() {
+		q.extend(b, e)
+	} else {
+		b.add(e)
+	}
+}
+
+// extend adds e in a new chunk.
+func (q *queue) extend(b *bucket, e entry) {
+	c := q.spare
+	if c == nil {
+		// Chunks come in slabs, which keeps them dense and the allocations few.
+		slab := make([]chunk, min(1+q.size/(4*chunkSize), 8192))
+		prefetch.RandomAccess(slab)
+		for i := range slab[1:] {
+			slab[i].next = &slab[i+1]
+		}
+		c = &slab[0]
+	}
+	q.spare, c.next = c.next, nil
+	if b.size == 0 {
+		b.first = c
+	} else {
+		b.last.next = c
+	}
+	b.last = c
+	b.add(e)
+}
+
+// pushBottom makes room by moving the nearer end of the run.
+func (q *queue) pushBottom(e entry) {
+	run, head, n := q.run, q.head, len(q.run)
+	if head > 0 && head < n && e.before(run[min(head+maxShift, (head+n)/2)]) {
+		for ; run[head].before(e); head++ {
+			run[head-1] = run[head]
+		}
+		run[head-1] = e
+		q.head--
+		return
+	}
+	if q.heapOnly || (n-head > maxShift && e.before(run[n-maxShift])) {
+		q.late.push(e)
+		if q.strays++; !q.heapOnly && q.strays > maxLoose+(n-head)/2 {
+			q.spreadBottom()
+		}
+		return
+	}
+	if n == cap(run) && 2*head >= n {
+		n, head = copy(run, run[head:]), 0
+		run = run[:n]
+	}
+	for run = append(run, e); n > head && e.before(run[n-1]); n-- {
+		run[n] = run[n-1]
+	}
+	run[n] = e
+	q.run, q.head = run, head
+}
+
+// peek returns the earliest entry of a queue that is not empty.
+func (q *queue) peek() entry {
+	if q.lateIsNext() {
+		return q.late[0]
+	}
+	for q.head == len(q.run) {
+		q.refill()
+	}
+	return q.run[q.head]
+}
+
+// pop removes it.
+func (q *queue) pop() entry {
+	if q.lateIsNext() {
+		q.size--
+		return q.late.pop()
+	}
+	for q.head == len(q.run) {
+		q.refill()
+	}
+	return q.popRun()
+}
+
+func (q *queue) lateIsNext() bool {
+	return len(q.late) > 0 && (q.head == len(q.run) || q.late[0].before(q.run[q.head]))
+}
+
+// runIsNext says that popRun, which inlines, may stand for pop.
+func (q *queue) runIsNext() bool { return q.head < len(q.run) && len(q.late) == 0 }
+
+func (q *queue) popRun() entry {
+	q.size--
+	q.head++
+	return q.run[q.head-1]
+}
+
+// upcoming returns some of the entries that come next.
+func (q *queue) upcoming() []entry { return q.run[q.head:] }
+
+// refill takes the next bucket of the finest rung, and sorts it into the empty
+// bottom or spreads it over a new rung.
+func (q *queue) refill() {
+	q.deal()
+	defer q.noteFinest()
+	r := &q.rungs[len(q.rungs)-1]
+	i, overflow := int(r.next), len(r.buckets)-1
+	for i < overflow && r.buckets[i].size == 0 {
+		i++
+	}
+	b := r.buckets[i]
+	r.buckets[i], r.next = bucket{}, float64(i+1)
+	q.run, q.head, q.strays = q.run[:0], 0, 0
+	switch {
+	case i == overflow:
+		q.rungs = q.rungs[:len(q.rungs)-1]
+		if b.size <= maxLoose || !q.spread(b, headroom) {
+			q.sort(b, 0, 0)
+		}
+	case b.size <= maxSorted || !q.spread(b, 1):
+		q.sort(b, r.start+float64(i)/r.scale, r.scale)
+	}
+}
+
+// spreadBottom turns a bottom that gets many insertions into a rung.
+func (q *queue) spreadBottom() {
+	q.deal()
+	defer q.noteFinest()
+	q.strays = 0
+	var b bucket
+	for _, entries := range [][]entry{q.run[q.head:], q.late} {
+		for _, e := range entries {
+			q.add(&b, e)
+		}
+	}
+	q.run, q.head, q.late = q.run[:0], 0, q.late[:0]
+	if !q.spread(b, headroom) {
+		q.sort(b, 0, 0)
+	}
+}
+
+// parts yields the filled part of each chunk, and may recycle the chunk after.
+func (b bucket) parts(yield func(*chunk, []entry) bool) {
+	for c, left := b.first, b.size; left > 0; left -= chunkSize {
+		next := c.next
+		if !yield(c, c.entries[:min(left, chunkSize)]) {
+			return
+		}
+		c = next
+	}
+}
+
+// spread deals a bucket onto a new rung, unless its times are too close to tell apart.
+func (q *queue) spread(b bucket, stretch float64) bool {
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, entries := range b.parts {
+		for i := range entries {
+			// The built-ins would also pay for NaN, which no time is.
+			if entries[i].time < low {
+				low = entries[i].time
+			}
+			if entries[i].time > high {
+				high = entries[i].time
+			}
+		}
+	}
+	count := min(max(int(stretch)*b.size*4/perBucket, minBuckets), maxBuckets)
+	scale := float64(count-1) / stretch / (high - low)
+	if math.IsInf(scale, 1) {
+		return false
+	}
+	// A spent rung left its buckets empty, to be used again.
+	q.rungs = slices.Grow(q.rungs, 1)[:len(q.rungs)+1]
+	r := &q.rungs[len(q.rungs)-1]
+	*r = rung{threshold: threshold{start: low, scale: scale}, last: float64(count), buckets: slices.Grow(r.buckets[:0], count+1)[:count+1]}
+	for c, entries := range b.parts {
+		for _, e := range entries {
+			q.add(&r.buckets[min(int((e.time-low)*scale), count)], e)
+		}
+		c.next, q.spare = q.spare, c
+	}
+	return true
+}
+
+// sort makes a bucket the run. Its times lie near [start, start+1/scale), so a
+// counting sort leaves an insertion sort little to do.
+func (q *queue) sort(b bucket, start, scale float64) {
+	if b.size == 0 {
+		return
+	}
+	run := slices.Grow(q.run[:0], b.size)[:b.size]
+	if b.size <= 4 || scale == 0 {
+		filled := 0
+		for _, entries := range b.parts {
+			filled += copy(run[filled:], entries)
+		}
+	} else {
+		q.countingSort(run, b, start, scale)
+	}
+	b.last.next, q.spare = q.spare, b.first
+	q.run = run
+	budget := 8*len(run) + maxLoose*maxLoose
+	for i := 1; i < len(run); i++ {
+		if run[i].time > run[i-1].time {
+			continue
+		}
+		e, j := run[i], i
+		for ; j > 0 && e.before(run[j-1]); j-- {
+			run[j] = run[j-1]
+		}
+		run[j] = e
+		if budget -= i - j; budget < 0 {
+			slices.SortFunc(run, compareEntries)
+			return
+		}
+	}
+}
+
+func (q *queue) countingSort(run []entry, b bucket, start, scale float64) {
+	count := 1 << bits.Len(uint(len(run)))
+	q.counts, q.bins = slices.Grow(q.counts[:0], count)[:count], slices.Grow(q.bins[:0], len(run))[:len(run)]
+	counts, bins := q.counts, q.bins
+	clear(counts)
+	scale *= float64(count)
+	at := 0
+	for _, entries := range b.parts {
+		for i := range entries {
+			bin := min(max(int((entries[i].time-start)*scale), 0), count-1)
+			counts[bin]++
+			bins[at] = int32(bin)
+			at++
+		}
+	}
+	var sum int32
+	for i, n := range counts {
+		counts[i], sum = sum, sum+n
+	}
+	at = 0
+	for _, entries := range b.parts {
+		for i := range entries {
+			place := &counts[bins[at]]
+			run[*place] = entries[i]
+			*place++
+			at++
+		}
+	}
+}
+
+// all yields every entry, in no order.
+func (q *queue) all(yield func(entry) bool) {
+	each := func(entries []entry) bool {
+		return !slices.ContainsFunc(entries, func(e entry) bool { return !yield(e) })
+	}
+	if !each(q.run[q.head:]) || !each(q.late) || !each(q.tray[:q.trayed]) {
+		return
+	}
+	for _, r := range q.rungs {
+		for _, b := range r.buckets {
+			for _, entries := range b.parts {
+				if !each(entries) {
+					return
+				}
+			}
+		}
+	}
+}

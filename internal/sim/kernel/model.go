@@ -1,0 +1,152 @@
+package kernel
+
+import "github.com/simsim-go/simsim/internal/conf/variate"
+
+// Class is what caused a handler to run.
+type Class uint8
+
+// The classes. Start is each first LP's turn at time 0, and counts as no event.
+const (
+	Message Class = iota
+	Timer
+	Start
+	remoteMessage // a Message that came over the network
+)
+
+// Event is a message or timer. The payload stays with the model, under Handle.
+type Event struct {
+	Time float64
+	// ID rises in the order of scheduling, which breaks ties.
+	ID       uint64
+	From, To int32
+	Handle   uint32
+	Kind     uint16
+	Class    Class
+}
+
+// Op is the type of an Action. The values are part of the plugin protocol.
+type Op uint8
+
+// The actions, with the fields that each uses.
+const (
+	Compute     Op = iota // Value is the work
+	Send                  // LP, Kind, Handle, Size; Value is an extra delay
+	SetTimer              // Kind, Handle; Value is the delay
+	CancelTimer           // Handle
+	Spawn                 // LP is the next free number; Kind holds its name
+	Move                  // LP goes to the processor of the LP numbered Handle
+	Stop                  // Kind holds the reason
+	SetWeight             // LP, Value
+	SetPriority           // LP, Value
+	Progress              // the model has advanced, though simulated time has not
+	Post                  // as Send, but at once, and from the LP numbered Value
+)
+
+// Action is one thing that a handler does.
+type Action struct {
+	Value  float64
+	Size   float64
+	LP     int32
+	Handle uint32
+	Kind   uint16
+	Op     Op
+}
+
+// Actions is the reused buffer that handlers append to.
+type Actions []Action
+
+// Add appends an action for the caller to fill in. Fields that its op does not
+// use keep stale values.
+func (a *Actions) Add(op Op) *Action {
+	n := len(*a)
+	if n == cap(*a) {
+		*a = append(*a, Action{})
+	}
+	*a = (*a)[:n+1]
+	action := &(*a)[n]
+	action.Op = op
+	return action
+}
+
+// Model turns events into actions. To fail, a handler panics; with a Failure if
+// it needs no stack.
+type Model interface {
+	Handle(e *Event, out *Actions)
+}
+
+// Warmer is a Model that can fetch LPs' state into the cache ahead of time.
+type Warmer interface {
+	// Warm gets the LPs of the events that come after the next two calls.
+	// Handles are those of their payloads, for the messages among them.
+	Warm(lps *[WarmStride]int32, handles *[WarmStride]uint32)
+	// HasLargeLPs reports whether far fewer LPs than usual fill the cache.
+	HasLargeLPs() bool
+}
+
+// BatchModel is a Model far enough away that events should go to it together.
+type BatchModel interface {
+	Model
+	// HandleBatch handles events in order, and appends to ends the length of out
+	// after each. It must end the batch after a handler that stops the run or
+	// cancels a timer. An error belongs to the first event that has no end.
+	HandleBatch(events []Event, out *Actions, ends []int) ([]int, error)
+}
+
+// MaxKinds bounds the names of message kinds, spawned LPs and stop reasons.
+const MaxKinds = 1 << 16
+
+// Kinds numbers the names that actions carry, in order of first use.
+type Kinds struct {
+	names  []string
+	hashes []uint64
+}
+
+// Add gives a new name the next number.
+func (k *Kinds) Add(name string) uint16 {
+	k.names, k.hashes = append(k.names, name), append(k.hashes, variate.HashName(name))
+	return uint16(len(k.names) - 1)
+}
+
+// Names lists the names by number.
+func (k *Kinds) Names() []string { return k.names }
+
+// Observer watches a run. A kernel without one pays a test of nil for each action.
+type Observer interface {
+	// Handling comes before the actions of event number n, counted from 1. An
+	// LP's start has number 0.
+	Handling(n uint64, e Event)
+	// Worked reports one compute action, once its end is known.
+	Worked(w Work)
+	// Scheduled reports a message or timer, once its time is known.
+	Scheduled(s Scheduling)
+}
+
+// Origin is the handler behind an action.
+type Origin struct {
+	// Number is that of its event, which came at Time; 0 for an LP's start.
+	Number    uint64
+	Time      float64
+	LP        int32
+	Processor int32
+	Kind      uint16
+}
+
+// Work is one compute action. Under a discipline that holds jobs, Start is when
+// it was submitted, and only Service of the time up to End was its own.
+type Work struct {
+	Origin
+	Start, End, Service float64
+	// Computed is the handler's Service so far, this one included.
+	Computed float64
+}
+
+// Scheduling is a new event. From its Origin's time to Departure the handler
+// computed for Computed and otherwise waited. Then came the network, and Delay.
+type Scheduling struct {
+	Origin
+	Event     Event
+	Departure float64
+	Computed  float64
+	Delay     float64
+	Size      float64
+}

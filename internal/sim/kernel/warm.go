@@ -1,0 +1,48 @@
+package kernel
+
+import (
+	"unsafe"
+
+	"github.com/simsim-go/simsim/internal/base/prefetch"
+)
+
+const (
+	// cachedLPs is about as many LPs as stay in the processor's cache anyway.
+	cachedLPs = 8192
+	// cachedLargeLPs is the same for LPs of a kilobyte or more.
+	cachedLargeLPs = 512
+	// WarmStride is how many events' LPs are fetched together.
+	WarmStride = 8
+)
+
+// warming fetches the state of the coming events' LPs, so that cache misses
+// overlap with handlers instead of coming one to an event.
+type warming struct {
+	model    Warmer
+	due      uint64 // the event count at which to fetch again
+	lps      [WarmStride]int32
+	handles  [WarmStride]uint32
+	accounts [WarmStride]unsafe.Pointer
+}
+
+func (k *Kernel) warmUp() {
+	w := &k.warm
+	if lps := k.names.Len(); lps <= cachedLPs && (lps <= cachedLargeLPs || w.model == nil || !w.model.HasLargeLPs()) {
+		w.due = k.events + 1<<16
+		return
+	}
+	w.due = k.events + WarmStride
+	// Two strides ahead, since the model needs one to find each state and one to fetch it.
+	upcoming := k.queue.upcoming()
+	if len(upcoming) < 3*WarmStride {
+		return
+	}
+	for i, e := range upcoming[2*WarmStride : 3*WarmStride] {
+		w.lps[i], w.handles[i] = e.to(), e.handle()
+		w.accounts[i] = unsafe.Pointer(k.machine.Account(k.machine.ProcessorOf(w.lps[i])))
+	}
+	prefetch.Prefetch(w.accounts[:])
+	if w.model != nil {
+		w.model.Warm(&w.lps, &w.handles)
+	}
+}

@@ -1,0 +1,212 @@
+// Package live plays a model's actions for real: a thread for each processor, work
+// as CPU time, messages as bytes over loopback TCP, and timers on the clock.
+package live
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/simsim-go/simsim/hardware"
+	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/sim/engine"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
+	"github.com/simsim-go/simsim/internal/sim/wire"
+)
+
+// MaxProcessors keeps the sockets between all pairs below the 1024 that select takes.
+const MaxProcessors = 28
+
+// poll is how long Wait takes at most. Each call disturbs the threads a little.
+const poll = 500 * time.Millisecond
+
+// settle lets the calls that start a run and wait for it get out of its way.
+const settle = 10 * time.Millisecond
+
+// Plan is how to run.
+type Plan struct {
+	// Unit is the seconds that one unit of time lasts.
+	Unit float64
+	// Dedicated names the processors that have a core to themselves, and so poll for
+	// messages without sleeping.
+	Dedicated map[string]bool
+}
+
+// Outcome is a live run's state, in the config's units of time.
+type Outcome struct {
+	Done     bool
+	Events   uint64
+	Makespan float64
+	Metrics  map[string]float64
+	// Lost is the greatest share of the run in which a thread had work and no core.
+	Lost float64
+}
+
+const tool = "live"
+
+// Start runs the open model, whose LPs must not have started, in the background.
+var Start = engine.Define("live.start", func(e *engine.Engine, plan Plan) (wire.None, error) {
+	r, err := newRun(e, plan)
+	if err == nil {
+		e.Tools[tool] = r
+		r.start()
+	}
+	return wire.None{}, err
+})
+
+// Wait waits a moment for the end; with true, it brings the end about.
+var Wait = engine.Define("live.wait", func(e *engine.Engine, abandon bool) (Outcome, error) {
+	r, _ := e.Tools[tool].(*run)
+	if r == nil {
+		return Outcome{}, errors.New("no live run has started")
+	}
+	if abandon {
+		return Outcome{}, r.Close()
+	}
+	select {
+	case <-r.ended:
+		return r.outcome(e)
+	case <-time.After(poll):
+		return Outcome{}, nil
+	}
+})
+
+// run is one live run.
+type run struct {
+	kernel  *kernel.Kernel
+	machine *hardware.Machine
+	model   kernel.Model
+	ending  kernel.Ending
+	unit    float64
+	workers []*worker // by processor; nil for one with no LP
+	began   time.Time
+	ended   chan struct{}
+
+	// Handlers share memory, so they run one at a time, under turn.
+	turn      sync.Mutex
+	events    uint64
+	lastEvent time.Duration
+	timers    map[uint32]uint64 // the live timer under each handle
+	nextTimer uint64
+
+	// open counts the messages, timers and jobs that are not over.
+	open atomic.Int64
+	// After stopped no handler runs, but the work that is due is done.
+	stopped, aborted atomic.Bool
+	failure          atomic.Pointer[error]
+}
+
+func newRun(e *engine.Engine, plan Plan) (*run, error) {
+	k := e.Kernel
+	r := &run{kernel: k, machine: k.Machine(), ending: e.Setup.Stop, unit: plan.Unit, ended: make(chan struct{}), timers: map[uint32]uint64{}}
+	r.model, _ = e.Plugin.Model()
+	r.workers = make([]*worker, r.machine.Processors())
+	var used []*worker
+	for lp := range int32(k.Names().Len()) {
+		if p := r.machine.ProcessorOf(lp); r.workers[p] == nil {
+			if len(used) == MaxProcessors {
+				return nil, input.AtPath("hardware", "a live run has at most %d processors; use fewer LPs, or a placement", MaxProcessors)
+			}
+			described := r.machine.Processor(p)
+			r.workers[p] = &worker{run: r, Processor: described, index: p, dedicated: plan.Dedicated[described.Name], to: map[int32]*link{}}
+			used = append(used, r.workers[p])
+		}
+	}
+	for i, a := range used {
+		for _, b := range used[:i] {
+			near, far, err := loopback()
+			if err != nil {
+				r.closeLinks()
+				return nil, fmt.Errorf("connecting the processors: %w", err)
+			}
+			a.to[b.index], a.links = near, append(a.links, near)
+			b.to[a.index], b.links = far, append(b.links, far)
+		}
+	}
+	return r, nil
+}
+
+func (r *run) all(yield func(*worker) bool) {
+	for _, w := range r.workers {
+		if w != nil && !yield(w) {
+			return
+		}
+	}
+}
+
+// start lets the LPs start before the clock does, as in a simulation.
+func (r *run) start() {
+	for lp := range int32(r.kernel.Names().Len()) {
+		r.workers[r.machine.ProcessorOf(lp)].callModel(kernel.Event{From: lp, To: lp, Class: kernel.Start})
+	}
+	var ready, finished sync.WaitGroup
+	var going atomic.Bool
+	threads, cores := 0, 0
+	for w := range r.all {
+		if threads, w.core = threads+1, anyCore; w.dedicated {
+			w.core, cores = cores, cores+1
+		}
+		ready.Add(1)
+		finished.Go(func() { w.main(&ready, &going) })
+	}
+	restore := widen(threads)
+	go func() {
+		ready.Wait()
+		r.began = time.Now().Add(settle)
+		going.Store(true)
+		finished.Wait()
+		restore()
+		r.closeLinks()
+		close(r.ended)
+	}()
+}
+
+func (r *run) closeLinks() {
+	for w := range r.all {
+		for _, l := range w.links {
+			l.socket.close()
+		}
+	}
+}
+
+func (r *run) fail(err error) {
+	r.failure.CompareAndSwap(nil, &err)
+	r.aborted.Store(true)
+}
+
+// Close ends the run at once.
+func (r *run) Close() error {
+	r.aborted.Store(true)
+	<-r.ended
+	return nil
+}
+
+func (r *run) duration(units float64) time.Duration {
+	return time.Duration(min(units*r.unit, 1e9) * float64(time.Second))
+}
+
+func (r *run) units(d time.Duration) float64 { return d.Seconds() / r.unit }
+
+func (r *run) outcome(e *engine.Engine) (Outcome, error) {
+	if failure := r.failure.Load(); failure != nil {
+		return Outcome{}, fmt.Errorf("in the live run: %w", *failure)
+	}
+	end := r.lastEvent
+	var busy, busiest, lost time.Duration
+	var count float64
+	for w := range r.all {
+		end, busy, busiest, count = max(end, w.lastWork), busy+w.busy, max(busiest, w.busy), count+1
+		lost = max(lost, w.lost)
+	}
+	o := Outcome{Done: true, Events: r.events, Makespan: r.units(end), Metrics: map[string]float64{}}
+	if end > 0 {
+		o.Lost = lost.Seconds() / end.Seconds()
+		o.Metrics["utilisation.mean"], o.Metrics["utilisation.max"] = busy.Seconds()/end.Seconds()/count, busiest.Seconds()/end.Seconds()
+	}
+	report, err := wire.Summary.Call(e.Plugin, wire.Moment{Now: r.units(r.lastEvent), Makespan: o.Makespan})
+	maps.Copy(o.Metrics, report.Metrics)
+	return o, err
+}
