@@ -19,32 +19,114 @@ linters:
         - name: unreachable-code
         - name: unused-parameter
     depguard:
+      # Each layer lists what it may import of this module. docs/architecture.md draws them.
       rules:
-        hardware:
-          files: ["**/hardware/**", "!$test"]
-          deny:
-            - {pkg: github.com/simsim-go/simsim/host, desc: hardware lies below the host}
-            - {pkg: github.com/simsim-go/simsim/internal/sim/kernel, desc: hardware lies below the kernel}
-            - {pkg: github.com/simsim-go/simsim/sdk, desc: hardware lies below the SDK}
-        no-plugins:
-          files: ["**/hardware/**", "**/host/**", "**/batch/**", "**/viz/**", "${base-path}/internal/**", "!$test"]
-          deny:
-            - {pkg: github.com/simsim-go/simsim/sdk, desc: only plugins import the SDK}
-            - {pkg: github.com/simsim-go/simsim/plugins, desc: "the host, batch and viz name no plugin"}
-        below-batch:
-          files: ["**/hardware/**", "**/host/**", "**/sdk/**", "!$test"]
-          deny:
-            - {pkg: github.com/simsim-go/simsim/batch, desc: batch lies above the host}
-        below-viz:
-          files: ["**/hardware/**", "**/host/**", "**/sdk/**", "**/batch/**", "!$test"]
-          deny:
-            - {pkg: github.com/simsim-go/simsim/viz, desc: viz lies on top}
-        plugins:
-          files: ["**/plugins/**", "!$test"]
+        base:
+          files: ["${base-path}/internal/base/**", "${base-path}/internal/dev/**", "!$test"]
           list-mode: lax
-          allow: [github.com/simsim-go/simsim/sdk, github.com/simsim-go/simsim/plugins]
+          allow:
+            - github.com/simsim-go/simsim/internal/base
+          deny:
+            - {pkg: github.com/simsim-go/simsim, desc: "base imports nothing of ours but base"}
+        conf:
+          files: ["${base-path}/internal/conf/**", "${base-path}/configs/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/simsim-go/simsim/internal/base
+            - github.com/simsim-go/simsim/internal/conf
+          deny:
+            - {pkg: github.com/simsim-go/simsim, desc: "conf lies on base alone"}
+        hardware:
+          files: ["${base-path}/hardware/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/simsim-go/simsim/internal/base
+            - github.com/simsim-go/simsim/internal/conf
+            - github.com/simsim-go/simsim/hardware
+          deny:
+            - {pkg: github.com/simsim-go/simsim, desc: "hardware lies below the kernel"}
+        sim:
+          files: ["${base-path}/internal/sim/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/simsim-go/simsim/internal/base
+            - github.com/simsim-go/simsim/internal/conf
+            - github.com/simsim-go/simsim/hardware
+            - github.com/simsim-go/simsim/internal/sim
+          deny:
+            - {pkg: github.com/simsim-go/simsim, desc: "sim lies below the host and the SDK"}
+        sdk:
+          files: ["${base-path}/sdk/**", "!${base-path}/sdk/sdktest/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/simsim-go/simsim/internal/base
+            - github.com/simsim-go/simsim/internal/conf
+            - github.com/simsim-go/simsim/hardware
+            - github.com/simsim-go/simsim/internal/sim
+            - github.com/simsim-go/simsim/sdk
+          deny:
+            - {pkg: github.com/simsim-go/simsim, desc: "a plugin must not link the host"}
+        sdktest:
+          files: ["${base-path}/sdk/sdktest/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/simsim-go/simsim/internal/base
+            - github.com/simsim-go/simsim/internal/conf
+            - github.com/simsim-go/simsim/hardware
+            - github.com/simsim-go/simsim/internal/sim
+            - github.com/simsim-go/simsim/sdk
+            - github.com/simsim-go/simsim/host/config
+          deny:
+            - {pkg: github.com/simsim-go/simsim, desc: "sdktest takes only the reading of configs from the host"}
+        plugins:
+          files: ["${base-path}/plugins/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/simsim-go/simsim/sdk
+            - github.com/simsim-go/simsim/plugins
           deny:
             - {pkg: github.com/simsim-go/simsim, desc: "a built-in plugin imports what a stranger's can: sdk/..."}
+        host:
+          files: ["${base-path}/host/**", "${base-path}/internal/host/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/simsim-go/simsim/internal/base
+            - github.com/simsim-go/simsim/internal/conf
+            - github.com/simsim-go/simsim/hardware
+            - github.com/simsim-go/simsim/internal/sim
+            - github.com/simsim-go/simsim/host
+            - github.com/simsim-go/simsim/internal/host
+          deny:
+            - {pkg: github.com/simsim-go/simsim, desc: "the host lies below batch and viz, and names no plugin"}
+        batch:
+          files: ["${base-path}/batch/**", "${base-path}/internal/batch/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/simsim-go/simsim/internal/base
+            - github.com/simsim-go/simsim/internal/conf
+            - github.com/simsim-go/simsim/hardware
+            - github.com/simsim-go/simsim/internal/sim
+            - github.com/simsim-go/simsim/host
+            - github.com/simsim-go/simsim/internal/host
+            - github.com/simsim-go/simsim/batch
+            - github.com/simsim-go/simsim/internal/batch
+          deny:
+            - {pkg: github.com/simsim-go/simsim, desc: "batch lies below viz, and names no plugin"}
+        viz:
+          files: ["${base-path}/viz/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/simsim-go/simsim/internal/base
+            - github.com/simsim-go/simsim/internal/conf
+            - github.com/simsim-go/simsim/hardware
+            - github.com/simsim-go/simsim/internal/sim
+            - github.com/simsim-go/simsim/host
+            - github.com/simsim-go/simsim/internal/host
+            - github.com/simsim-go/simsim/batch
+            - github.com/simsim-go/simsim/internal/batch
+            - github.com/simsim-go/simsim/viz
+          deny:
+            - {pkg: github.com/simsim-go/simsim, desc: "viz names no plugin"}
   exclusions:
     generated: strict
     presets: [std-error-handling]
