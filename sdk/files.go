@@ -20,3 +20,16 @@ func ReadSheet(path string) (*Sheet, error) { return textfile.ReadTable(path) }
 
 // NewSheet tidies rows that came from elsewhere, such as a spreadsheet.
 func NewSheet(file string, rows []SheetRow) *Sheet { return textfile.NewTable(file, rows) }
+
+// ReadTextInParts is ReadText for a file of any size. It calls each with whole
+// lines, a few megabytes at a time, and the number of the first of them.
+func ReadTextInParts(path string, each func(text string, firstLine int) error) error {
+	return textfile.ReadInParts(path, each)
+}
+
+// ReadSheetInParts is ReadSheet for a file of any size. It calls each with one
+// Sheet, whose Rows are first the head of the file and then each later part. Call
+// Header the first time.
+func ReadSheetInParts(path string, each func(*Sheet) error) error {
+	return textfile.ReadTableInParts(path, each)
+}

@@ -25,6 +25,7 @@
 //	unit:"time"        time, bytes, 1/time and bytes/time let the config write
 //	                   2ms, 4KiB, 5/min and 10Mbit/s; any other is a label
 //	type:"file"        a path, relative to the config
+//	keyword:"auto"     a word that may stand in place of that path
 //	key:"name"         another key, or - for none
 //	help:"..."         one line
 package sdk

@@ -112,6 +112,9 @@ func (s *Schema) resolveScalar(n *tree.Node) (tree.Kind, string, error) {
 		}
 		return 0, "", s.refuse(text)
 	case File:
+		if s.Keyword != "" && strings.EqualFold(text, s.Keyword) {
+			return tree.String, s.Keyword, nil
+		}
 		return tree.String, absolute(text, n.Pos), nil
 	case Distribution:
 		if file := traceFile(text); file != "" {
@@ -175,6 +178,9 @@ func (s *Schema) Allowed() string {
 	if s.Choices != nil {
 		return "one of " + strings.Join(s.Choices, ", ")
 	}
+	if s.Keyword != "" {
+		return nouns[s.Type] + ", or " + s.Keyword
+	}
 	var bounds []string
 	for _, bound := range []struct {
 		sign  string
@@ -194,7 +200,7 @@ func (s *Schema) Files(resolved *tree.Node) []string {
 	}
 	var files []string
 	switch {
-	case s.Type == File && resolved.Text != "":
+	case s.Type == File && resolved.Text != "" && resolved.Text != s.Keyword:
 		files = append(files, resolved.Text)
 	case s.Type == Distribution && traceFile(resolved.Text) != "":
 		files = append(files, traceFile(resolved.Text))

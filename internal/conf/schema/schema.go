@@ -52,6 +52,7 @@ type Schema struct {
 	Above    *float64  `json:"above,omitempty"`
 	Below    *float64  `json:"below,omitempty"`
 	Choices  []string  `json:"choices,omitempty"`
+	Keyword  string    `json:"keyword,omitempty"` // of a File: a word that may stand in place of a path
 	Fields   []*Schema `json:"fields,omitempty"`
 	Item     *Schema   `json:"item,omitempty"`
 }
@@ -111,7 +112,7 @@ func describe(t reflect.Type, tag reflect.StructTag, depth int) (*Schema, error)
 	case reflect.PointerTo(t).Implements(reflect.TypeFor[distribution]()):
 		s.Type = Distribution
 	case tag.Get("type") == "file" && t.Kind() == reflect.String:
-		s.Type = File
+		s.Type, s.Keyword = File, tag.Get("keyword")
 	case t.Kind() == reflect.String, reflect.PointerTo(t).Implements(reflect.TypeFor[encoding.TextUnmarshaler]()):
 		s.Type = String
 	case zero.CanUint():

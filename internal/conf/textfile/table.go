@@ -23,6 +23,8 @@ type Table struct {
 	mark byte
 	// mixed says that it proves both, and commas that they separate its cells.
 	mixed, commas bool
+	// guessedPoint says that an earlier part of the file had a number such as 1.234, and no proof.
+	guessedPoint bool
 }
 
 // Row is one row of a Table, without its trailing empty cells.
