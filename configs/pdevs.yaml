@@ -1,5 +1,6 @@
 # Ewald's default experiment ("Simulation of Load Balancing Algorithms for Discrete
-# Event Simulations", table 6.1), on a fixed partition.
+# Event Simulations", table 6.1), on a fixed partition. balancing/ewald.yaml adds the
+# two options under which his results are met.
 version: 1
 plugin: pdevs
 seed: 1

@@ -1,5 +1,5 @@
 # Dynamism (Ewald 6.2.4, figure 6.8): models change their groups between 20 short rounds.
-include: ../pdevs.yaml
+include: ewald.yaml
 model:
   balancer: enhanced
   transition_cost: 20

@@ -1,6 +1,6 @@
 # What do the migration cost in the gains and the voting scheme bring? The gain of
 # enhanced over basic (Ewald 6.2.1, the last plot of figure 6.2).
-include: ../pdevs.yaml
+include: ewald.yaml
 model: {balancer: enhanced}
 sweep:
   axes:

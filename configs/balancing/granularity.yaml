@@ -1,6 +1,6 @@
 # Granularity and gain regions (Ewald 6.2.1, figures 6.2 to 6.4): where does each
 # way of placing the models beat one LP?
-include: ../pdevs.yaml
+include: ewald.yaml
 sweep:
   axes:
     - {path: model.transition_cost, values: [1, 2, 5, 10, 20, 30, 50, 75, 100], scale: log, name: cost of a transition}

@@ -1,6 +1,6 @@
 # Parallelism against migration cost (Ewald 6.2.2, figures 5.5 and 6.5). The more
 # values a message interval can take, the fewer models act in one step.
-include: ../pdevs.yaml
+include: ewald.yaml
 model: {balancer: enhanced}
 sweep:
   axes:

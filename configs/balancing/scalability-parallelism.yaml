@@ -1,5 +1,5 @@
 # Scalability and parallelism (Ewald 6.2.3, figure 6.7).
-include: ../pdevs.yaml
+include: ewald.yaml
 model: {balancer: enhanced, transition_cost: 20, rounds: 2}
 sweep:
   axes:

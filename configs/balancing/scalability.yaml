@@ -1,5 +1,5 @@
 # Scalability and the size of the tree (Ewald 6.2.3, figure 6.6).
-include: ../pdevs.yaml
+include: ewald.yaml
 model: {balancer: enhanced, transition_cost: 20, rounds: 2}
 sweep:
   axes:

@@ -61,7 +61,7 @@ type posting struct {
 }
 
 func newAgent(all *population, phases []phase, choices, efforts rand.PCG) *agent {
-	a := &agent{all: all, phases: phases, index: int32(len(all.ids))}
+	a := &agent{now: all.start, all: all, phases: phases, index: int32(len(all.ids))}
 	a.choices.seed(choices)
 	a.efforts.seed(efforts)
 	a.beginPhase()
@@ -74,7 +74,7 @@ func (a *agent) Group() int { return a.group }
 func (a *agent) beginPhase() {
 	p := &a.phases[a.phase]
 	a.present = p
-	a.phaseEnd, a.leavesGroup = a.now+Ticks(p.Span), a.choices.Float64() < p.Change
+	a.phaseEnd, a.leavesGroup = a.now.plus(Ticks(p.Span)), a.choices.Float64() < p.Change
 	a.planMessage()
 }
 
@@ -92,7 +92,7 @@ func (a *agent) TimeAdvance() Time {
 	if a.due == Never {
 		return Never
 	}
-	return a.due - a.now
+	return a.due.since(a.now)
 }
 
 func (a *agent) Output(out []Event[letter]) []Event[letter] {
@@ -159,7 +159,7 @@ func (a *agent) endPhase() {
 }
 
 func (a *agent) External(elapsed Time, in []Event[letter]) float64 {
-	a.now += elapsed
+	a.now = a.now.plus(elapsed)
 	p := a.present
 	var requests []int32
 	for i := range in {

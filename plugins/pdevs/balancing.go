@@ -26,11 +26,12 @@ type Record = balance.Record
 
 // Balancing holds the balancers' parameters.
 type Balancing struct {
-	Interval int      `default:"10" min:"1" max:"1e9" help:"steps between two calls of basic and enhanced; adaptive's first interval"`
-	Delay    *float64 `min:"0" unit:"time" help:"d in Ewald's gains; the mean startup time between two LPs if absent"`
-	Change   float64  `default:"0.1" min:"0" max:"1000" help:"adaptive: the greatest relative change of the interval, c in eq. 5.9"`
-	Approved float64  `default:"0.1" min:"0" max:"1" help:"adaptive: the share of the models that each call should move"`
-	Cost     float64  `default:"0" min:"0" unit:"time" help:"work of one call of any balancer, on LP 0"`
+	Interval    int      `default:"10" min:"1" max:"1e9" help:"steps between two calls of basic and enhanced; adaptive's first interval"`
+	Delay       *float64 `min:"0" unit:"time" help:"d in Ewald's gains; the mean startup time between two LPs if absent"`
+	Change      float64  `default:"0.1" min:"0" max:"1000" help:"adaptive: the greatest relative change of the interval, c in eq. 5.9"`
+	Approved    float64  `default:"0.1" min:"0" max:"1" help:"adaptive: the share of the models that each call should move"`
+	Cost        float64  `default:"0" min:"0" unit:"time" help:"work of one call of any balancer, on LP 0"`
+	ChargeDelay string   `default:"each" choices:"each,once" help:"how eq. 5.8 charges the delay: for each activation, as printed, or once"`
 }
 
 // SetBalancer gives the model a balancer of your own, which runs under
@@ -77,7 +78,7 @@ func (s *simulation[V]) addBalancer(w *sdk.World[Packet], options Options, custo
 					options.Balancer, balance.MaxWidth, id, len(children))
 			}
 		}
-		ewald := &balance.Ewald{Interval: given.Interval, Delay: given.Delay, Enhanced: options.Balancer != "basic"}
+		ewald := &balance.Ewald{Interval: given.Interval, Delay: given.Delay, DelayOnce: given.ChargeDelay == "once", Enhanced: options.Balancer != "basic"}
 		if b.balancer = ewald; options.Balancer == "adaptive" {
 			ewald.Change, ewald.Approved = given.Change, given.Approved
 		}

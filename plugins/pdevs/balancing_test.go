@@ -138,13 +138,13 @@ func callsThatMove(t *testing.T, settings ...string) (calls int) {
 	return calls
 }
 
-func TestAdaptiveOscillatesOnlyWithTooShortADelay(t *testing.T) {
+func TestAdaptiveOscillatesOnlyIfTheDelayIsChargedOnce(t *testing.T) {
 	if calls := callsThatMove(t); calls < 3 { // gathered, spread and gathered again
 		t.Errorf("%d calls moved models", calls)
 	}
 	// 4d = 200 exceeds the cost of all transitions of a step, so eq. 5.8 is negative.
-	if calls := callsThatMove(t, "model.balancing.delay=50"); calls != 1 {
-		t.Errorf("%d calls moved models, with the true delay", calls)
+	if calls := callsThatMove(t, "model.balancing.charge_delay=each"); calls != 1 {
+		t.Errorf("%d calls moved models, with eq. 5.8 as printed", calls)
 	}
 }
 

@@ -45,9 +45,10 @@ type profile struct {
 type population struct {
 	ids    []ID
 	rounds int
+	start  Time
 }
 
-func newBenchmark(w *sdk.World[Packet], p benchmarkParams, cost *dist.Dist) (*Model[letter], error) {
+func newBenchmark(w *sdk.World[Packet], p benchmarkParams, cost *dist.Dist, start Time) (*Model[letter], error) {
 	shaper := w.Stream("tree")
 	if p.TreeSeed != nil {
 		shaper = rand.New(rand.NewPCG(*p.TreeSeed, 0))
@@ -60,7 +61,9 @@ func newBenchmark(w *sdk.World[Packet], p benchmarkParams, cost *dist.Dist) (*Mo
 	if err != nil {
 		return nil, err
 	}
-	m, all, streams := new(Model[letter]), &population{rounds: p.Rounds}, w.Streams("benchmark")
+	m := &Model[letter]{takesDoubles: true}
+	all := &population{rounds: p.Rounds, start: start}
+	streams := w.Streams("benchmark")
 	var agents []*agent
 	for id := int32(1); int(id) < shape.Len(); id++ {
 		if parent := ID(shape.Parent[id]); !shape.IsLeaf(id) {

@@ -6,51 +6,7 @@
 // parameters, build a Model of Atomics, and pass both to Simulate.
 package pdevs
 
-import (
-	"fmt"
-	"math"
-	"strconv"
-)
-
-// Time is model time in ticks, so that ten steps of 0.1 meet one step of 1.
-type Time int64
-
-const (
-	// Unit is one unit of model time.
-	Unit Time = 1_000_000_000
-	// Never is the time advance of a passive model.
-	Never Time = math.MaxInt64
-)
-
-// Ticks rounds a span of model time to the nearest tick; Never from 9e9 units on.
-func Ticks(units float64) Time {
-	if units >= 9e9 {
-		return Never
-	}
-	return Time(math.Round(units * float64(Unit)))
-}
-
-func (t Time) plus(span Time) Time {
-	if span >= Never-t {
-		return Never
-	}
-	return t + span
-}
-
-// Inspect shows the debugger units of model time.
-func (t Time) Inspect() any {
-	if t == Never {
-		return "never"
-	}
-	return float64(t) / float64(Unit)
-}
-
-func (t Time) String() string {
-	if t == Never {
-		return "never"
-	}
-	return strconv.FormatFloat(float64(t)/float64(Unit), 'f', -1, 64)
-}
+import "fmt"
 
 // ID is the number of an atomic or coupled model.
 type ID int32
@@ -100,6 +56,8 @@ type Model[V any] struct {
 	atomics  []Atomic[V]
 	inputs   []Event[V]
 	balancer Balancer
+	// takesDoubles says that the atomic models count time as the simulator does.
+	takesDoubles bool
 }
 
 // AddCoupled adds a coupled model within another.

@@ -107,7 +107,7 @@ func runFlat(m *Model[letter]) (made [3]float64) {
 func recorded(t *testing.T, flat bool, config string, settings ...string) (logs [][]string, made [3]float64) {
 	t.Helper()
 	plugin := sdk.Define("recorded", "", func(w *sdk.World[Packet], p params) error {
-		m, err := newBenchmark(w, p.benchmarkParams, p.TransitionCost)
+		m, err := newBenchmark(w, p.benchmarkParams, p.TransitionCost, p.start())
 		if err != nil {
 			return err
 		}
@@ -261,7 +261,7 @@ func TestEveryModelLearnsItsNewGroup(t *testing.T) {
 	var m *Model[letter]
 	var first []int
 	plugin := sdk.Define("groups", "", func(w *sdk.World[Packet], p params) (err error) {
-		if m, err = newBenchmark(w, p.benchmarkParams, nil); err != nil {
+		if m, err = newBenchmark(w, p.benchmarkParams, nil, 0); err != nil {
 			return err
 		}
 		first = slices.Clone(m.atomics[0].(*agent).manager.groupOf)

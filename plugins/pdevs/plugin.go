@@ -23,7 +23,7 @@ func build(w *sdk.World[Packet], p params) error {
 		}
 		return Simulate(w, p.Options, m)
 	}
-	m, err := newBenchmark(w, p.benchmarkParams, p.TransitionCost)
+	m, err := newBenchmark(w, p.benchmarkParams, p.TransitionCost, p.start())
 	if err != nil {
 		return err
 	}

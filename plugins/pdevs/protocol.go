@@ -30,7 +30,7 @@ func (p *process[V]) Start(c *context) {
 		p.introduce(c)
 	}
 	if p.self == rootLP {
-		p.send(c, kindInit, Outside, Top, 0)
+		p.send(c, kindInit, Outside, Top, p.root.now)
 	}
 }
 
@@ -94,7 +94,7 @@ func (p *process[V]) step(c *context, t Time) {
 	top, r := &p.nodes[Top], &p.root
 	next := t
 	if len(p.inputs) > 0 {
-		next = 0
+		next = r.now
 	}
 	if next == Never {
 		return
@@ -265,7 +265,7 @@ func (p *process[V]) atSimulator(c *context, n *node[V], kind string, t Time) {
 		return
 	}
 	advance := n.atomic.TimeAdvance()
-	if advance < 0 {
+	if advance < 0 && !advance.isDouble() {
 		c.Failf("model %d has the negative time advance %s", n.id, advance)
 	}
 	n.last, n.next = t, t.plus(advance)
@@ -288,6 +288,15 @@ func (p *process[V]) collectOutput(c *context, n *node[V]) {
 	}
 }
 
+// elapsed rounds the two moments, not the span, so that a model's own count of ticks
+// never drifts from the clock.
+func (p *process[V]) elapsed(n *node[V], t Time) Time {
+	if p.roundsElapsed {
+		return Ticks(t.units()) - Ticks(n.last.units())
+	}
+	return t.since(n.last)
+}
+
 func (p *process[V]) transition(n *node[V], t Time) (cost float64) {
 	if n.in.count == 0 {
 		p.internal.Inc()
@@ -296,7 +305,7 @@ func (p *process[V]) transition(n *node[V], t Time) (cost float64) {
 	in := p.mail.open(n.in)
 	if n.next != t {
 		p.external.Inc()
-		return n.atomic.External(t-n.last, in)
+		return n.atomic.External(p.elapsed(n, t), in)
 	}
 	p.confluent.Inc()
 	if own, ok := n.atomic.(Confluent[V]); ok {

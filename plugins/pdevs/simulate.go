@@ -17,6 +17,15 @@ type Options struct {
 	Balancer      string    `default:"none" choices:"none,basic,enhanced,adaptive,predictive,custom" help:"what moves models between LPs in mid-run"`
 	MigrationCost float64   `default:"5" min:"0" unit:"time" help:"time to move one model to another LP"`
 	Balancing     Balancing `help:"the balancers' parameters"`
+	ModelTime     string    `default:"ticks" choices:"ticks,double" help:"how the simulator keeps model time: in whole ticks, or in floating point, where equal sums seldom meet in one step"`
+}
+
+// start is model time 0 on the chosen clock.
+func (o Options) start() Time {
+	if o.ModelTime == "double" {
+		return double(0)
+	}
+	return 0
 }
 
 // Packet is the payload of the simulator's messages. The events of a y- or
@@ -56,6 +65,8 @@ type simulation[V any] struct {
 	inputs    []Event[V] // for the first step
 	processes []process[V]
 	root      root
+	// roundsElapsed says that the clock is a double, and the models need ticks.
+	roundsElapsed bool
 	// recorder is nil without a balancer.
 	recorder  *balance.Recorder
 	balancing balancing
@@ -98,6 +109,8 @@ type edge struct {
 // Simulate builds the abstract simulator of a model in a world.
 func Simulate[V any](w *sdk.World[Packet], options Options, m *Model[V]) error {
 	s := &simulation[V]{tree: tree.New(m.parents), processes: make([]process[V], options.LPs)}
+	s.root.now = options.start()
+	s.roundsElapsed = s.root.now.isDouble() && !m.takesDoubles
 	if err := s.addNodes(m, options); err != nil {
 		return err
 	}

@@ -16,6 +16,9 @@ type Ewald struct {
 	Interval int
 	// Delay is d in the gains. If nil, it is the mean startup time between two LPs.
 	Delay *float64
+	// DelayOnce charges 4d once in eq. 5.8, not for each activation. The thesis prints
+	// the latter, but the oscillation that it reports needs the former.
+	DelayOnce bool
 	// Enhanced adds the migration cost to the gains, and the voting scheme.
 	Enhanced bool
 	// Change and Approved are c and approvedMigrate of eq. 5.9. With no Change the
@@ -98,11 +101,16 @@ func meanStartup(s *Survey) float64 {
 }
 
 // gain is that of moving j away from i, when both were active in together steps.
-func gain(i, j *member, together, delay float64) float64 {
+func (e *Ewald) gain(i, j *member, together float64) float64 {
+	delay := *e.Delay
 	if i.cost >= j.cost+4*delay {
 		return float64(together*j.cost) - float64((j.count-together)*4*delay) - j.moving // eq. 5.7
 	}
-	return float64(together*i.cost) - float64(j.count*4*delay) - j.moving // eq. 5.8
+	charges := j.count
+	if e.DelayOnce {
+		charges = 1
+	}
+	return float64(together*i.cost) - float64(charges*4*delay) - j.moving // eq. 5.8
 }
 
 // colour adds the sets of one coupled model. Each child in turn takes the first
@@ -124,7 +132,7 @@ func (e *Ewald) colour(s *Survey, children []int32) {
 		for i := firstMember; i < len(e.members); i++ {
 			other := &e.members[i]
 			together := float64(s.Together(child, other.model))
-			ours, theirs := gain(other, &own, together, *e.Delay), gain(&own, other, together, *e.Delay)
+			ours, theirs := e.gain(other, &own, together), e.gain(&own, other, together)
 			if together > 0 && (ours > 0 || theirs > 0) {
 				total, linked = total+ours, true
 				e.sets[other.set].gain += theirs

@@ -76,7 +76,7 @@ func TestAGainIsEquation54LessEquation55(t *testing.T) {
 		i, j := member{count: p + whole(10), cost: whole(60)}, member{count: p + whole(10), cost: whole(60)}
 		sequential := i.count*i.cost + j.count*j.cost
 		parallel := (i.count-p)*i.cost + (j.count-p)*(j.cost+4*d) + p*max(i.cost, j.cost+4*d)
-		if got := gain(&i, &j, p, d); got != sequential-parallel {
+		if got := (&Ewald{Delay: &d}).gain(&i, &j, p); got != sequential-parallel {
 			t.Fatalf("%+v, %+v, P=%g, d=%g: gain %g, want %g", i, j, p, d, got, sequential-parallel)
 		}
 	}

@@ -1,0 +1,6 @@
+# Ewald's default experiment as his own program seems to have run it. The thesis states
+# neither option: both are inferred from its results (see docs/plugins/balancing.md).
+include: ../pdevs.yaml
+model:
+  model_time: double
+  balancing: {charge_delay: once}
