@@ -322,3 +322,49 @@ func BenchmarkEvent(b *testing.B) {
 		b.ReportMetric(r.HostSeconds*1e9/float64(r.Events), "ns/event")
 	}
 }
+
+// Ten times 0.1 is 0.9999999999999999 in doubles, one step short of the other model's 1.
+func TestTenStepsOfATenthMissOneStepOfOneInDoubles(t *testing.T) {
+	for clock, want := range map[string]float64{"ticks": 10, "double": 11} {
+		plugin := custom(func(m *Model[int]) {
+			m.AddAtomic(Top, &metronome{period: Ticks(0.1), beats: 10})
+			m.AddAtomic(Top, &metronome{period: Unit, beats: 1})
+		})
+		r := sdktest.Run(t, plugin, "model: {model_time: "+clock+"}")
+		if r.Metrics["steps"] != want || r.Metrics["transitions.internal"] != 11 {
+			t.Errorf("%s: %v, want %g steps", clock, r.Metrics, want)
+		}
+	}
+}
+
+type metronome struct {
+	job
+	period Time
+	beats  int
+}
+
+func (m *metronome) TimeAdvance() Time {
+	if m.beats == 0 {
+		return Never
+	}
+	return m.period
+}
+
+func (m *metronome) Internal() float64 {
+	m.beats--
+	return 1
+}
+
+func TestDoublesGiveTheSameTransitionsOnAnyPlacement(t *testing.T) {
+	alone := sdktest.Run(t, Plugin, busyExperiment, "model.model_time=double", "model.lps=1")
+	for _, balancer := range []string{"none", "adaptive", "predictive"} {
+		spread := sdktest.Run(t, Plugin, busyExperiment, "model.model_time=double", "model.balancer="+balancer)
+		if transitions(spread) != transitions(alone) {
+			t.Errorf("%s: %v, want %v", balancer, transitions(spread), transitions(alone))
+		}
+	}
+	stone := "model: {devstone: {type: HI, width: 4, depth: 3}}"
+	if got, want := transitions(sdktest.Run(t, Plugin, stone, "model.model_time=double")), transitions(sdktest.Run(t, Plugin, stone)); got != want {
+		t.Errorf("DEVStone: %v, want %v", got, want)
+	}
+}
