@@ -58,6 +58,12 @@ var stationTypes = map[string]struct{ arrivalCV, serviceCV, bound float64 }{
 	"G/D4/1": {3, 0, 0.03}, "M/H4/1": {1, 1, 0.03}, "G/G/1": {3, 5, 0.10},
 }
 
+// errata holds, by rate, what a separate program gives for compute servers with G/D4/1,
+// where her means are low. The deviation is that of one run of 50,000 agents.
+var errata = map[float64]struct{ mean, deviation float64 }{0.05: {74.4, 0.15}, 0.20: {153.1, 2.9}, 0.27: {270.9, 11.7}}
+
+func (s scenario) hasErratum() bool { return s.serverType == "compute" && s.stations == "G/D4/1" }
+
 // meet runs the shipped config, and returns a row's cells: hers, ours, and the distance.
 func (s scenario) meet(t *testing.T, concatenate bool) (cells string, eventsPerVisit float64) {
 	stations, hers := stationTypes[s.stations], s.detailed
@@ -68,7 +74,14 @@ func (s scenario) meet(t *testing.T, concatenate bool) (cells string, eventsPerV
 		fmt.Sprint("model.arrival.rate=", s.rate), fmt.Sprint("model.arrival.cv=", stations.arrivalCV), fmt.Sprint("model.service.cv=", stations.serviceCV))
 	mean := r.Metrics["rtt.mean"]
 	outside := mean/min(max(mean, hers.low), hers.high) - 1
-	if math.Abs(outside) > stations.bound {
+	if s.hasErratum() {
+		// Three deviations of a run of that many agents.
+		right := errata[s.rate]
+		bound := 3 * right.deviation * math.Sqrt(50_000/min(r.Metrics["rtt.count"], 50_000))
+		if !(math.Abs(mean-right.mean) <= bound) {
+			t.Errorf("compute G/D4/1 at %g, concatenate=%t: %g, want %g ± %.2g", s.rate, concatenate, mean, right.mean, bound)
+		}
+	} else if math.Abs(outside) > stations.bound {
 		t.Errorf("%s %s at %g, concatenate=%t: %g, and she has %v", s.serverType, s.stations, s.rate, concatenate, mean, hers)
 	}
 	cells = fmt.Sprintf("%v | %.1f ± %.1f | %+.1f%%", hers, mean, r.Metrics["rtt.ci_high"]-mean, 100*outside)
@@ -80,6 +93,7 @@ func TestPublishedSteadyStates(t *testing.T) {
 		scenarios[0].meet(t, true)
 		scenarios[3].meet(t, false)
 		scenarios[6].meet(t, true)
+		scenarios[11].meet(t, true)
 		scenarios[13].meet(t, true)
 		return
 	}
