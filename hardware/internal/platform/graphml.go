@@ -23,7 +23,7 @@ type graphML struct {
 	byID     map[string]int32
 	places   []*place
 
-	edges, noLatency, noBandwidth int
+	edges, noLatency, noBandwidth, vagueBandwidth int
 }
 
 // place is in radians.
@@ -46,11 +46,18 @@ func readGraphML(root *element, options Options) (*topology.Topology, error) {
 	if graph == nil {
 		return nil, root.errorf("holds no <graph>")
 	}
-	for _, e := range graph.children {
-		if err := g.addNode(e); err != nil {
-			return nil, err
+	// A graph's vertices are the hosts, and then the routers.
+	for _, junctions := range []bool{false, true} {
+		for _, e := range graph.children {
+			if g.isJunction(e) != junctions {
+				continue
+			}
+			if err := g.addNode(e); err != nil {
+				return nil, err
+			}
 		}
 	}
+	g.placeJunctions(graph.children)
 	for _, e := range graph.children {
 		if err := g.addEdge(e, strings.EqualFold(graph.get("edgedefault"), "directed")); err != nil {
 			return nil, err
@@ -59,6 +66,7 @@ func readGraphML(root *element, options Options) (*topology.Topology, error) {
 	g.tellApart(root.file)
 	g.warnOf(root.file, g.noLatency, "lack the coordinates of an end, and take hardware.defaults.latency", units.Round(g.options.Latency)+" s")
 	g.warnOf(root.file, g.noBandwidth, "have no speed, and take hardware.defaults.bandwidth", units.Round(g.options.Bandwidth*8/1e6)+" Mbit/s")
+	g.warnOf(root.file, g.vagueBandwidth, "have a bound or a range of speeds in their LinkLabel", "the least figure is taken")
 	return &g.Topology, nil
 }
 
@@ -132,8 +140,11 @@ func (g *graphML) addNode(e *element) error {
 	if !math.IsNaN(latitude + longitude) {
 		at = &place{latitude * math.Pi / 180, longitude * math.Pi / 180}
 	}
-	g.byID[id], g.places = int32(len(g.Hosts)), append(g.places, at)
-	g.Hosts = append(g.Hosts, topology.Host{Name: cmp.Or(g.data(e, "label").value(), id)})
+	g.byID[id] = int32(len(g.places))
+	g.places = append(g.places, at)
+	if !g.isJunction(e) {
+		g.Hosts = append(g.Hosts, topology.Host{Name: cmp.Or(g.data(e, "label").value(), id)})
+	}
 	return cmp.Or(latitudeErr, longitudeErr)
 }
 
@@ -145,6 +156,9 @@ func (g *graphML) tellApart(file string) {
 	}
 	renamed := 0
 	for id, index := range g.byID {
+		if int(index) >= len(g.Hosts) {
+			continue
+		}
 		if host := &g.Hosts[index]; uses[host.Name] > 1 {
 			host.Name += "#" + id
 			renamed++
@@ -176,8 +190,13 @@ func (g *graphML) addEdge(e *element, directed bool) error {
 	if own := e.get("directed"); own != "" {
 		directed = strings.EqualFold(own, "true")
 	}
-	if g.graph.Join(&g.Topology, ends[0], ends[1], link); !directed {
+	first := len(g.graph.Edges)
+	g.graph.Join(&g.Topology, ends[0], ends[1], link)
+	if !directed {
 		g.graph.Join(&g.Topology, ends[1], ends[0], link)
+	}
+	for i := first; i < len(g.graph.Edges); i++ {
+		g.graph.Edges[i].Hops = g.hops(ends)
 	}
 	return nil
 }
@@ -199,7 +218,7 @@ func (g *graphML) latency(e *element, a, b *place) (float64, error) {
 }
 
 func (g *graphML) bandwidth(e *element) (float64, error) {
-	prefix := map[string]float64{"": 1, "K": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}[strings.ToUpper(g.data(e, "linkspeedunits").value())]
+	prefix := ratePrefixes[strings.ToUpper(g.data(e, "linkspeedunits").value())]
 	for _, source := range []struct {
 		name, dimension string
 		bytes           float64
@@ -209,6 +228,13 @@ func (g *graphML) bandwidth(e *element) (float64, error) {
 		} else if value*source.bytes > 0 {
 			return value * source.bytes, nil
 		}
+	}
+	bits, vague := labelSpeed(g.data(e, "linklabel").value())
+	if bits >= 1 && bits <= 1e100 {
+		if vague {
+			g.vagueBandwidth++
+		}
+		return bits / 8, nil
 	}
 	g.noBandwidth++
 	return g.options.Bandwidth, nil

@@ -35,10 +35,20 @@ func Read(path string, options Options) (*topology.Topology, error) {
 
 // Parse is Read for a file's content.
 func Parse(path string, data []byte, options Options) (*topology.Topology, error) {
-	text, err := textfile.Decode(path, asDeclared(data))
+	data = asDeclared(data)
+	text, err := textfile.Decode(path, data)
 	if err != nil {
 		return nil, err
 	}
+	t, err := parseText(path, text, options)
+	if err != nil {
+		return nil, err
+	}
+	t.Warnings = append(t.Warnings, textfile.Warnings(path, data)...)
+	return t, nil
+}
+
+func parseText(path, text string, options Options) (*topology.Topology, error) {
 	if !strings.HasPrefix(strings.TrimSpace(text), "<") {
 		return readMatrix(path, text, options)
 	}

@@ -149,8 +149,9 @@ func TestGraphML(t *testing.T) {
 	}
 }
 
+// Of Kdl's nodes, 28 are junctions.
 func TestCorpusTopologiesAreConnected(t *testing.T) {
-	for name, nodes := range map[string]int{"Abilene": 11, "Geant2012": 40, "Kdl": 754} {
+	for name, nodes := range map[string]int{"Abilene": 11, "Geant2012": 40, "Kdl": 754 - 28} {
 		p, err := Read(testkit.Corpus(t, "topologies/"+name+".graphml"), options)
 		if err != nil || len(p.Hosts) != nodes {
 			t.Fatalf("%s: %v", name, err)
