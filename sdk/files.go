@@ -6,6 +6,14 @@ import "github.com/simsim-go/simsim/internal/conf/textfile"
 // it was saved as UTF-8, UTF-16, UTF-32 or Windows-1252.
 func ReadText(path string) (string, error) { return textfile.Read(path, textfile.MaxDataBytes) }
 
+// TextFile is a file's Text, with Warnings for the user if its code page had to be guessed.
+type TextFile = textfile.File
+
+// ReadTextFile is ReadText with those warnings.
+func ReadTextFile(path string) (TextFile, error) {
+	return textfile.ReadFile(path, textfile.MaxDataBytes)
+}
+
 // Sheet is the non-empty Rows of a table in a File. Header finds its columns
 // below any title, Number reads a cell with a decimal point or comma, and Errorf
 // blames a row.

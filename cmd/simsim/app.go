@@ -44,6 +44,7 @@ func (a *app) prepare(command *cobra.Command, _ []string) error {
 		return err
 	}
 	a.logger = hclog.New(&hclog.LoggerOptions{Level: level, Output: a.stderr, DisableTime: true})
+	command.SetContext(hclog.WithContext(command.Context(), a.logger))
 	a.prepared = true
 	return nil
 }
@@ -106,6 +107,9 @@ func (f *configFlags) load(path string) (*config.Config, error) {
 	cfg, err := config.Load(path)
 	if err != nil {
 		return nil, err
+	}
+	for _, warning := range cfg.Warnings() {
+		hclog.FromContext(f.command.Context()).Warn(warning)
 	}
 	return cfg.WithAll(f.overrides()...)
 }

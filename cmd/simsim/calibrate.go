@@ -81,6 +81,7 @@ func (a *app) calibrate(ctx context.Context, args []string, flags *calibrateFlag
 	if err != nil {
 		return err
 	}
+	a.warn(network.Warnings)
 	if err = outdir.Replace(flags.out, outdir.Bytes([]byte(network.File()))); err == nil {
 		a.logger.Info("wrote " + flags.out + "; name it under include, in a config that sets no network costs itself")
 	}

@@ -19,8 +19,9 @@ const Version = 1
 
 // Config is one experiment. It never changes, so goroutines may share it.
 type Config struct {
-	path string
-	root *tree.Node
+	path     string
+	root     *tree.Node
+	warnings []string
 }
 
 // head is the keys that are no part of the run's setup.
@@ -96,8 +97,11 @@ func (c *Config) WithNode(path string, value *tree.Node) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Config{c.path, root}, nil
+	return &Config{c.path, root, c.warnings}, nil
 }
+
+// Warnings says what had to be assumed to read the config's files.
+func (c *Config) Warnings() []string { return slices.Clone(c.warnings) }
 
 // Root is the config as written, with its includes and overrides.
 func (c *Config) Root() *tree.Node { return c.root }

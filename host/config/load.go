@@ -32,14 +32,18 @@ func Load(path string) (*Config, error) {
 
 // Parse is Load for the content of a file that need not exist.
 func Parse(path string, data []byte) (*Config, error) {
-	root, err := new(loader).parse(path, data)
+	var l loader
+	root, err := l.parse(path, data)
 	if err != nil {
 		return nil, err
 	}
-	return &Config{path, root}, nil
+	return &Config{path, root, l.warnings}, nil
 }
 
-type loader struct{ included int }
+type loader struct {
+	included int
+	warnings []string
+}
 
 func (l *loader) parse(path string, data []byte) (*tree.Node, error) {
 	dir, err := filepath.Abs(filepath.Dir(path))
@@ -58,6 +62,7 @@ func (l *loader) parse(path string, data []byte) (*tree.Node, error) {
 		}
 		return nil, err
 	}
+	l.warnings = append(l.warnings, textfile.Warnings(path, data)...)
 	root := reader.Get(documentKey).(*tree.Node)
 	if root.Kind != tree.Map {
 		return nil, root.Pos.Errorf("", "a config is a map of keys such as plugin and model, but this holds %s", root.Describe())

@@ -91,11 +91,7 @@ func (s chartSpec) define(path string) ([]*chart.Chart, error) {
 	case s.Loop == "" && s.countSpec != countSpec{}:
 		return nil, sdk.Invalid(path, "times and again need a loop; for a loop within a chart, use model.blocks")
 	case s.File != "":
-		text, err := sdk.ReadText(s.File)
-		if err != nil {
-			return nil, err
-		}
-		return s.read(chart.Source{File: s.File}, text, strings.TrimSuffix(filepath.Base(s.File), filepath.Ext(s.File)))
+		return s.readFile()
 	case s.Text != "":
 		return s.read(chart.Source{Path: path + ".text"}, s.Text, "chart")
 	case s.Name == "":
@@ -105,6 +101,19 @@ func (s chartSpec) define(path string) ([]*chart.Chart, error) {
 	}
 	body, err := s.compose(path)
 	return []*chart.Chart{{Source: chart.Source{Path: path}, Name: s.Name, Body: body}}, err
+}
+
+func (s chartSpec) readFile() ([]*chart.Chart, error) {
+	file, err := sdk.ReadTextFile(s.File)
+	if err != nil {
+		return nil, err
+	}
+	charts, err := s.read(chart.Source{File: s.File}, file.Text, strings.TrimSuffix(filepath.Base(s.File), filepath.Ext(s.File)))
+	if err != nil {
+		return nil, err
+	}
+	charts[0].Warnings = append(charts[0].Warnings, file.Warnings...)
+	return charts, nil
 }
 
 func (s chartSpec) read(source chart.Source, text, stem string) ([]*chart.Chart, error) {

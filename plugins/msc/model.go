@@ -86,6 +86,7 @@ func newModel(p params) (*model, error) {
 	if err := m.addCharts(l); err != nil {
 		return nil, err
 	}
+	m.warnOfUnusedRows(l, &book)
 	if err := m.addResources(book.Resources); err != nil {
 		return nil, err
 	}
@@ -174,6 +175,28 @@ func (m *model) addCharts(l *library) (err error) {
 		m.warnings = append(m.warnings, c.Warnings...)
 	}
 	return nil
+}
+
+// warnOfUnusedRows catches a slip in a chart's name in a load table, which makes a
+// chart of its own that nothing runs.
+func (m *model) warnOfUnusedRows(l *library, book *sheets.Book) {
+	known := map[*chart.Chart]bool{}
+	for _, c := range m.named {
+		known[c] = true
+	}
+	for _, row := range book.Traffic {
+		known[l.byName[chart.Key(row.Chart)]] = true
+	}
+	var used []string
+	for _, c := range m.charts {
+		used = append(used, c.Name)
+	}
+	for _, c := range book.Charts {
+		if !known[c] {
+			const text = "the rows of the chart %q carry no load, since it has no rate and no chart refers to it; the charts in use are %s"
+			m.warnings = append(m.warnings, c.Errorf(c.Body.Line, text, c.Name, listed(used)).Error())
+		}
+	}
 }
 
 // warnOfLateStarter catches a misspelt sender, and a chart that is meant to be

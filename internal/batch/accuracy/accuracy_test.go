@@ -53,7 +53,7 @@ var timingFiles = []string{
 
 func TestTimingsReadTheSameHoweverWritten(t *testing.T) {
 	for _, text := range timingFiles {
-		costs, err := parseTimings("file", text)
+		costs, _, err := parseTimings("file", text)
 		if err != nil || len(costs) != 2 || costs[1].Size != 2000 || math.Abs(costs[0].Time-1.5e-6) > 1e-18 || math.Abs(costs[1].Time-3.5e-6) > 1e-18 {
 			t.Errorf("%q: %v, %v", text, costs, err)
 		}
@@ -66,7 +66,7 @@ func TestTimingsReadTheSameHoweverWritten(t *testing.T) {
 		"a,b\n1,1\n":                             "file:1: no header names",
 		"size,time,latency\n1,1,1\n":             "file:1: more than one column",
 	} {
-		if _, err := parseTimings("file", text); !input.Is(err) || !strings.Contains(err.Error(), want) {
+		if _, _, err := parseTimings("file", text); !input.Is(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)
 		}
 	}
@@ -78,7 +78,7 @@ func FuzzTimings(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		var n *Network
-		costs, err := parseTimings("file", text)
+		costs, _, err := parseTimings("file", text)
 		if err == nil {
 			n, err = FitNetwork("file", costs)
 		}

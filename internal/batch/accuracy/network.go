@@ -24,6 +24,8 @@ type Network struct {
 	ReceiveOverhead float64 `json:"receive_overhead"`
 	// Samples are what it was fitted to.
 	Samples []Sample `json:"samples"`
+	// Warnings say what had to be assumed about a file.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Sample is a measured cost beside the fit.

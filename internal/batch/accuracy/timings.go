@@ -4,30 +4,32 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/textfile"
 	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/internal/sim/live"
 )
 
 var (
-	osuHeader  = regexp.MustCompile(`(?im)^\s*#\s*size\s.*$`)
-	osuLatency = regexp.MustCompile(`(?i)^\s*#\s*size\s+(?:avg\s+)?latency\s*\((\S+?)\)`)
 	sizeColumn = regexp.MustCompile(`(?i)^(?:(?:message|msg)[ _]?)?(?:size|bytes|length)[\s_(\[]*([^\s)\]]*)[)\]]?$`)
 	timeColumn = regexp.MustCompile(`(?i)^(?:time|latency|seconds|duration)[\s_(\[]*([^\s)\]]*)[)\]]?$`)
 )
 
 // ReadNetwork fits the output of osu_latency, or a table of sizes and one-way times.
 func ReadNetwork(path string) (*Network, error) {
-	text, err := textfile.Read(path, textfile.MaxDataBytes)
+	file, err := textfile.ReadFile(path, textfile.MaxDataBytes)
 	if err != nil {
 		return nil, err
 	}
-	costs, err := parseTimings(path, text)
+	costs, warnings, err := parseTimings(path, file.Text)
 	if err != nil {
 		return nil, err
 	}
-	return FitNetwork(path, costs)
+	network, err := FitNetwork(path, costs)
+	if err != nil {
+		return nil, err
+	}
+	network.Warnings = append(file.Warnings, warnings...)
+	return network, nil
 }
 
 // timings is a table with its two columns, and the units that their headers give.
@@ -37,15 +39,19 @@ type timings struct {
 	sizeUnit, timeUnit string
 }
 
-func parseTimings(path, text string) ([]live.Cost, error) {
-	read := tabulated
-	if osuHeader.MatchString(text) {
-		read = osu
+func parseTimings(path, text string) (costs []live.Cost, warnings []string, err error) {
+	if osuMark.MatchString(text) {
+		return readOSU(path, text)
 	}
-	t, err := read(path, text)
+	t, err := tabulated(path, text)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
+	costs, err = t.costs()
+	return costs, nil, err
+}
+
+func (t timings) costs() ([]live.Cost, error) {
 	var costs []live.Cost
 	for _, row := range t.Rows {
 		size, err := quantity(t.Table, row, t.size, t.sizeUnit, units.Bytes)
@@ -80,25 +86,6 @@ func quantity(t *textfile.Table, row textfile.Row, column int, unit string, dime
 		return 0, t.Errorf(row, "column %d: %v", column+1, err)
 	}
 	return value, nil
-}
-
-// osu reads the first two columns below the header. Lines of the launcher may come between.
-func osu(path, text string) (t timings, err error) {
-	var rows []textfile.Row
-	number := 0
-	for line := range strings.Lines(text) {
-		number++
-		cells := strings.Fields(line)
-		if match := osuLatency.FindStringSubmatch(line); match != nil {
-			t.timeUnit = match[1]
-		} else if osuHeader.MatchString(line) {
-			return t, input.AtLine(path, number, "this OSU test gives no latency; use osu_latency")
-		} else if t.timeUnit != "" && len(cells) > 0 && cells[0][0] >= '0' && cells[0][0] <= '9' {
-			rows = append(rows, textfile.Row{Line: number, Cells: cells})
-		}
-	}
-	t.Table, t.time = textfile.NewTable(path, rows), 1
-	return t, nil
 }
 
 // tabulated finds the columns by their headers, or takes a table of just two

@@ -19,6 +19,8 @@ type Table struct {
 	// Heading and the Title above it are set by Header.
 	Heading Row
 	Title   []Row
+	// Warnings say what had to be assumed to decode the file.
+	Warnings []string
 	// mark is the decimal mark that the file proves somewhere, or 0.
 	mark byte
 	// mixed says that it proves both, and commas that they separate its cells.
@@ -43,11 +45,16 @@ func (r Row) Cell(column int) string {
 
 // ReadTable reads a file separated by commas, semicolons, tabs or bars.
 func ReadTable(path string) (*Table, error) {
-	text, err := Read(path, MaxDataBytes)
+	file, err := ReadFile(path, MaxDataBytes)
 	if err != nil {
 		return nil, err
 	}
-	return ParseTable(path, text, 0)
+	table, err := ParseTable(path, file.Text, 0)
+	if err != nil {
+		return nil, err
+	}
+	table.Warnings = file.Warnings
+	return table, nil
 }
 
 // ParseTable splits text at separator, or at the one it finds if that is 0.

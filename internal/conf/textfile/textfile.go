@@ -23,11 +23,42 @@ const MaxDataBytes = 256 << 20
 
 // Read returns a file of at most limit bytes as UTF-8 with LF line ends.
 func Read(path string, limit int64) (string, error) {
+	file, err := ReadFile(path, limit)
+	return file.Text, err
+}
+
+// File is a file's Text, with Warnings of what had to be assumed to decode it.
+type File struct {
+	Text     string
+	Warnings []string
+}
+
+// ReadFile is Read for a caller that can show warnings.
+func ReadFile(path string, limit int64) (File, error) {
 	data, err := ReadBytes(path, limit)
 	if err != nil {
-		return "", err
+		return File{}, err
 	}
-	return Decode(path, data)
+	text, err := Decode(path, data)
+	return File{text, Warnings(path, data)}, err
+}
+
+// Warnings says so if Decode has to guess the code page, which no file states. It
+// quotes the first word that depends on the guess, so that the reader can judge it.
+func Warnings(name string, data []byte) []string {
+	if detect(data) != encoding.Encoding(charmap.Windows1252) {
+		return nil
+	}
+	at := bytes.IndexFunc(data, func(r rune) bool { return r >= utf8.RuneSelf })
+	const separators = " \t\r\n,;:\"'{}[]<>"
+	word := data[bytes.LastIndexAny(data[:at], separators)+1:]
+	if end := bytes.IndexAny(word, separators); end >= 0 {
+		word = word[:end]
+	}
+	read, _ := charmap.Windows1252.NewDecoder().Bytes(word) // every byte has a letter
+	line := 1 + strings.Count(lineEnds.Replace(string(data[:at])), "\n")
+	const notice = "the file is not UTF-8, so the code page Windows-1252 is assumed, which gives %s; if that is garbled, save the file as UTF-8"
+	return []string{input.AtLine(name, line, notice, input.Quote(string(read))).Error()}
 }
 
 // ReadBytes returns a file of at most limit bytes as it is.

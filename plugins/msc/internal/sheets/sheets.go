@@ -99,6 +99,7 @@ func (b *Book) Read(path string) error {
 	if err != nil {
 		return err
 	}
+	b.Warnings = append(b.Warnings, sheet.Warnings...)
 	known, err := b.add(sheet, strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
 	if !known {
 		return sdk.InvalidFile(path, 0, "it has no header: %s", expected)
