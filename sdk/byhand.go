@@ -2,9 +2,11 @@ package sdk
 
 import (
 	"context"
+	"crypto/rand"
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"slices"
 	"syscall"
 
@@ -28,15 +30,29 @@ func awaitHosts(p *Plugin) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	listening, closed := make(chan *plugin.ReattachConfig), make(chan struct{})
-	config := serveConfig(p)
+	var token wire.Token
+	var suffix string
+	if runtime.GOOS == "windows" { // where go-plugin serves a loopback port
+		token = wire.Token(rand.Text())
+		suffix = "#" + string(token)
+	} else {
+		private, err := os.MkdirTemp("", "simsim") // only its owner may enter, whatever the umask
+		if err != nil {
+			fmt.Fprintln(os.Stderr, err)
+			return 1
+		}
+		defer os.RemoveAll(private)
+		os.Setenv(plugin.EnvUnixSocketDir, private)
+	}
+	config := serveConfig(p, token)
 	config.Test = &plugin.ServeTestConfig{Context: ctx, ReattachConfigCh: listening, CloseCh: closed}
 	go plugin.Serve(config)
 	select {
 	case <-closed: // it has logged why it cannot listen
 		return 1
 	case at := <-listening:
-		fmt.Printf("Plugin %s is waiting. In another terminal, run:\n\n  %s='%d:%s:%s' simsim run config.yaml\n\n",
-			p.name, wire.AttachVariable, at.ProtocolVersion, at.Addr.Network(), at.Addr)
+		fmt.Printf("Plugin %s is waiting. In another terminal, run:\n\n  %s='%d:%s:%s%s' simsim run config.yaml\n\n",
+			p.name, wire.AttachVariable, at.ProtocolVersion, at.Addr.Network(), at.Addr, suffix)
 	}
 	<-closed
 	return 0

@@ -16,6 +16,7 @@ import (
 	"github.com/simsim-go/simsim/internal/sim/engine"
 	"github.com/simsim-go/simsim/internal/sim/kernel"
 	"github.com/simsim-go/simsim/internal/sim/wire"
+	"github.com/simsim-go/simsim/internal/sim/wire/ring"
 )
 
 // Serve is the whole of a plugin's main. It returns when the host has finished.
@@ -26,7 +27,7 @@ func Serve(p *Plugin) {
 	if os.Getenv(wire.LifelineVariable) != "" {
 		go exitWithHost(os.Stdin)
 	}
-	plugin.Serve(serveConfig(p))
+	plugin.Serve(serveConfig(p, wire.Token(os.Getenv(wire.TokenVariable))))
 }
 
 // ServeBuiltin is for a program that is both a host and its plugins. If a host
@@ -47,13 +48,13 @@ func exitWithHost(lifeline io.Reader) {
 	os.Exit(1)
 }
 
-func serveConfig(p *Plugin) *plugin.ServeConfig {
+func serveConfig(p *Plugin, token wire.Token) *plugin.ServeConfig {
 	return &plugin.ServeConfig{
 		HandshakeConfig: wire.Handshake,
 		Plugins:         plugin.PluginSet{wire.PluginName: &wire.Binding{Service: &server{plugin: p, stdout: os.Stdout, stderr: os.Stderr}}},
 		Logger:          hclog.New(&hclog.LoggerOptions{Level: hclog.Error, JSONFormat: true}),
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
-			return grpc.NewServer(append(options,
+			return grpc.NewServer(append(append(options, token.Required()...),
 				grpc.MaxRecvMsgSize(wire.MaxMessageBytes), grpc.MaxSendMsgSize(wire.MaxMessageBytes),
 				grpc.StaticStreamWindowSize(wire.WindowBytes), grpc.StaticConnWindowSize(wire.WindowBytes))...)
 		},
@@ -72,21 +73,24 @@ func (s *server) Session(stream wire.Plugin_SessionServer) error {
 	session := session{stream: stream, backend: &backend{plugin: s.plugin}}
 	session.engine.Plugin = session.backend
 	defer session.backend.drop()
+	defer session.closeRing()
 	for {
-		request, err := stream.Recv()
+		request, err := session.stream.Recv()
 		if errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {
 			return err
 		}
-		if err := stream.Send(session.reply(request)); err != nil {
+		asked := session.stream // the reply that accepts a ring still goes by gRPC
+		if err := asked.Send(session.reply(request)); err != nil {
 			return err
 		}
 	}
 }
 
 type session struct {
-	stream  wire.Plugin_SessionServer
+	stream  wire.PluginStream
+	ring    *ring.End
 	backend *backend
 	engine  engine.Engine
 
@@ -101,12 +105,34 @@ func (s *session) reply(request *wire.Request) *wire.Reply {
 		return &wire.Reply{Body: &wire.Reply_Actions{Actions: &s.columns}}
 	}
 	call := request.GetCall()
+	if call.GetMethod() == string(wire.Negotiate) {
+		return &wire.Reply{Body: &wire.Reply_Answer{Answer: wire.NewAnswer(wire.Negotiate.Serve(call.GetJson(), s.negotiate))}}
+	}
 	result, err := s.engine.Call(call.GetMethod(), call.GetJson())
 	if call.GetMethod() == string(wire.Build) && err == nil { // the kernel is in the host
 		s.engine, s.announced = engine.Engine{Plugin: s.backend}, 0
 		s.backend.AnswerWith(s)
 	}
 	return &wire.Reply{Body: &wire.Reply_Answer{Answer: wire.NewAnswer(result, err)}}
+}
+
+// negotiate takes a ring. Compiled code reads protobuf fast enough, so it asks for no packed events.
+func (s *session) negotiate(offer wire.TransportOffer) (wire.Transport, error) {
+	if offer.Ring == nil || s.ring != nil {
+		return wire.Transport{}, nil
+	}
+	end, err := ring.Accept(*offer.Ring)
+	if err != nil {
+		return wire.Transport{}, err
+	}
+	s.ring, s.stream = end, wire.PluginRing(end)
+	return wire.Transport{Ring: true}, nil
+}
+
+func (s *session) closeRing() {
+	if s.ring != nil {
+		s.ring.Close()
+	}
 }
 
 // Call asks the host a question.
@@ -135,13 +161,16 @@ func (s *session) handle(events *wire.Events) {
 		}
 		s.columns.NewKinds, s.announced = kinds.Names()[s.announced:], len(kinds.Names())
 	}()
-	began := time.Now()
+	var began time.Time
+	if len(events.Time) > 1 {
+		began = time.Now()
+	}
 	var event kernel.Event
 	for i := range events.Time {
 		event, s.actions = events.Event(i), s.actions[:0]
 		model.Handle(&event, &s.actions)
 		s.columns.Append(s.actions)
-		if slices.ContainsFunc(s.actions, wire.EndsBatch) || ((i < 16 || i%16 == 0) && time.Since(began) > engine.Slice) {
+		if i == len(events.Time)-1 || slices.ContainsFunc(s.actions, wire.EndsBatch) || ((i < 16 || i%16 == 0) && time.Since(began) > engine.Slice) {
 			return
 		}
 	}

@@ -9,6 +9,12 @@
 //	                     mixed Erlang below 1, exponential at 1, Cox-2 above
 //	rounded(low, high, k)  uniform, rounded to the nearest of low, high and k
 //	                     values between them (Ewald 5.3)
+//	lognormal(mean, sd)  that mean and deviation of the values, not of their logarithms
+//	pareto(shape, minimum)  the mean is infinite up to a shape of 1, the variance up to 2
+//	weibull(shape, scale)
+//	gamma(shape, scale)  of mean shape × scale
+//	zipf(ranks, exponent)  the whole number k from 1 to ranks, with weight 1/k^exponent
+//	choice(64=7, 1500=3) one of these values, by these weights; 1 if left out
 //	trace(file)          the file's numbers in order, wrapping round
 //
 // An argument may carry a unit of time or size, as in exp(2ms).

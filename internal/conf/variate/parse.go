@@ -26,6 +26,11 @@ var forms = []struct {
 	{"erlang", "stages, stage_mean", newErlang},
 	{"cv", "mean, cv", newCV},
 	{"rounded", "low, high, values_between", newRounded},
+	{"lognormal", "mean, deviation", newLognormal},
+	{"pareto", "shape, minimum", newPareto},
+	{"weibull", "shape, scale", newWeibull},
+	{"gamma", "shape, scale", newGamma},
+	{"zipf", "ranks, exponent", newZipf},
 }
 
 // Parse reads a number or a call such as exp(3).
@@ -50,9 +55,17 @@ func parse(text string) (Dist, error) {
 	if name == "trace" {
 		return readTrace(words[0])
 	}
+	if name == "choice" {
+		d, err := parseChoice(words)
+		if err != nil {
+			return Dist{}, fmt.Errorf("in %s: %w", input.Quote(text), err)
+		}
+		return d, nil
+	}
 	var names []string
 	for _, form := range forms {
-		if names = append(names, form.name); form.name != name {
+		names = append(names, form.name)
+		if form.name != name {
 			continue
 		}
 		if len(words) != 1+strings.Count(form.args, ",") {
@@ -64,7 +77,7 @@ func parse(text string) (Dist, error) {
 		}
 		return d, nil
 	}
-	return Dist{}, fmt.Errorf("unknown distribution %s; %s", input.Quote(name), input.Choices(name, append(names, "trace")))
+	return Dist{}, fmt.Errorf("unknown distribution %s; %s", input.Quote(name), input.Choices(name, append(names, "choice", "trace")))
 }
 
 func build(construct func([]float64) (Dist, error), words []string) (Dist, error) {

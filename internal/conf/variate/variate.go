@@ -21,6 +21,12 @@ const (
 	cox2
 	rounded
 	trace
+	lognormal
+	pareto
+	weibull
+	gamma
+	zipf
+	choice
 )
 
 // Dist is a distribution. The zero value is the constant 0.
@@ -35,7 +41,8 @@ type facts struct {
 	mean, variance float64
 	low, high      float64
 	values         []float64
-	next           int // the place in a trace
+	shares         []float64 // of a choice: the probability of each value or an earlier one
+	next           int       // the place in a trace
 }
 
 // Sample draws a value.
@@ -66,11 +73,13 @@ func (d *Dist) Sample(r *rand.Rand) float64 {
 		return x
 	case rounded:
 		return nearest(d.facts.values, d.a+float64((d.b-d.a)*r.Float64()))
+	case trace:
+		f := d.facts
+		x := f.values[f.next]
+		f.next = (f.next + 1) % len(f.values)
+		return x
 	}
-	f := d.facts
-	x := f.values[f.next]
-	f.next = (f.next + 1) % len(f.values)
-	return x
+	return d.sampleTail(r)
 }
 
 // stages draws the sum of k exponentials of mean 1.
@@ -100,7 +109,7 @@ func (d Dist) known() *facts {
 	return d.facts
 }
 
-// Mean is the exact mean.
+// Mean is the exact mean; that of a Pareto distribution may be infinite, as may its variance.
 func (d Dist) Mean() float64 { return d.known().mean }
 
 // Variance is the exact variance.

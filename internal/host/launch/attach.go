@@ -18,6 +18,7 @@ import (
 // Attach connects to a plugin that a person has started, perhaps in a debugger.
 // Close leaves it running, for the next host.
 func Attach(address string, logger hclog.Logger) (*Conn, error) {
+	address, token := cutToken(address)
 	addr, err := parseAddress(address)
 	if err != nil {
 		return nil, attachError(err)
@@ -29,10 +30,10 @@ func Attach(address string, logger hclog.Logger) (*Conn, error) {
 	probe.Close()
 	attached, detach := context.WithCancel(context.Background())
 	c := &Conn{log: &relay{logger: logger}}
-	config := c.clientConfig(logger)
+	config := c.clientConfig(logger, token)
 	config.Reattach = &plugin.ReattachConfig{
 		Protocol: plugin.ProtocolGRPC, ProtocolVersion: int(wire.Handshake.ProtocolVersion), Addr: addr, Test: true,
-		ReattachFunc: func() (runner.AttachedRunner, error) { return stranger{done: attached.Done()}, nil },
+		ReattachFunc: func() (runner.AttachedRunner, error) { return foreignProcess{done: attached.Done()}, nil },
 	}
 	c.client = plugin.NewClient(config)
 	c.detach = detach
@@ -54,6 +55,16 @@ func attachError(cause error) error {
 		wire.AttachVariable, cause, wire.DebugArgument)
 }
 
+// cutToken splits off the secret that follows a TCP address. A socket has none,
+// since its folder keeps others out, and its path may hold any character.
+func cutToken(address string) (string, wire.Token) {
+	if strings.Contains(address, ":unix:") {
+		return address, ""
+	}
+	address, token, _ := strings.Cut(address, "#")
+	return address, wire.Token(token)
+}
+
 func parseAddress(address string) (net.Addr, error) {
 	version, rest, _ := strings.Cut(address, ":")
 	network, place, _ := strings.Cut(rest, ":")
@@ -68,19 +79,19 @@ func parseAddress(address string) (net.Addr, error) {
 	return net.ResolveTCPAddr(network, place)
 }
 
-// stranger is a process that is not ours to watch or to kill.
-type stranger struct {
+// foreignProcess is a process that is not ours to watch or to kill.
+type foreignProcess struct {
 	sameAddresses
 	done <-chan struct{}
 }
 
-func (s stranger) Wait(context.Context) error {
+func (s foreignProcess) Wait(context.Context) error {
 	<-s.done
 	return nil
 }
 
-func (stranger) Kill(context.Context) error { return nil }
-func (stranger) ID() string                 { return "" }
+func (foreignProcess) Kill(context.Context) error { return nil }
+func (foreignProcess) ID() string                 { return "" }
 
 // sameAddresses tells go-plugin that both sides see one file system and network.
 type sameAddresses struct{}

@@ -12,6 +12,7 @@ import (
 	"github.com/simsim-go/simsim/internal/conf/variate"
 	"github.com/simsim-go/simsim/internal/sim/kernel"
 	"github.com/simsim-go/simsim/internal/sim/wire"
+	"github.com/simsim-go/simsim/internal/sim/wire/ring"
 )
 
 // Conn is a running plugin, as an engine.Plugin. One goroutine at a time may use
@@ -20,24 +21,29 @@ type Conn struct {
 	client  *plugin.Client
 	process *process // nil for a plugin that somebody else started
 	log     *relay
-	stream  wire.Plugin_SessionClient
+	session wire.Plugin_SessionClient
+	stream  wire.HostStream // the session, or the ring once the plugin has taken it
 	cancel  context.CancelFunc
 	detach  func() // for a plugin that somebody else started
 
 	exchanges atomic.Uint64 // odd while one is under way
-	patience  atomic.Int64
+	timeout   atomic.Int64
 	broken    atomic.Pointer[error]
 
-	oracle  wire.Caller
-	kinds   *kernel.Kinds
-	columns wire.Events
+	oracle wire.Caller
+	kinds  *kernel.Kinds
+
+	ring       *ring.End
+	offer      wire.TransportOffer
+	negotiated bool
+	transport  wire.Transport
 }
 
 // SetPatience sets how long the plugin may take to reply; 0 is for ever. An
 // attached plugin may be standing at a breakpoint, and always has for ever.
-func (c *Conn) SetPatience(patience time.Duration) {
+func (c *Conn) SetPatience(timeout time.Duration) {
 	if c.detach == nil {
-		c.patience.Store(int64(patience))
+		c.timeout.Store(int64(timeout))
 	}
 }
 
@@ -59,8 +65,8 @@ func (c *Conn) watch(ctx context.Context) {
 			last, waited = now, 0
 			continue
 		}
-		if waited += tick; c.patience.Load() > 0 && int64(waited) >= c.patience.Load() {
-			c.Abort(fmt.Errorf("it hangs: no answer in %s (limits.hang)", time.Duration(c.patience.Load())))
+		if waited += tick; c.timeout.Load() > 0 && int64(waited) >= c.timeout.Load() {
+			c.Abort(fmt.Errorf("it hangs: no answer in %s (limits.hang)", time.Duration(c.timeout.Load())))
 			return
 		}
 	}
@@ -75,6 +81,9 @@ func (c *Conn) Abort(cause error) {
 	if c.cancel != nil {
 		c.cancel()
 	}
+	if c.ring != nil {
+		c.ring.Shutdown()
+	}
 }
 
 // Broken returns why the plugin can no longer be used, or nil.
@@ -87,11 +96,14 @@ func (c *Conn) Broken() error {
 
 // Close ends the plugin, and reports whether it left of itself with status 0.
 func (c *Conn) Close() (clean bool) {
-	if c.stream != nil && c.Broken() == nil {
+	if c.session != nil && c.Broken() == nil {
 		// The end of the session lets the model clean up.
 		c.exchanges.Add(1)
-		if c.stream.CloseSend() == nil {
-			_, _ = c.stream.Recv() // only the end can come
+		if c.ring != nil {
+			c.ring.Shutdown()
+		}
+		if c.session.CloseSend() == nil {
+			_, _ = c.session.Recv() // only the end can come
 		}
 		c.exchanges.Add(1)
 		c.dismiss()
@@ -102,6 +114,9 @@ func (c *Conn) Close() (clean bool) {
 	c.Abort(errors.New("it is closed"))
 	if c.detach != nil {
 		c.detach()
+	}
+	if c.ring != nil {
+		c.ring.Close()
 	}
 	return c.process == nil || (c.process.command.ProcessState != nil && c.process.command.ProcessState.Success())
 }
@@ -148,6 +163,10 @@ func (c *Conn) answer(method string, argument []byte) ([]byte, error) {
 	switch {
 	case method == string(wire.AskDistribution):
 		return wire.AskDistribution.Serve(argument, variate.ParseRecipe)
+	case method == string(wire.AskText):
+		return wire.AskText.Serve(argument, readText)
+	case method == string(wire.AskSheet):
+		return wire.AskSheet.Serve(argument, readSheet)
 	case c.oracle == nil:
 		return nil, errors.New("the hardware is not built yet")
 	}
@@ -159,7 +178,7 @@ func (c *Conn) lost(err error) error {
 		err = fmt.Errorf("the connection to it broke: %w", err)
 		if c.process != nil {
 			if state := c.process.state(); state != nil {
-				err = fmt.Errorf("it exited in mid-run (%s)%s", state, c.log.lastWords())
+				err = fmt.Errorf("it exited in mid-run (%s)%s", state, c.log.crashSummary())
 			}
 		}
 		c.Abort(err)
@@ -171,6 +190,7 @@ func (c *Conn) lost(err error) error {
 func (c *Conn) Call(method string, argument []byte) ([]byte, error) {
 	if method == string(wire.Build) {
 		c.kinds, c.oracle = new(kernel.Kinds), nil
+		c.negotiate()
 	}
 	reply, err := c.exchange(&wire.Request{Body: &wire.Request_Call{Call: &wire.Call{Method: method, Json: argument}}})
 	if err != nil {
@@ -179,39 +199,25 @@ func (c *Conn) Call(method string, argument []byte) ([]byte, error) {
 	return reply.GetAnswer().GetJson(), reply.GetAnswer().GetProblem().Err()
 }
 
+// negotiate offers the faster ways, once the host is known to need them.
+func (c *Conn) negotiate() {
+	if c.negotiated {
+		return
+	}
+	c.negotiated = true
+	c.transport, _ = wire.Negotiate.Call(c, c.offer) // an older plugin declines, and a broken one fails again
+	if !c.transport.Ring || c.ring == nil {
+		return
+	}
+	if c.transport.Bell {
+		c.ring.RingAlways()
+	}
+	c.stream = wire.HostRing(c.ring)
+	go func() { // a child of the plugin may outlive it, and hold the socket open
+		<-c.process.ended
+		c.ring.Shutdown()
+	}()
+}
+
 // AnswerWith sets who answers the plugin's questions.
 func (c *Conn) AnswerWith(oracle wire.Caller) { c.oracle = oracle }
-
-// Model returns the handlers of the last build, as a kernel.BatchModel.
-func (c *Conn) Model() (kernel.Model, *kernel.Kinds) { return c, c.kinds }
-
-// Handle is a batch of one.
-func (c *Conn) Handle(e *kernel.Event, out *kernel.Actions) {
-	if _, err := c.HandleBatch([]kernel.Event{*e}, out, nil); err != nil {
-		panic(err)
-	}
-}
-
-// HandleBatch sends events across. Its errors are of type *kernel.Failure.
-func (c *Conn) HandleBatch(events []kernel.Event, out *kernel.Actions, ends []int) ([]int, error) {
-	c.columns.Fill(events)
-	reply, err := c.exchange(&wire.Request{Body: &wire.Request_Events{Events: &c.columns}})
-	if err != nil {
-		if len(events) > 1 {
-			err = fmt.Errorf("in this or one of the next %d events %w", len(events)-1, err)
-		}
-		return ends, &kernel.Failure{Message: err.Error()}
-	}
-	actions := reply.GetActions()
-	handled, problem := len(actions.GetCount()), actions.GetProblem()
-	if actions == nil || handled > len(events) || (problem != nil && handled == len(events)) || (problem == nil && handled == 0) {
-		return ends, &kernel.Failure{Message: fmt.Sprintf("the plugin answered %d events with %d results", len(events), handled)}
-	}
-	if ends, err = actions.Unpack(c.kinds, out, ends); err != nil {
-		return ends, &kernel.Failure{Message: err.Error()}
-	}
-	if problem != nil {
-		return ends, &kernel.Failure{Message: problem.GetMessage(), Stack: problem.GetStack()}
-	}
-	return ends, nil
-}

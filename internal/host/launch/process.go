@@ -44,14 +44,15 @@ func (p *process) Start(context.Context) error {
 	p.handshake, handshake = io.Pipe()
 	var readers sync.WaitGroup
 	readers.Go(func() { p.sift(stdout, handshake) })
-	readers.Go(func() { eachLine(stderr, p.log.line) })
+	readers.Go(func() { eachLine(stderr, p.log.errorOutput) })
 	started := make(chan error)
 	go func() {
 		// Linux signals the child when the thread that started it ends.
 		runtime.LockOSThread()
 		defer runtime.UnlockOSThread()
 		p.err = p.command.Start()
-		if started <- p.err; p.err == nil {
+		started <- p.err
+		if p.err == nil {
 			p.err = p.command.Wait()
 			killGroup(p.command.Process)
 		}
@@ -74,7 +75,7 @@ func (p *process) sift(stdout io.Reader, handshake *io.PipeWriter) {
 				line = line[:at[0]]
 			}
 		}
-		p.log.line(line)
+		p.log.output(line)
 	})
 }
 

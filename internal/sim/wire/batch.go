@@ -46,6 +46,10 @@ func (c *Actions) Append(actions []kernel.Action) {
 // EndsBatch reports whether later events must wait for the kernel to see an action.
 func EndsBatch(a kernel.Action) bool { return a.Op == kernel.Stop || a.Op == kernel.CancelTimer }
 
+func hasKind(op kernel.Op) bool {
+	return op == kernel.Send || op == kernel.Post || op == kernel.SetTimer || op == kernel.Spawn || op == kernel.Stop
+}
+
 // Unpack checks the columns and appends them to out, and each handler's end to ends.
 func (c *Actions) Unpack(kinds *kernel.Kinds, out *kernel.Actions, ends []int) ([]int, error) {
 	n := len(c.Op)
@@ -64,7 +68,7 @@ func (c *Actions) Unpack(kinds *kernel.Kinds, out *kernel.Actions, ends []int) (
 			}
 			a := out.Add(kernel.Op(min(c.Op[row], math.MaxUint8)))
 			a.LP, a.Kind, a.Handle, a.Value, a.Size = c.Lp[row], uint16(c.Kind[row]), c.Handle[row], c.Value[row], c.Size[row]
-			if named := a.Op == kernel.Send || a.Op == kernel.Post || a.Op == kernel.SetTimer || a.Op == kernel.Spawn || a.Op == kernel.Stop; named && int(c.Kind[row]) >= len(kinds.Names()) {
+			if hasKind(a.Op) && int(c.Kind[row]) >= len(kinds.Names()) {
 				return ends, errMalformed
 			}
 			if EndsBatch(*a) && handler < len(c.Count)-1 {

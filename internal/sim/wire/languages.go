@@ -9,6 +9,33 @@ import (
 // language the parsing of distributions, units and trace files.
 const AskDistribution Method[string, variate.Recipe] = "distribution"
 
+// AskText and AskSheet may be asked during any request too. They read a file,
+// however it was saved.
+const (
+	AskText  Method[string, string]           = "text"
+	AskSheet Method[SheetRequest, []SheetRow] = "sheet"
+)
+
+// SheetRequest names a table's file, and the columns that are wanted of it.
+type SheetRequest struct {
+	Path     string   `json:"path"`
+	Required []string `json:"required"`
+	Optional []string `json:"optional"`
+}
+
+// SheetRow has a cell for each column that was asked for.
+type SheetRow struct {
+	Line  int         `json:"line"`
+	Cells []SheetCell `json:"cells"`
+}
+
+// SheetCell is a text, and its number or the reason why it is none.
+type SheetCell struct {
+	Text    string  `json:"text"`
+	Number  float64 `json:"number"`
+	Problem string  `json:"problem,omitempty"`
+}
+
 // Defaults is the argument of ListMetrics, for an SDK that leaves its defaults
 // to the host. Model is nil where a parameter is required.
 type Defaults struct {

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import json
+import math
 import os
-import time
+import struct
 import traceback
-from collections.abc import Callable, Iterator
 from typing import Any
 
+from . import _actions as op
 from . import params
 from . import simsim_pb2 as wire
-from ._actions import Actions
 from ._dump import dump
+from ._link import GRPCLink, RingLink
+from ._timing import Timing
 from .context import Context, Hardware
 from .errors import Failure, Invalid
 from .params import Json
 from .results import Crossing, to_json
 from .world import Plugin, World
 
-_SLICE = 0.1  # seconds after which a batch is cut short, so as not to seem hung
+_HEADER = struct.Struct("<dIII4x")  # of a packed request: until, events, certain, most
+_NO_NOTES = bytes(4)
 
 
 class _UnknownMethod(Exception):
@@ -33,6 +36,8 @@ def _problem(error: BaseException) -> wire.Problem:
         return wire.Problem(input=True, message=_utf8(error.message), path=error.path, file=str(error.file), line=error.line)
     if isinstance(error, Failure):
         return wire.Problem(message=_utf8(error))
+    if isinstance(error, struct.error):
+        error = TypeError(f"an action needs a number here: {error}").with_traceback(error.__traceback__)
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if os.path.dirname(frame.filename) != os.path.dirname(__file__)]
     stack = "".join(traceback.format_list(own)).rstrip()
@@ -48,25 +53,33 @@ def _encode(value: Json) -> bytes:
 
 
 class Session:
-    def __init__(self, plugin: Plugin[Any, Any], requests: Iterator[wire.Request], send: Callable[[wire.Reply], None]) -> None:
-        self._plugin, self._requests, self._send = plugin, requests, send
+    def __init__(self, plugin: Plugin[Any, Any], link: GRPCLink) -> None:
+        self._plugin = plugin
+        self._link: GRPCLink | RingLink = link
         self._world: World[Any] | None = None
         self._announced = 0  # the kinds that the host knows
 
     def run(self) -> None:
         """Replies to each request, until the host ends the stream."""
         try:
-            for request in self._requests:
-                if request.HasField("events"):
-                    self._send(wire.Reply(actions=self._handle(request.events)))
+            while (request := self._link.receive()) is not None:
+                if isinstance(request, bytes):
+                    self._link.send_packed(self._handle_packed(request))
+                elif request.HasField("events"):  # only a host that has not called transport sends these
+                    too_old = wire.Problem(message="its Python SDK is newer than this SimSim; install a later SimSim")
+                    self._link.send(wire.Reply(actions=wire.Actions(problem=too_old)))
                 else:
-                    self._send(wire.Reply(answer=self._answer(request.call)))
+                    asked = self._link  # the reply that accepts a ring still goes by gRPC
+                    asked.send(wire.Reply(answer=self._answer(request.call)))
         finally:
             self._drop()
 
     def _ask(self, method: str, argument: Json) -> Json:
-        self._send(wire.Reply(question=wire.Call(method=method, json=_encode(argument))))
-        answer = next(self._requests).answer
+        self._link.send(wire.Reply(question=wire.Call(method=method, json=_encode(argument))))
+        request = self._link.receive()
+        if not isinstance(request, wire.Request):
+            raise Failure("the host has gone")
+        answer = request.answer
         if not answer.HasField("problem"):
             return json.loads(answer.json)
         problem = answer.problem
@@ -84,7 +97,11 @@ class Session:
         plugin = self._plugin
         match method:
             case "describe":
-                return {"name": plugin.name, "summary": plugin.summary, "parameters": params.describe(plugin.params)}
+                return {"name": plugin.name, "summary": plugin.summary, "parameters": params.describe(plugin._params)}
+            case "transport":
+                ring = RingLink.accept(argument.get("ring"))
+                self._link = ring or self._link
+                return {"ring": ring is not None, "bell": ring is not None and ring.rings_always, "packed": True}
             case "build":
                 return self._build(argument)._layout
             case "metrics" if argument.get("model") is not None:
@@ -103,8 +120,8 @@ class Session:
         match method:
             case "report":
                 return world._report()
-            case "view" if world._view:
-                return to_json(world._view())
+            case "view" if world._view or world._stocks:
+                return to_json(world._draw())
             case "solve" if world._solver:
                 return to_json(world._solver(Hardware(self._ask)))
             case "carry" if world._network:
@@ -117,14 +134,14 @@ class Session:
                     raise Failure(f"there is no LP {argument}")
                 return dump(context._handlers[argument])
             case "payload":
-                handle, timers, payloads = argument["handle"], context._timers.slots, context._payloads.slots
+                handle, timers, payloads = argument["handle"], context._timers, context._payloads
                 if handle not in (timers if argument["timer"] else payloads):
                     raise Failure(f"there is no payload {handle}")
                 return dump(timers[handle]._payload if argument["timer"] else payloads[handle])
         raise _UnknownMethod
 
     def _fill(self, world: World[Any], model: Json) -> None:
-        self._plugin.build(world, params.read(self._plugin.params, model or {}, self._ask))
+        self._plugin.build(world, params.read(self._plugin._params, model or {}, self._ask))
         world._built = True
 
     def _build(self, request: Json) -> World[Any]:
@@ -149,24 +166,32 @@ class Session:
         if dropped is not None:
             dropped._close()
 
-    def _handle(self, events: wire.Events) -> wire.Actions:
+    def _handle_packed(self, request: bytes) -> bytes:
+        until, count, certain, most = _HEADER.unpack_from(request)
+        end = _HEADER.size + count * op.AGENDA_ROW.size
+        if self._world is not None and (end < len(request) or until == -math.inf):
+            context = self._world._context
+            context._timing = None if context._has_moved else Timing.read(request[end:])
+        rows, notes = self._handle(list(op.AGENDA_ROW.iter_unpack(request[_HEADER.size:end])), certain, most, until)
+        if notes is None:
+            return _NO_NOTES + b"".join(rows)
+        encoded: bytes = notes.SerializeToString()
+        return len(encoded).to_bytes(4, "little") + encoded + b"".join(rows)
+
+    def _handle(self, agenda: list[op.Event], certain: int, most: int, until: float) -> tuple[list[bytes], wire.Actions | None]:
+        """Returns the rows of the handlers that succeeded, and any new kinds and problem."""
         if self._world is None:
-            return wire.Actions(problem=wire.Problem(message="no model is built"))
+            return [], wire.Actions(problem=wire.Problem(message="no model is built"))
         context = self._world._context
-        out = context._out = Actions()
-        counts, done, problem, deadline = [], 0, None, time.monotonic() + _SLICE
+        rows: list[bytes] = []
+        problem = None
         try:
-            for event in zip(events.time, events.source, events.target, events.kind, events.handle, events.cause):
-                context._handle(*event)
-                counts.append(len(out.op) - done)
-                done = len(out.op)
-                if out.ends_batch or time.monotonic() > deadline:
-                    break
+            context._run(agenda, certain, most, until, rows)
         except (Exception, SystemExit) as error:
             problem = _problem(error)
-            out.truncate(done)
+            while rows and op.ROW.unpack(rows.pop())[0] != op.EVENT:
+                pass
+        if problem is None and self._announced == len(context._kinds):
+            return rows, None
         new_kinds, self._announced = context._kinds[self._announced:], len(context._kinds)
-        return wire.Actions(
-            count=counts, op=out.op, lp=out.lp, kind=out.kind, handle=out.handle, value=out.value, size=out.size,
-            new_kinds=new_kinds, problem=problem,
-        )
+        return rows, wire.Actions(new_kinds=new_kinds, problem=problem)

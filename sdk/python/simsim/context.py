@@ -3,23 +3,33 @@
 from __future__ import annotations
 
 import json
+import math
 import sys
+from collections import deque
 from dataclasses import dataclass
-from typing import Any, Generic, Protocol, TypeVar
+from heapq import heappop, heappush
+from time import monotonic
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from . import _actions as op
+from ._actions import COMPUTE, EVENT, MESSAGE, SEND, SET_TIMER, START, TIMER, Event, pack
+from ._timing import Timing
 from .dist import Dist
 from .errors import Failure
 from .params import Ask, Json
 from .streams import Stream, derive
 
+if TYPE_CHECKING:
+    from .process import Process
+    from .waits import Wait
+
 M = TypeVar("M")
-T = TypeVar("T")
 
 LP = int
 """The number of a logical process. They count from 0 in order of creation."""
 
 _MAX_KINDS = 1 << 16
+_SLICE = 0.1  # seconds after which a batch is cut short, so as not to seem hung
 
 
 @dataclass
@@ -45,13 +55,24 @@ class Handler(Protocol[M]):
 class Timer:
     """A timer that has been set, for Context.cancel."""
 
-    def __init__(self, payload: Any) -> None:
-        self._payload = payload
-        self._handle: int | None = None
-        self._source: tuple[Dist, Stream] | None = None
+    __slots__ = ("_payload", "_handle", "_order", "_source")
+    _payload: Any
+    _handle: int | None
+    _order: int  # tells its entry in the agenda from that of an earlier timer with the same handle
+    _source: _Ticks | Wait[Any] | None  # what sets it again, or what it ends in place of calling a handler
 
     def inspect(self) -> str:
         return "a timer that is over" if self._handle is None else "a pending timer"
+
+
+class _Ticks:
+    """What makes a timer come again and again."""
+
+    def __init__(self, interval: Dist, stream: Stream) -> None:
+        self.interval, self.stream = interval, stream
+
+    def next_delay(self, now: float) -> float:
+        return self.interval.sample(self.stream)
 
 
 class Hardware:
@@ -68,22 +89,9 @@ class Hardware:
         """The time that a message takes on an otherwise empty network."""
         return float(self._ask("transfer", {"from": sender, "to": receiver, "size": size}))
 
-
-class _Pool(Generic[T]):
-    """Keeps values under small handles."""
-
-    def __init__(self) -> None:
-        self.slots: dict[int, T] = {}
-        self._unused: list[int] = []
-
-    def keep(self, value: T) -> int:
-        handle = self._unused.pop() if self._unused else len(self.slots)
-        self.slots[handle] = value
-        return handle
-
-    def release(self, handle: int) -> T:
-        self._unused.append(handle)
-        return self.slots.pop(handle)
+    def caveats(self) -> list[str]:
+        """Words what processor and transfer do not tell, such as jitter. A solver that gets any is not exact."""
+        return list(self._ask("caveats", {}) or [])
 
 
 class Context(Generic[M]):
@@ -96,15 +104,27 @@ class Context(Generic[M]):
         """The LP whose handler is running."""
         self._seed, self._quiet, self._ask = seed, quiet, ask
         self._starting = False
-        self._out = op.Actions()
         self._handlers: list[Handler[M]] = []
         self._names: list[tuple[str, int]] = []
         self._counts: dict[str, int] = {}
         self._kinds: list[str] = []
         self._kind_numbers: dict[str, int] = {}
-        self._streams: dict[tuple[LP, str | None], Stream] = {}
-        self._payloads: _Pool[M] = _Pool()
-        self._timers: _Pool[Timer] = _Pool()
+        self._streams: dict[tuple[LP, str], Stream] = {}
+        self._own_streams: dict[LP, Stream] = {}
+        self._payloads: dict[int, M] = {}
+        self._timers: dict[int, Timer] = {}
+        self._free_payloads: list[int] = []
+        self._free_timers: list[int] = []
+        self._rows: list[bytes] = []
+        # A heap of the events that are known to come next, up to _until. See _run.
+        self._agenda: list[Event] = []
+        self._until = -math.inf
+        self._order = 0
+        self._timing: Timing | None = None
+        self._has_moved = self._has_stopped = False
+        # The processes that go on within this event, and whether one has begun to compute in it.
+        self._ready: deque[Process[M]] = deque()
+        self._is_computing = False
 
     def name(self, lp: LP) -> str:
         """An LP's name, such as "server[2]"."""
@@ -113,74 +133,123 @@ class Context(Generic[M]):
 
     def compute(self, work: float) -> None:
         """Occupies the LP's processor for work × its factor. Later sends of this handler leave after it."""
-        self._out.add(op.COMPUTE, value=work)
+        self._rows.append(pack(COMPUTE, 0, 0, 0, work, 0))
+        if self._timing is None:
+            self._until = -math.inf
+        else:
+            self._timing.compute(self.lp, self.now, work)
 
     def send(self, to: LP, kind: str, size: float, payload: M, *, delay: float = 0) -> None:
         """Sends size bytes once the work so far is done, with an extra delay. The payload is not copied."""
-        self._out.add(op.SEND, to, self._kind(kind), self._payloads.keep(payload), delay, size)
+        number = self._kind_numbers.get(kind)
+        if number is None:
+            number = self._kind(kind)
+        handle = self._keep(payload)
+        self._rows.append(pack(SEND, to, number, handle, delay, size))
+        timing = self._timing
+        if timing is None or not 0 <= to < timing.lps:
+            self._until = -math.inf
+            return
+        arrival = timing.arrival(self.lp, to, self.now, size) + float(delay)
+        if arrival < self._until:
+            self._order = order = self._order + 1
+            heappush(self._agenda, (arrival, order, self.lp, to, number, handle, MESSAGE))
 
     def post(self, sender: LP, to: LP, kind: str, size: float, payload: M) -> None:
         """Sends from any LP's node, at now, however busy the processors are, as a queueing network forwards."""
-        self._out.add(op.POST, to, self._kind(kind), self._payloads.keep(payload), sender, size)
+        number, handle = self._kind(kind), self._keep(payload)
+        self._rows.append(pack(op.POST, to, number, handle, sender, size))
+        timing = self._timing
+        arrival = timing.posted(sender, to, self.now, size) if timing else None
+        if arrival is None:
+            self._lose_timing()
+        elif arrival < self._until:
+            self._order += 1
+            heappush(self._agenda, (arrival, self._order, sender, to, number, handle, MESSAGE))
 
     def after(self, delay: float, kind: str, payload: M) -> Timer:
         """Sets a timer: the LP gets the message at now + delay, however busy its processor is."""
-        timer = Timer(payload)
-        timer._handle = self._timers.keep(timer)
-        self._out.add(op.SET_TIMER, kind=self._kind(kind), handle=timer._handle, value=delay)
+        number = self._kind_numbers.get(kind)
+        if number is None:
+            number = self._kind(kind)
+        timers, free = self._timers, self._free_timers
+        handle = free[-1] if free else len(timers)
+        self._rows.append(pack(SET_TIMER, 0, number, handle, delay, 0))
+        if free:
+            free.pop()
+        timers[handle] = timer = Timer()
+        timer._payload, timer._handle, timer._source = payload, handle, None
+        timer._order = self._order = order = self._order + 1
+        heappush(self._agenda, (self.now + float(delay), order, self.lp, self.lp, number, handle, TIMER))
         return timer
 
     def every(self, interval: Dist, kind: str, payload: M) -> Timer:
         """Sets a timer that comes after each interval until cancelled. It draws from the stream named kind."""
-        stream = self.stream(kind)
-        timer = self.after(interval.sample(stream), kind, payload)
-        timer._source = interval, stream
+        ticks = _Ticks(interval, self.stream(kind))
+        timer = self.after(ticks.next_delay(self.now), kind, payload)
+        timer._source = ticks
         return timer
 
     def cancel(self, timer: Timer | None) -> bool:
         """Drops a timer, and reports whether it was still pending."""
         if timer is None or timer._handle is None:
             return False
-        self._timers.release(timer._handle)
-        self._out.add(op.CANCEL_TIMER, handle=timer._handle)
-        timer._handle, self._out.ends_batch = None, True
+        handle, timer._handle = timer._handle, None
+        del self._timers[handle]
+        self._free_timers.append(handle)
+        self._rows.append(pack(op.CANCEL_TIMER, 0, 0, handle, 0, 0))
         return True
+
+    def when(self, wait: Wait[Any], kind: str, payload: M) -> None:
+        """Sends this LP a message when a wait, such as a pool's acquire, is over. It costs no time."""
+        lp = self.lp
+        wait._on_end(lambda _: self.post(lp, lp, kind, 0, payload))
 
     def spawn(self, name: str, handler: Handler[M]) -> LP:
         """Creates an LP in mid-run. It gets no start, so send it a message."""
         lp = self._add(name, handler)
-        self._out.add(op.SPAWN, lp, self._kind(name))
+        self._act(op.SPAWN, lp, self._kind(name))
+        self._lose_timing()
         return lp
 
     def move(self, lp: LP, beside: LP) -> None:
         """Puts an LP on the processor of another, at no cost, from its next event on."""
-        self._out.add(op.MOVE, lp, handle=beside)
+        self._act(op.MOVE, lp, handle=beside)
+        self._has_moved = True
+        self._lose_timing()
 
     def set_weight(self, lp: LP, weight: float) -> None:
         """Changes an LP's share under round_robin and sharing."""
-        self._out.add(op.SET_WEIGHT, lp, value=weight)
+        self._act(op.SET_WEIGHT, lp, value=weight)
 
     def set_priority(self, lp: LP, priority: float) -> None:
         """Changes the priority of an LP's jobs. The higher goes first."""
-        self._out.add(op.SET_PRIORITY, lp, value=priority)
+        self._act(op.SET_PRIORITY, lp, value=priority)
 
     def stop(self, reason: str) -> None:
         """Ends the run after this handler, with that stop_reason."""
-        self._out.add(op.STOP, kind=self._kind(reason))
-        self._out.ends_batch = True
+        self._act(op.STOP, kind=self._kind(reason))
+        self._has_stopped = True
+        self._lose_timing()
 
     def progress(self) -> None:
         """Says that the model has advanced, so that a long instant is not taken for an endless loop."""
-        self._out.add(op.PROGRESS)
+        self._rows.append(pack(op.PROGRESS, 0, 0, 0, 0, 0))
 
     @property
     def random(self) -> Stream:
         """The random stream of the LP whose handler is running."""
-        return self._stream(None)
+        try:
+            return self._own_streams[self.lp]
+        except KeyError:
+            return self._own_streams.setdefault(self.lp, Stream(self._key()))
 
     def stream(self, name: str) -> Stream:
         """Another stream of this LP, which draws from any other leave as it is. It may be kept."""
-        return self._stream(name)
+        stream = self._streams.get((self.lp, name))
+        if stream is None:
+            stream = self._streams[self.lp, name] = Stream(derive(self._key(), name))
+        return stream
 
     @property
     def hardware(self) -> Hardware:
@@ -195,12 +264,22 @@ class Context(Generic[M]):
             entry = {"@level": "info", "@message": str(message), "time": self.now, "lp": self.name(self.lp)}
             print(json.dumps(entry), file=sys.stderr, flush=True)
 
-    def _stream(self, name: str | None) -> Stream:
-        stream = self._streams.get((self.lp, name))
-        if stream is None:
-            key = derive(self._seed, "lp", *self._names[self.lp])
-            stream = self._streams[self.lp, name] = Stream(key if name is None else derive(key, name))
-        return stream
+    def _key(self) -> int:
+        return derive(self._seed, "lp", *self._names[self.lp])
+
+    def _act(self, code: int, lp: LP = 0, kind: int = 0, handle: int = 0, value: float = 0) -> None:
+        """Lists a rare action. On hardware that has no Timing, it may bring another event forward."""
+        self._rows.append(pack(code, lp, kind, handle, value, 0))
+        if self._timing is None:
+            self._until = -math.inf
+
+    def _lose_timing(self) -> None:
+        self._timing, self._until = None, -math.inf
+
+    def _keep(self, payload: M) -> int:
+        handle = self._free_payloads.pop() if self._free_payloads else len(self._payloads)
+        self._payloads[handle] = payload
+        return handle
 
     def _kind(self, name: str) -> int:
         number = self._kind_numbers.get(name)
@@ -223,18 +302,76 @@ class Context(Generic[M]):
         self._handlers.append(handler)
         return len(self._handlers) - 1
 
-    def _handle(self, time: float, source: LP, target: LP, kind: int, handle: int, cause: int) -> None:
-        self.now, self.lp, self._starting = time, target, cause == op.START
-        handler = self._handlers[target]
-        if cause == op.MESSAGE:
-            handler.handle(self, Message(self._kinds[kind], source, self._payloads.release(handle)))
-        elif cause == op.TIMER:
-            timer = self._timers.slots[handle]
-            if timer._source is None:
-                self._timers.release(handle)._handle = None
+    def _run(self, agenda: list[Event], certain: int, most: int, until: float, rows: list[bytes]) -> None:
+        """Handles events in order, and lists each with its actions in rows.
+
+        The host's events have orders below 0, and the first certain of them are due in any case. The
+        rest, and those that handlers add, are due only before _until, which an action of unknown
+        effect brings down to -inf. A host that gives -inf itself wants the end at a cancelled timer.
+        """
+        runs_ahead = until > -math.inf
+        self._agenda, self._until, self._rows, self._has_stopped = agenda, until, rows, False
+        first_uncertain, last_earlier = certain - len(agenda), self._order
+        handlers, kinds, timers, payloads = self._handlers, self._kinds, self._timers, self._payloads
+        free_timers, free_payloads = self._free_timers, self._free_payloads
+        handled, next_look, began = 0, 1, monotonic() if most > 1 else 0
+        while agenda:
+            time, order, source, target, kind, handle, cause = heappop(agenda)
+            if not time < self._until and (order >= first_uncertain or self._has_stopped):
+                return
+            if cause == TIMER:
+                timer = timers.get(handle)
+                if timer is None or (timer._order != order if order > 0 else timer._order > last_earlier):
+                    if runs_ahead:
+                        continue
+                    return
+            self.now, self.lp = time, target
+            rows.append(pack(EVENT, target, kind, handle, time, 0))
+            if cause == MESSAGE:
+                free_payloads.append(handle)
+                handlers[target].handle(self, Message(kinds[kind], source, payloads.pop(handle)))
+            elif cause == START:
+                self._start(handlers[target])
             else:
-                interval, stream = timer._source
-                self._out.add(op.SET_TIMER, kind=kind, handle=handle, value=interval.sample(stream))
-            handler.handle(self, Message(self._kinds[kind], source, timer._payload))
-        elif start := getattr(handler, "start", None):
+                assert timer is not None
+                behind = timer._source
+                if type(behind) is _Ticks:
+                    delay = behind.next_delay(time)
+                    rows.append(pack(SET_TIMER, 0, kind, handle, delay, 0))
+                    timer._order = self._order = order = self._order + 1
+                    heappush(agenda, (time + delay, order, target, target, kind, handle, TIMER))
+                    behind = None
+                else:
+                    del timers[handle]
+                    free_timers.append(handle)
+                    timer._handle = None
+                if behind is None:
+                    handlers[target].handle(self, Message(kinds[kind], source, timer._payload))
+                else:
+                    behind._expire()  # type: ignore[union-attr]
+                    self._resume_ready()
+            handled += 1
+            if handled >= next_look:
+                if handled == most:
+                    return
+                spent = monotonic() - began
+                if spent > _SLICE:
+                    return
+                # The clock is dear, so it is read once in 32 events while they take under a millisecond each.
+                next_look = min(most, handled + (min(handled, 32) if spent < handled / 1000 else 1))
+
+    def _start(self, handler: Handler[M]) -> None:
+        if start := getattr(handler, "start", None):
+            self._starting = True
             start(self)
+            self._starting = False
+
+    def _resume_ready(self) -> None:
+        """Those behind a process that computes get an event of their own, or their actions would wait for its work."""
+        ready = self._ready
+        while ready:
+            if self._is_computing:
+                ready.popleft()._wake_by_event()
+            else:
+                ready.popleft()._resume()
+        self._is_computing = False

@@ -7,6 +7,7 @@ import dataclasses
 import json
 import math
 import operator
+import sys
 import types
 import typing
 from collections.abc import Callable, Sequence
@@ -106,7 +107,7 @@ def read(hint: Any, value: Json, ask: Ask, path: str = "", facts: typing.Mapping
     if value is None:
         return None if optional else hint()
     if hint is Dist:
-        return _read_dist(str(value), ask, path, facts or {})
+        return read_dist(str(value), ask, path, facts or {})
     if hint in _SCALARS:
         return hint(value)
     if typing.get_origin(hint) is list:
@@ -117,12 +118,13 @@ def read(hint: Any, value: Json, ask: Ask, path: str = "", facts: typing.Mapping
     })
 
 
-def _read_dist(text: str, ask: Ask, path: str, facts: typing.Mapping[str, Any]) -> Dist:
+def read_dist(text: str, ask: Ask, path: str, facts: typing.Mapping[str, Any]) -> Dist:
     try:
         recipe = ask("distribution", text)
     except Invalid as wrong:
         raise Invalid(path, wrong.message, file=wrong.file, line=wrong.line) from None
     mean, variance, low, a, b, p = (float(recipe[key]) for key in ("mean", "variance", "low", "a", "b", "p"))
+    mean, variance = (math.inf if x == sys.float_info.max else x for x in (mean, variance))
     high = math.inf if recipe["high"] is None else float(recipe["high"])
     for key, sign, holds, value in (
         ("min", "≥", operator.ge, low), ("max", "≤", operator.le, high),
@@ -130,4 +132,5 @@ def _read_dist(text: str, ask: Ask, path: str, facts: typing.Mapping[str, Any]) 
     ):
         if facts.get(key) is not None and not holds(value, facts[key]):
             raise Invalid(path, f'must be {sign} {facts[key]}, but "{text}" ranges from {low:g} to {high:g}')
-    return Dist(text, recipe["family"], mean, variance, low, high, a, b, p, [float(x) for x in recipe.get("values", [])])
+    values, shares = ([float(x) for x in recipe.get(key, [])] for key in ("values", "shares"))
+    return Dist(text, recipe["family"], mean, variance, low, high, a, b, p, values, shares=shares)

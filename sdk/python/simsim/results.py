@@ -5,12 +5,25 @@ from __future__ import annotations
 import dataclasses
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from .context import Hardware
 from .params import Json
 from .stats import Counter, Level, Quantiles, Series, Tally
+
+PERCENTILES = 50, 80, 90, 95, 99
+
+
+def percentile_name(name: str, percent: float) -> str:
+    if not 0 <= percent <= 100:
+        raise ValueError(f"{name} has no percentile {percent}; give one from 0 to 100")
+    return f"{name}.p{percent:.15g}"
+
+
+def format_number(x: float) -> str:
+    """Writes a number for a table or a label: six significant digits, and all of a whole part that has more."""
+    return f"{x:.0f}" if 1e5 <= abs(x) < 1e16 else f"{x:.6g}"
 
 
 @dataclass
@@ -58,11 +71,23 @@ class View:
 
 
 @dataclass
+class Curve:
+    """A curve in a report, as columns of equal length."""
+
+    name: str
+    x_label: str
+    y_label: str
+    x: list[float]
+    y: list[float]
+
+
+@dataclass
 class Report:
     metrics: dict[str, float] = field(default_factory=dict)
     tables: list[Table] = field(default_factory=list)
     views: list[View] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    series: list[Curve] = field(default_factory=list)
 
 
 @dataclass
@@ -95,6 +120,11 @@ def to_json(result: View | Report | Solution) -> Json:
     return worded
 
 
+def _defined_points(curve: Curve) -> Curve:
+    kept = [i for i, point in enumerate(zip(curve.x, curve.y)) if all(map(math.isfinite, point))]
+    return dataclasses.replace(curve, x=[float(curve.x[i]) for i in kept], y=[float(curve.y[i]) for i in kept])
+
+
 class Results:
     """Declare everything during the build.
 
@@ -105,7 +135,6 @@ class Results:
     def __init__(self) -> None:
         self.now = self.makespan = 0.0
         self._metrics: dict[str, tuple[str, Callable[[], float]]] = {}
-        self._series: list[tuple[dict[str, str], Series]] = []
         self._details: list[Callable[[Report], None]] = []
         self._cleanups: list[Callable[[], object]] = []
         self._view: Callable[[], View] | None = None
@@ -118,12 +147,12 @@ class Results:
             raise ValueError(f"each metric needs a name of its own, and {name!r} is not")
         self._metrics[name] = help, value
 
-    def counter(self, name: str, help: str) -> Counter:
+    def counter(self, name: str, help: str = "") -> Counter:
         counter = Counter()
         self.metric(name, help, lambda: counter.value)
         return counter
 
-    def tally(self, name: str, help: str) -> Tally:
+    def tally(self, name: str, help: str = "") -> Tally:
         """Declares name.count, .mean, .variance, .min and .max."""
         tally = Tally()
         self._declare_tally(name, help, tally)
@@ -134,16 +163,19 @@ class Results:
         for part, meaning in meanings.items():
             self.metric(f"{name}.{part}", f"{help}: {meaning}", functools.partial(getattr, tally, part))
 
-    def quantiles(self, name: str, help: str) -> Quantiles:
-        """Declares what tally does, and name.p50, .p80, .p90, .p95 and .p99."""
+    def quantiles(self, name: str, help: str = "", *, percentiles: Sequence[float] = ()) -> Quantiles:
+        """Declares what tally does; name.p50, .p80, .p90, .p95 and .p99; and further percentiles, such as 99.9."""
         quantiles = Quantiles()
-        self._declare_tally(name, help, quantiles)
-        for percent in (50, 80, 90, 95, 99):
-            value = functools.partial(quantiles.quantile, percent / 100)
-            self.metric(f"{name}.p{percent}", f"{help}: {percent}th percentile", value)
+        self._declare_quantiles(name, help, quantiles, percentiles)
         return quantiles
 
-    def level(self, name: str, help: str) -> Level:
+    def _declare_quantiles(self, name: str, help: str, quantiles: Quantiles, further: Sequence[float] = ()) -> None:
+        self._declare_tally(name, help, quantiles)
+        for percent in dict.fromkeys([*PERCENTILES, *further]):
+            value = functools.partial(quantiles.quantile, percent / 100)
+            self.metric(percentile_name(name, percent), f"{help}: {percent:.15g}th percentile", value)
+
+    def level(self, name: str, help: str = "") -> Level:
         """Declares name.mean, weighted by simulated time, and name.max."""
         level = Level()
         self.metric(f"{name}.mean", f"{help}: mean over time", lambda: level.mean(self.now))
@@ -153,11 +185,16 @@ class Results:
     def series(self, name: str, x_label: str, y_label: str) -> Series:
         """Declares a curve, which sweeps plot."""
         series = Series()
-        self._series.append(({"name": name, "x_label": x_label, "y_label": y_label}, series))
+
+        def add(report: Report) -> None:
+            if series.points:
+                report.series.append(Curve(name, x_label, y_label, [x for x, _ in series.points], [y for _, y in series.points]))
+
+        self.on_report(add)
         return series
 
     def on_report(self, add: Callable[[Report], None]) -> None:
-        """Lets add put tables, views, warnings or more metrics in each report."""
+        """Lets add put tables, curves, views, warnings or more metrics in each report."""
         self._details.append(add)
 
     def view(self, draw: Callable[[], View]) -> None:
@@ -180,11 +217,8 @@ class Results:
         report = Report({name: value() for name, (_, value) in self._metrics.items()})
         for add in self._details:
             add(report)
-        curves: list[dict[str, Json]] = []
-        for labels, series in self._series:
-            if points := [point for point in series.points if all(map(math.isfinite, point))]:
-                curves.append({**labels, "x": [float(x) for x, _ in points], "y": [float(y) for _, y in points]})
-        return to_json(report) | {"series": curves}
+        report.series = [curve for curve in map(_defined_points, report.series) if curve.x]
+        return to_json(report)
 
     def _close(self) -> None:
         while self._cleanups:

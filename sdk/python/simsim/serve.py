@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hmac
 import io
 import os
 import queue
@@ -33,7 +34,9 @@ def serve(plugin: Plugin[Any, Any]) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(line_buffering=True)
     finished = threading.Event()
-    server = _new_server(plugin, finished)
+    # Any user can connect to a loopback port, so there every call must carry a secret. A socket's folder is private.
+    token = os.urandom(16).hex() if by_hand and os.name == "nt" else "" if by_hand else os.environ.get("SIMSIM_TOKEN", "")
+    server = _new_server(plugin, finished, token)
     parent = os.environ.get("PLUGIN_UNIX_SOCKET_DIR")  # the host removes it once it has connected
     with tempfile.TemporaryDirectory(prefix="plugin", dir=parent, ignore_cleanup_errors=True) as folder:
         if os.name == "nt":
@@ -46,7 +49,7 @@ def serve(plugin: Plugin[Any, Any]) -> None:
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, lambda *_: finished.set())
             print(f"Plugin {plugin.name} is waiting. In another terminal, run:\n\n"
-                  f"  SIMSIM_ATTACH='{_PROTOCOL_VERSION}:{network}:{address}' simsim run config.yaml\n")
+                  f"  SIMSIM_ATTACH='{_PROTOCOL_VERSION}:{network}:{address}{token and '#' + token}' simsim run config.yaml\n")
         else:
             print(f"1|{_PROTOCOL_VERSION}|{network}|{address}|grpc")
         finished.wait()
@@ -62,23 +65,30 @@ def _exit_with_host() -> None:
         os._exit(1)
 
 
-def _new_server(plugin: Plugin[Any, Any], finished: threading.Event) -> Any:
+def _new_server(plugin: Plugin[Any, Any], finished: threading.Event, token: str) -> Any:
     # Imported here, so that a model's unit tests need neither library.
     try:
         import grpc
 
         from . import simsim_pb2 as wire
+        from ._link import GRPCLink
         from ._session import Session
     except ImportError as missing:
         raise ImportError(f"{missing}; run: {sys.executable} -m pip install grpcio protobuf") from None
 
-    def session(requests: Iterator[wire.Request], _: object) -> Iterator[wire.Reply]:
+    def admit(call: Any) -> None:
+        given = dict(call.invocation_metadata()).get("simsim-token", "")
+        if token and not hmac.compare_digest(given.encode(), token.encode()):
+            call.abort(grpc.StatusCode.UNAUTHENTICATED, "this plugin belongs to another host")
+
+    def session(requests: Iterator[wire.Request], call: object) -> Iterator[wire.Reply]:
+        admit(call)
         # A handler asks its questions from deep in a call, where it cannot yield.
         replies: queue.SimpleQueue[wire.Reply | None] = queue.SimpleQueue()
 
         def run() -> None:
             try:
-                Session(plugin, requests, replies.put).run()
+                Session(plugin, GRPCLink(requests, replies.put)).run()
             except grpc.RpcError:
                 pass  # the host has gone
             finally:
@@ -88,7 +98,8 @@ def _new_server(plugin: Plugin[Any, Any], finished: threading.Event) -> Any:
         while (reply := replies.get()) is not None:
             yield reply
 
-    def shutdown(*_: object) -> bytes:
+    def shutdown(_: bytes, call: object) -> bytes:
+        admit(call)
         finished.set()
         return b""
 

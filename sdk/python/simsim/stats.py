@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+
+_BIN_ULPS = 2.0 ** (52 - 8)
 
 
 class Counter:
@@ -10,6 +13,9 @@ class Counter:
 
     def __init__(self) -> None:
         self.value = 0.0
+
+    def inc(self) -> None:
+        self.value += 1
 
     def add(self, x: float = 1) -> None:
         self.value += x
@@ -27,8 +33,11 @@ class Tally:
         """Observes x, by Welford's update."""
         if self.count == 0:
             self.mean = self.min = self.max = x
+        elif x < self.min:
+            self.min = x
+        elif x > self.max:
+            self.max = x
         self.count += 1
-        self.min, self.max = min(self.min, x), max(self.max, x)
         delta = x - self.mean
         self.mean += delta / self.count
         self._squares += delta * (x - self.mean)
@@ -47,21 +56,30 @@ class Quantiles(Tally):
         self._bins: dict[float, int] = {}
 
     def add(self, x: float) -> None:
-        super().add(x)
+        Tally.add(self, x)
         if x != 0 and math.isfinite(x):
-            # A bin is the floats that share their exponent and 9 leading bits; its middle stands for it.
-            mantissa, exponent = math.frexp(abs(x))
-            x = math.copysign(math.ldexp(int(mantissa * 512) + 0.5, exponent - 9), x)
+            # A bin is the floats that share their exponent and 9 leading bits; the one nearest 0 names it.
+            x -= math.fmod(x, math.ulp(x) * _BIN_ULPS)
         self._bins[x] = self._bins.get(x, 0) + 1
+
+    def bins(self) -> Iterator[tuple[float, int]]:
+        """Yields, in rising order, a value for each group of near-equal observations and how many it holds."""
+        for edge in sorted(self._bins):
+            middle = edge + math.copysign(math.ulp(edge) * _BIN_ULPS / 2, edge) if edge else 0.0
+            yield min(max(middle, self.min), self.max), self._bins[edge]
 
     def quantile(self, p: float) -> float:
         """The least observation that a share p of them do not exceed."""
         seen = 0
-        for middle in sorted(self._bins):
-            seen += self._bins[middle]
+        for value, count in self.bins():
+            seen += count
             if seen >= p * self.count:
-                return min(max(middle, self.min), self.max)
+                return value
         return self.max
+
+    def reset(self) -> None:
+        """Forgets all observations."""
+        Quantiles.__init__(self)
 
 
 class Level:

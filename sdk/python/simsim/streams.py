@@ -39,6 +39,8 @@ class Stream(random.Random):
     uint64, random and below give the numbers of Go's Uint64, Float64 and IntN.
     """
 
+    __slots__ = ("_state",)
+
     def __init__(self, key: int = 0) -> None:
         self._state = key << 64 | _mix(key)
         self.gauss_next = None
@@ -50,7 +52,11 @@ class Stream(random.Random):
         return (high ^ high >> 48) * (state & _MASK | 1) & _MASK
 
     def random(self) -> float:
-        return (self.uint64() & (1 << 53) - 1) / (1 << 53)
+        # This repeats uint64, since a call costs a fifth of a draw.
+        self._state = state = (self._state * _MULTIPLIER + _INCREMENT) & _STATE_MASK
+        high = state >> 64
+        high = (high ^ high >> 32) * 0xDA942042E4DD58B5 & _MASK
+        return ((high ^ high >> 48) * (state & 0x1FFFFFFFFFFFFF | 1) & 0x1FFFFFFFFFFFFF) * 2.0 ** -53
 
     def below(self, n: int) -> int:
         """A whole number from 0 to n - 1, by Lemire's method."""

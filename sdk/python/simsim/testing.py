@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import json
+import math
 import os
-import subprocess
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from . import _actions as op
+from . import notebook
 from .context import LP, Context, Handler
 from .errors import Failure
 from .params import Json
@@ -18,11 +18,7 @@ M = TypeVar("M")
 
 def run(config: str | os.PathLike[str], *settings: str) -> dict[str, Json]:
     """Returns what simsim run --json prints. Each setting is PATH=VALUE. A failed run raises Failure."""
-    command = ["simsim", "run", "--json", *(f"--set={setting}" for setting in settings), "--", os.fspath(config)]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
-    if done.returncode != 0:
-        raise Failure(done.stderr.strip())
-    return dict(json.loads(done.stdout))
+    return notebook.run(config, set=settings).json
 
 
 @dataclass
@@ -59,7 +55,7 @@ class Probe(Generic[M]):
         return self._handle(0, 0, 0, op.START)
 
     def deliver(self, kind: str, sender: LP, payload: M) -> list[Action]:
-        return self._handle(sender, self._context._kind(kind), self._context._payloads.keep(payload), op.MESSAGE)
+        return self._handle(sender, self._context._kind(kind), self._context._keep(payload), op.MESSAGE)
 
     def fire(self) -> list[Action]:
         """Delivers the earliest pending timer, and moves now up to it."""
@@ -71,9 +67,10 @@ class Probe(Generic[M]):
         return self._handle(0, self._context._kind(timer.kind), handle, op.TIMER)
 
     def _handle(self, sender: LP, kind: int, handle: int, cause: int) -> list[Action]:
-        out = self._context._out = op.Actions()
-        self._context._handle(self.now, sender, 0, kind, handle, cause)
-        return [self._translate(*row) for row in zip(out.op, out.lp, out.kind, out.handle, out.value, out.size)]
+        event = (self.now, -1, sender, 0, kind, handle, cause)
+        rows: list[bytes] = []
+        self._context._run([event], 1, 1, -math.inf, rows)
+        return [self._translate(*op.ROW.unpack(row)) for row in rows[1:]]
 
     def _translate(self, code: int, lp: LP, kind: int, handle: int, value: float, size: float) -> Action:
         kinds = self._context._kinds
@@ -81,12 +78,12 @@ class Probe(Generic[M]):
             case op.COMPUTE:
                 return Action("compute", work=value)
             case op.SEND:
-                return Action("send", lp, kinds[kind], size=size, delay=value, payload=self._context._payloads.release(handle))
+                return Action("send", lp, kinds[kind], size=size, delay=value, payload=self._context._payloads.pop(handle))
             case op.POST:
-                payload = self._context._payloads.release(handle)
+                payload = self._context._payloads.pop(handle)
                 return Action("post", lp, kinds[kind], size=size, sender=int(value), payload=payload)
             case op.SET_TIMER:
-                timer = self._context._timers.slots.get(handle)
+                timer = self._context._timers.get(handle)
                 action = Action("after", kind=kinds[kind], delay=value, payload=timer._payload if timer else None)
                 self._timers[handle] = self.now + value, action
                 return action

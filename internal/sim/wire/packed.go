@@ -1,0 +1,88 @@
+package wire
+
+import (
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"math"
+
+	"google.golang.org/protobuf/proto"
+
+	"github.com/simsim-go/simsim/internal/sim/kernel"
+)
+
+// PackedMethod is the call that carries events and actions as rows of fixed size
+// in place of JSON. An interpreter reads those far faster than protobuf's columns.
+const PackedMethod = "packed"
+
+const (
+	rowBytes = 32
+	// eventOp opens the rows of one handler.
+	eventOp = 255
+)
+
+var (
+	little           = binary.LittleEndian
+	errMalformedRows = errors.New("a packed reply is malformed: it is cut short, or names an unknown kind")
+)
+
+// AppendAgenda appends a packed request.
+func AppendAgenda(to []byte, agenda *kernel.Agenda) []byte {
+	to = little.AppendUint64(to, math.Float64bits(agenda.Until))
+	for _, count := range [...]int{len(agenda.Events), agenda.Certain, agenda.Most, 0} {
+		to = little.AppendUint32(to, uint32(count))
+	}
+	for i := range agenda.Events {
+		e := &agenda.Events[i]
+		to = little.AppendUint64(to, math.Float64bits(e.Time))
+		order := int32(i - len(agenda.Events))
+		for _, word := range [...]uint32{uint32(order), uint32(e.From), uint32(e.To), uint32(e.Kind), e.Handle, uint32(e.Class)} {
+			to = little.AppendUint32(to, word)
+		}
+	}
+	if agenda.Timing != nil {
+		text, _ := json.Marshal(agenda.Timing) // its numbers are finite
+		to = append(to, text...)
+	}
+	return to
+}
+
+// UnpackOutcome appends a packed reply to out. It returns the plugin's problem
+// with the event after those, if it had one.
+func UnpackOutcome(reply []byte, kinds *kernel.Kinds, out *kernel.Outcome) (*Problem, error) {
+	if len(reply) < 4 || uint64(little.Uint32(reply)) > uint64(len(reply)-4) {
+		return nil, errMalformedRows
+	}
+	rowsAt := 4 + int(little.Uint32(reply))
+	rows := reply[rowsAt:]
+	var problem *Problem
+	if rowsAt > 4 {
+		var notes Actions
+		if proto.Unmarshal(reply[4:rowsAt], &notes) != nil || len(kinds.Names())+len(notes.NewKinds) > kernel.MaxKinds {
+			return nil, errMalformedRows
+		}
+		for _, name := range notes.NewKinds {
+			kinds.Add(name)
+		}
+		problem = notes.Problem
+	}
+	if len(rows)%rowBytes != 0 || (len(rows) > 0 && little.Uint32(rows) != eventOp) {
+		return nil, errMalformedRows
+	}
+	for ; len(rows) > 0; rows = rows[rowBytes:] {
+		op, lp, kind, handle := little.Uint32(rows), int32(little.Uint32(rows[4:])), little.Uint32(rows[8:]), little.Uint32(rows[12:])
+		value, size := math.Float64frombits(little.Uint64(rows[16:])), math.Float64frombits(little.Uint64(rows[24:]))
+		if op == eventOp {
+			out.Events = append(out.Events, kernel.Event{Time: value, To: lp, Kind: uint16(kind), Handle: handle})
+			out.Ends = append(out.Ends, len(out.Actions))
+			continue
+		}
+		a := out.Actions.Add(kernel.Op(min(op, math.MaxUint8)))
+		a.LP, a.Kind, a.Handle, a.Value, a.Size = lp, uint16(kind), handle, value, size
+		if hasKind(a.Op) && int(kind) >= len(kinds.Names()) {
+			return nil, errMalformedRows
+		}
+		out.Ends[len(out.Ends)-1]++
+	}
+	return problem, nil
+}
