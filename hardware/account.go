@@ -7,8 +7,8 @@ import "math"
 type Account struct {
 	free     float64 // when the work booked so far ends
 	factor   float64
-	busy     float64 // summed over cores
-	waited   float64 // summed over jobs
+	busy     float64 // summed over cores; a Statement adds what is open
+	waited   float64 // summed over jobs, likewise
 	jobs     uint64
 	sent     uint64
 	received uint64
@@ -73,27 +73,84 @@ func later(a, b float64) float64 {
 	return b
 }
 
+// booking is a stretch of time that a Plain or Booked processor has promised to a job: a
+// piece of its work, or the wait before the first. It goes to the account only when it is
+// over, since a run may end before that.
+type booking struct {
+	start, end float64
+	work       float64 // 0 for a wait or an overhead
+	processor  int32
+	waiting    bool
+}
+
+// bookkeeper is the keeper of the bookings.
+type bookkeeper Machine
+
+func (*bookkeeper) end(b *booking) float64 { return b.end }
+
+func (m *bookkeeper) retire(bookings []booking) {
+	for i := range bookings {
+		b := &bookings[i]
+		if a := &m.accounts[b.processor]; b.waiting {
+			a.waited += b.end - b.start
+		} else {
+			a.busy += b.end - b.start
+		}
+		m.served += b.work
+	}
+}
+
+func (m *Machine) book(processor int32, start, end, work float64, waiting bool) {
+	if m.bookings.isFull() {
+		m.bookings.turn(m.now, (*bookkeeper)(m))
+	}
+	b := m.bookings.add(end)
+	b.start, b.end = start, end
+	b.work = work
+	b.processor, b.waiting = processor, waiting
+}
+
 // Run returns when work that the present handler starts at start ends.
 func (m *Machine) Run(processor int32, start, work float64) float64 {
-	m.work += work
-	work = float64(work * m.accounts[processor].factor) // the conversion forbids a fused multiply-add
+	need := float64(math.Abs(work) * m.accounts[processor].factor) // the conversion forbids a fused multiply-add
+	end := start + need
 	if s := m.station(processor); s != nil {
-		return s.run(start, work)
+		end = s.run(start, need)
 	}
-	return start + work
+	if end == start && work != 0 {
+		m.lost.note(need, start)
+		m.served += later(work, 0)
+		return end
+	}
+	m.book(processor, start, end, later(work, 0), false)
+	return end
 }
 
 // Finish books a handler that arrived at now and worked from start to end > start.
 func (m *Machine) Finish(processor int32, now, start, end float64) {
+	m.now = now
 	a := &m.accounts[processor]
 	a.jobs++
-	a.waited += start - now
+	if start > now {
+		m.book(processor, now, start, 0, true)
+	}
 	if s := m.station(processor); s != nil {
 		s.finish(start, end)
-		return
 	}
-	a.busy += end - start
-	a.free = end
+	a.free = later(a.free, end)
+}
+
+// lostWork counts the pieces of work that were too small to move the clock.
+type lostWork struct {
+	count    uint64
+	need, at float64 // of the first
+}
+
+func (l *lostWork) note(need, at float64) {
+	if l.count == 0 {
+		l.need, l.at = need, at
+	}
+	l.count++
 }
 
 // Idle is the time at which the last processor falls idle, as far as is known.
@@ -103,58 +160,6 @@ func (m *Machine) Idle() float64 {
 		last = later(last, m.accounts[i].free)
 	}
 	return last
-}
-
-// SerialTime is how long the work so far takes on one core of the fastest
-// processor that did any.
-func (m *Machine) SerialTime() float64 {
-	fastest := math.Inf(1)
-	for i := range m.accounts {
-		if a := &m.accounts[i]; a.busy > 0 {
-			fastest = min(fastest, a.factor)
-		}
-	}
-	if math.IsInf(fastest, 1) {
-		return 0
-	}
-	return max(0, m.work) * fastest
-}
-
-// Use is what one processor did.
-type Use struct {
-	Name string `json:"name"`
-	LPs  int    `json:"lps"`
-	// Busy is the time spent computing, summed over cores.
-	Busy float64 `json:"busy"`
-	// Utilisation is Busy over cores × makespan. For a delay station it is the
-	// share of time with any job present.
-	Utilisation float64 `json:"utilisation"`
-	// Jobs counts the handlers that computed.
-	Jobs uint64 `json:"jobs"`
-	// MeanWait is a job's time at the processor beyond its own work.
-	MeanWait float64 `json:"mean_wait"`
-	// MeanQueue is the mean number of waiting jobs, by Little's law.
-	MeanQueue float64 `json:"mean_queue"`
-	// Sent, SentBytes and Received count messages between nodes.
-	Sent      uint64  `json:"sent"`
-	SentBytes float64 `json:"sent_bytes"`
-	Received  uint64  `json:"received"`
-}
-
-// Use reports on a processor, without its Name and LPs, over a run of that length.
-func (m *Machine) Use(processor int32, makespan float64) Use {
-	a := &m.accounts[processor]
-	use := Use{Busy: a.busy, Jobs: a.jobs, Sent: a.sent, SentBytes: a.bytes, Received: a.received}
-	if a.jobs > 0 {
-		use.MeanWait = a.waited / float64(a.jobs)
-	}
-	if makespan > 0 {
-		use.Utilisation, use.MeanQueue = a.busy/makespan, a.waited/makespan
-		if s := m.station(processor); s != nil {
-			use.Utilisation = s.utilisation(makespan)
-		}
-	}
-	return use
 }
 
 // Backlog returns the time that a processor needs for the work it has, if no

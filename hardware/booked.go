@@ -9,17 +9,17 @@ type bookedCPU struct {
 	departures heap.Heap[struct{}] // of the jobs present, if anything counts them
 }
 
-func (c *bookedCPU) present(now float64) int {
+func (c *bookedCPU) dropDeparted(now float64) {
 	for len(c.departures) > 0 && c.departures[0].Key <= now {
 		c.departures.Pop()
 	}
-	return len(c.departures)
 }
 
 func (s *station) begin(now float64) float64 {
 	s.current = s.booked[0]
 	for _, cpu := range s.booked {
-		if cpu.present(now) < len(s.current.departures) {
+		cpu.dropDeparted(now)
+		if len(cpu.departures) < len(s.current.departures) {
 			s.current = cpu
 		}
 	}
@@ -35,10 +35,13 @@ func (s *station) run(start, need float64) float64 {
 }
 
 func (s *station) finish(start, end float64) {
-	a, cpu := s.account(), s.current
+	cpu := s.current
 	switch {
 	case s.Discipline == Delay:
-		s.covered += max(0, end-later(start, a.free))
+		if free := s.account().free; start > free {
+			s.covered += free - s.coveredFrom
+			s.coveredFrom = start
+		}
 	case len(cpu.cores) < s.Cores:
 		cpu.cores.Push(end, 0, struct{}{})
 	default:
@@ -48,6 +51,4 @@ func (s *station) finish(start, end float64) {
 	if s.CPUs > 1 || len(s.Rates) > 0 {
 		cpu.departures.Push(end, 0, struct{}{})
 	}
-	a.busy += end - start
-	a.free = later(a.free, end)
 }

@@ -4,13 +4,14 @@ import (
 	"math"
 
 	"github.com/simsim-go/simsim/internal/base/heap"
+	"github.com/simsim-go/simsim/internal/base/pool"
 )
 
 // fabric shares links max-min fairly among the transfers on them. A message
 // arrives one latency of its route after its last byte has left.
 type fabric struct {
-	pipes map[uint64]*pipe // those in use, by link, or by pair of nodes in a complete graph
-	lasts map[uint64]*flow // by channel
+	pipes map[pipeKey]*pipe // those in use
+	lasts map[uint64]*flow  // by channel
 	// ends has an entry for each flow at the end of its bytes, or earlier: one that
 	// has slowed down is put back when its entry comes up.
 	ends  heap.Heap[*flow]
@@ -19,15 +20,23 @@ type fabric struct {
 
 	// changed is the pipes that have gained or lost a flow, and then, in
 	// rebalance, all that flows connect to them.
-	changed   []*pipe
-	tightest  heap.Heap[*pipe]
-	round     uint64
-	idleFlows []*flow
-	idlePipes []*pipe
+	changed  []*pipe
+	tightest heap.Heap[*pipe]
+	round    uint64
+	flowPool pool.Pointers[flow]
+	pipePool pool.Pointers[pipe]
+}
+
+// pipeKey is a link, or a pair of nodes in a complete graph. It holds the link's cost too,
+// so that after Retune the messages sent before it keep the link as it was.
+type pipeKey struct {
+	link    uint64
+	perByte float64
 }
 
 type pipe struct {
-	key      uint64
+	key      pipeKey
+	slot     uint32
 	capacity float64
 	users    []*attachment
 
@@ -46,7 +55,7 @@ type attachment struct {
 type flow struct {
 	departure
 	attachments []attachment
-	latency     float64
+	slot        uint32
 
 	remaining, rate, updated float64
 	end, alarm               float64
@@ -57,16 +66,6 @@ type flow struct {
 	// A flow that has ended still waits for the one before it on its channel.
 	ended, waits bool
 	successor    *flow
-}
-
-func reuse[T any](idle *[]*T) *T {
-	last := len(*idle) - 1
-	if last < 0 {
-		return new(T)
-	}
-	value := (*idle)[last]
-	*idle = (*idle)[:last]
-	return value
 }
 
 func (f *fabric) next() float64 {
@@ -88,7 +87,7 @@ func (f *fabric) next() float64 {
 func (m *Machine) share(now float64) {
 	f := &m.network.fabric
 	if f.pipes == nil {
-		f.pipes, f.lasts = map[uint64]*pipe{}, map[uint64]*flow{}
+		f.pipes, f.lasts = map[pipeKey]*pipe{}, map[uint64]*flow{}
 	}
 	f.round++
 	for f.next() <= now {
@@ -102,9 +101,9 @@ func (m *Machine) share(now float64) {
 
 func (m *Machine) startFlow(d departure, now float64) {
 	f := &m.network.fabric
-	cost, _ := m.price(d.From, d.To) // Hold has found the route
-	fl := reuse(&f.idleFlows)
-	*fl = flow{departure: d, attachments: fl.attachments[:0], latency: cost.fixed, remaining: d.Size, updated: now, end: now, alarm: math.Inf(1)}
+	cost := d.cost
+	fl, slot := f.flowPool.Take()
+	*fl = flow{departure: d, attachments: fl.attachments[:0], slot: slot, remaining: d.Size, updated: now, end: now, alarm: math.Inf(1)}
 	f.flows++
 	if m.network.ordered {
 		if before := f.lasts[d.Channel]; before != nil {
@@ -116,12 +115,12 @@ func (m *Machine) startFlow(d departure, now float64) {
 	case d.Size*cost.perByte == 0:
 		m.endFlow(fl, now)
 		return
-	case m.topology == nil:
+	case d.topology == nil:
 		f.attach(fl, m.nodePair(d.From, d.To), cost.perByte)
 	default:
-		route, _ := m.route(d.From, d.To)
+		route, _ := m.route(d.topology, d.From, d.To) // Hold has found it
 		for _, id := range route {
-			if link := &m.topology.Links[id]; link.Unshared {
+			if link := &d.topology.Links[id]; link.Unshared {
 				f.attach(fl, 1<<63|uint64(d.id), cost.perByte) // a pipe of its own
 			} else if link.PerByte > 0 {
 				f.attach(fl, uint64(id), link.PerByte)
@@ -135,11 +134,13 @@ func (m *Machine) startFlow(d departure, now float64) {
 }
 
 // attach counts a pipe once, however often a route names it.
-func (f *fabric) attach(fl *flow, key uint64, perByte float64) {
+func (f *fabric) attach(fl *flow, link uint64, perByte float64) {
+	key := pipeKey{link, perByte}
 	p := f.pipes[key]
 	if p == nil {
-		p = reuse(&f.idlePipes)
-		p.key, f.pipes[key] = key, p
+		fresh, slot := f.pipePool.Take()
+		fresh.key, fresh.slot = key, slot
+		p, f.pipes[key] = fresh, fresh
 	}
 	for _, a := range fl.attachments {
 		if a.pipe == p {
@@ -157,16 +158,25 @@ func (f *fabric) touch(p *pipe) {
 	}
 }
 
+// removeUser moves the last user into the gap.
+func (p *pipe) removeUser(index int) {
+	last := len(p.users) - 1
+	p.users[index] = p.users[last]
+	p.users[index].index = index
+	p.users = p.users[:last]
+}
+
 func (m *Machine) endFlow(fl *flow, now float64) {
 	f := &m.network.fabric
 	for _, a := range fl.attachments {
-		users, last := a.pipe.users, len(a.pipe.users)-1
-		users[last].index, users[a.index], a.pipe.users = a.index, users[last], users[:last]
+		a.pipe.removeUser(a.index)
 		f.touch(a.pipe)
 	}
-	for fl.ended, fl.entry = true, 0; fl != nil && fl.ended && !fl.waits; fl = fl.successor {
-		m.client.Arrive(fl.id, m.settle(&fl.Message, later(now, fl.end+fl.latency), now))
-		if f.idleFlows = append(f.idleFlows, fl); fl.successor != nil {
+	fl.ended, fl.entry = true, 0
+	for ; fl != nil && fl.ended && !fl.waits; fl = fl.successor {
+		m.release(&fl.departure, later(now, fl.end+fl.cost.fixed), now)
+		f.flowPool.Release(fl.slot)
+		if fl.successor != nil {
 			fl.successor.waits = false
 		} else {
 			delete(f.lasts, fl.Channel)
@@ -202,7 +212,7 @@ func (f *fabric) gather(now float64) {
 		p := f.changed[i]
 		if len(p.users) == 0 {
 			delete(f.pipes, p.key)
-			f.idlePipes = append(f.idlePipes, p)
+			f.pipePool.Release(p.slot)
 			continue
 		}
 		p.spare, p.unsettled = p.capacity, len(p.users)
@@ -210,7 +220,8 @@ func (f *fabric) gather(now float64) {
 		for _, user := range p.users {
 			if fl := user.flow; fl.round != f.round {
 				fl.remaining = max(0, fl.remaining-float64(fl.rate*(now-fl.updated)))
-				fl.round, fl.updated, fl.settled = f.round, now, false
+				fl.round, fl.updated = f.round, now
+				fl.settled = false
 				for _, a := range fl.attachments {
 					f.touch(a.pipe)
 				}

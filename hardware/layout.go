@@ -10,7 +10,7 @@ import (
 	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
-// layout is what a spec and a model's wishes come to, before any run.
+// layout is what a spec and a model's requests come to, before any run.
 type layout struct {
 	spec     Spec
 	declared []Processor

@@ -5,6 +5,7 @@ package hardware
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 
 	"github.com/simsim-go/simsim/internal/base/prefetch"
@@ -17,7 +18,7 @@ type Client interface {
 	// resource has asked for before; +Inf for none. Each Wake ends with it.
 	WakeAt(resource int32, at float64)
 	// Resume reports that a job's work has ended. It returns the job's next
-	// work, or 0 if there is none.
+	// work, or 0 if there is none. Negative work is an Overhead.
 	Resume(job uint32, now float64) (work float64)
 	// Arrive reports when a message given to Hold arrives, no later than then.
 	Arrive(message uint32, at float64)
@@ -37,8 +38,16 @@ type Machine struct {
 	lps    int32
 	shares map[int32]share // where the model has changed the config's
 
-	work           float64
-	holds, retuned bool
+	// now is a time that the run has passed: the latest that a call has told of.
+	now      float64
+	bookings journal[booking]
+	served   float64 // the work that is over and no longer among the bookings
+	lost     lostWork
+
+	fastestBeforeRetune float64
+	// parallel says that some Booked processor works on several jobs at once.
+	parallel     bool
+	holds, plain bool
 }
 
 // share is an LP's claim on a processor that it does not have to itself.
@@ -51,7 +60,7 @@ func New(spec Spec, declared []Processor, lps int, seed uint64, client Client) (
 	if err != nil {
 		return nil, err
 	}
-	m := &Machine{layout: l, client: client}
+	m := &Machine{layout: l, client: client, fastestBeforeRetune: math.Inf(1)}
 	if l.rotation != nil {
 		lps = 0
 	}
@@ -71,34 +80,43 @@ func (m *Machine) addProcessor(settings Settings) int32 {
 	if !settings.isPlain() {
 		m.stations = append(m.stations, make([]*station, int(index)-len(m.stations))...)
 		m.stations = append(m.stations, newStation(m, index, settings))
+		m.classify()
 	}
 	return index
 }
 
 // AddLP places the next LP: where the config's placement says, else on the
-// processor that the model wishes, else on the next of the config's, else on a
+// processor that the model requests, else on the next of the config's, else on a
 // new one.
-func (m *Machine) AddLP(wish string) error {
+func (m *Machine) AddLP(requested string) error {
 	lp := m.lps
-	processor, known := m.byName[wish]
+	processor, known := m.byName[requested]
 	switch {
-	case wish != "" && !known:
-		return fmt.Errorf("LP %d asks for the unknown processor %q", lp, wish)
+	case requested != "" && !known:
+		return fmt.Errorf("LP %d asks for the unknown processor %q", lp, requested)
 	case known && len(m.spec.Placement) == 0:
 	case m.rotation != nil:
 		processor = m.rotation[int(lp)%len(m.rotation)]
 	default:
 		processor = m.addProcessor(m.spec.Processor)
 	}
-	if m.lps++; m.placed != nil {
+	m.lps++
+	if m.placed != nil {
 		m.placed = append(m.placed, 0)
 	}
-	m.Move(lp, processor)
+	m.place(lp, processor)
 	return nil
 }
 
 // Move puts an LP on a processor. Work that it has begun stays behind.
 func (m *Machine) Move(lp, processor int32) {
+	if processor != m.ProcessorOf(lp) {
+		m.keepOrder()
+		m.place(lp, processor)
+	}
+}
+
+func (m *Machine) place(lp, processor int32) {
 	if m.placed == nil {
 		if lp == processor {
 			return
@@ -141,8 +159,7 @@ func (m *Machine) Wake(resource int32, now float64) error {
 	if resource == networkResource {
 		return m.wakeNetwork(now)
 	}
-	m.stations[resource].wake(now)
-	return nil
+	return m.stations[resource].wake(now)
 }
 
 func (m *Machine) shareOf(lp int32) share {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/simsim-go/simsim/hardware/internal/topology"
 )
@@ -22,24 +23,33 @@ const (
 // network is the state of the messages between nodes.
 type network struct {
 	model string
-	// flat says that every message between two processors costs direct.fixed.
-	flat bool
+	// constant says that all messages on a route take the same time.
+	constant bool
+	// disturbed says that LPs have moved or costs have changed, which on a constant network
+	// matters until disturbedUntil.
+	disturbed      bool
+	disturbedUntil float64
 	// ordered says that messages could overtake each other, and must not.
 	ordered   bool
 	overheads bool
+	// holdsAll says that no arrival is known at departure.
+	holdsAll bool
 
 	direct  price // of the complete graph
 	routes  map[uint64]price
 	scratch []int32
 	random  *rand.Rand
 	order   order
+	// flights has the messages that had not left when they were sent, and on a constant
+	// network those that had not arrived.
+	flights journal[flight]
 	transit
 }
 
 // price is what a route costs: fixed + bytes × perByte.
 type price struct{ fixed, perByte float64 }
 
-// Message is a message between processors on different nodes.
+// Message is a message between processors.
 type Message struct {
 	From, To int32
 	// Channel is the same for messages that must stay in order.
@@ -50,16 +60,24 @@ type Message struct {
 // connect derives the network's costs from the layout.
 func (m *Machine) connect() {
 	n, spec := &m.network, &m.spec.Network
-	if n.model = cmp.Or(spec.Model, linearModel); spec.Model == "" && m.topology != nil && m.topology.ForTCP {
+	n.model = cmp.Or(spec.Model, linearModel)
+	if spec.Model == "" && m.topology != nil && m.topology.ForTCP {
 		n.model = tcpModel
 	}
 	n.direct, n.routes = m.priceOf([]topology.Link{spec.link()}, []int32{0}), map[uint64]price{}
-	constant := n.model == linearModel && spec.Jitter == nil && spec.Plugin == "" && n.direct.perByte == 0 && m.spec.Platform == "" && m.spec.Links == nil
-	// Once costs have changed in mid-run, even equal messages can overtake.
-	n.ordered = !spec.Reorder && (!constant || m.retuned)
-	n.flat = constant && !n.ordered && m.topology == nil && !m.sharedNodes
+	n.constant = n.model == linearModel && spec.Jitter == nil && spec.Plugin == "" && n.direct.perByte == 0 && m.spec.Platform == "" && m.spec.Links == nil
 	n.overheads = spec.SendOverhead+spec.ReceiveOverhead > 0
-	m.holds = m.holds || m.HoldsMessages()
+	n.holdsAll = n.model == sharedModel || spec.Plugin != ""
+	m.classify()
+}
+
+// classify settles which short cuts the machine allows as it now is.
+func (m *Machine) classify() {
+	n := &m.network
+	n.ordered = !m.spec.Network.Reorder && (!n.constant || n.disturbed)
+	flat := n.constant && !n.ordered && !n.overheads && m.topology == nil && !m.sharedNodes
+	m.plain = flat && m.stations == nil && m.spec.Processor.isPlain()
+	m.holds = m.holds || n.holdsAll || (n.ordered && m.parallel)
 }
 
 // priceOf prices a route. The tcp model is Flüs's eq. 2 to 4, in which latency acts
@@ -111,9 +129,9 @@ func (m *Machine) nodePair(from, to int32) uint64 {
 	return uint64(m.node(from))<<32 | uint64(m.node(to))
 }
 
-// route returns the links between two processors, which last until the next call.
-func (m *Machine) route(from, to int32) ([]int32, error) {
-	t, n := m.topology, &m.network
+// route returns the links of t between two processors, which last until the next call.
+func (m *Machine) route(t *topology.Topology, from, to int32) ([]int32, error) {
+	n := &m.network
 	found := int(max(m.node(from), m.node(to))) < len(t.Hosts)
 	if found {
 		n.scratch, found = t.Router.Route(n.scratch[:0], m.node(from), m.node(to))
@@ -137,7 +155,7 @@ func (m *Machine) price(from, to int32) (price, error) {
 	if known {
 		return p, nil
 	}
-	route, err := m.route(from, to)
+	route, err := m.route(m.topology, from, to)
 	if err != nil {
 		return p, err
 	}
@@ -156,7 +174,7 @@ func (m *Machine) Quote(from, to int32, size float64) (float64, error) {
 		return 0, nil
 	}
 	sending, receiving := m.Overheads()
-	return m.arrival(Message{From: from, To: to, Departure: sending + receiving, Size: size})
+	return m.arrival(&Message{From: from, To: to, Departure: sending + receiving, Size: size})
 }
 
 // Caveats words what neither Quote nor Processor tells, other messages apart.
@@ -177,32 +195,71 @@ func (m *Machine) Caveats() (caveats []string) {
 	return caveats
 }
 
-func (m *Machine) arrival(message Message) (float64, error) {
+func (m *Machine) arrival(message *Message) (float64, error) {
 	p, err := m.price(message.From, message.To)
+	return m.arrivalAt(p, message), err
+}
+
+func (m *Machine) arrivalAt(p price, message *Message) float64 {
+	size := message.Size
 	if m.network.model == tcpModel {
-		message.Size = withHeaders(message.Size)
+		size = withHeaders(size)
 	}
-	return message.Departure + p.fixed + float64(message.Size*p.perByte), err
+	return message.Departure + p.fixed + float64(size*p.perByte)
 }
 
-// Transfer counts a message and returns when it arrives, unless HoldsMessages. No
-// later call may have a departure before now.
+// Transfer counts a message and returns when it arrives, unless MustHold. No later call
+// may have a departure before now. Within a node a message is free, but still waits for
+// those that its LPs exchanged before they came together.
 func (m *Machine) Transfer(message Message, now float64) (float64, error) {
-	m.accounts[message.From].Send(message.Size)
-	arrival, err := m.arrival(message)
-	return m.settle(&message, arrival, now), err
-}
-
-// settle adds jitter, and keeps the message behind those before it.
-func (m *Machine) settle(message *Message, arrival, now float64) float64 {
 	n := &m.network
+	if n.disturbed {
+		m.relaxOrder(now)
+	}
+	if !m.Remote(message.From, message.To) {
+		if n.disturbed {
+			return m.inOrder(&message, message.Departure, now), nil
+		}
+		return message.Departure, nil
+	}
+	arrival, err := m.arrival(&message)
 	if jitter := m.spec.Network.Jitter; jitter != nil {
 		arrival += jitter.Sample(n.random)
 	}
-	if n.ordered {
-		return n.order.behind(message, arrival, now)
+	arrival = m.inOrder(&message, arrival, now)
+	if message.Departure > now || (n.constant && arrival > now) {
+		m.Transferred(&message, arrival, now)
+	} else {
+		m.accounts[message.From].Send(message.Size)
 	}
-	return arrival
+	return arrival, err
+}
+
+// Transferred is Transfer for a caller that IsPlain has told the time between nodes.
+func (m *Machine) Transferred(message *Message, arrival, now float64) {
+	m.now = now
+	m.accounts[message.From].Send(message.Size)
+	flights := &m.network.flights
+	if flights.isFull() {
+		flights.turn(now, flightKeeper{})
+	}
+	f := flights.add(arrival)
+	f.channel, f.from = message.Channel, message.From
+	f.departure, f.arrival = message.Departure, arrival
+	f.size = message.Size
+}
+
+// inOrder keeps a message behind those before it.
+func (m *Machine) inOrder(message *Message, arrival, now float64) float64 {
+	n := &m.network
+	if !n.ordered {
+		return arrival
+	}
+	ordered := n.order.behind(message.Channel, message.Departure, arrival, now)
+	if ordered > arrival {
+		n.disturbedUntil = later(n.disturbedUntil, ordered)
+	}
+	return ordered
 }
 
 // Overheads returns the time that a processor spends on sending and on receiving a
@@ -214,24 +271,27 @@ func (m *Machine) Overheads() (sending, receiving float64) {
 // HasOverheads reports whether either is above 0.
 func (m *Machine) HasOverheads() bool { return m.network.overheads }
 
-// Overhead returns the work that keeps a processor busy for that time. It is no part
-// of SerialTime, since one processor would not have it.
+// Overhead returns the work that keeps a processor busy for that time, to give to Run,
+// Submit or Resume. It is negative, which marks it as no part of SerialTime: one
+// processor would not have it.
 func (m *Machine) Overhead(processor int32, time float64) (work float64) {
-	work = time / m.accounts[processor].factor
-	m.work -= work
-	return work
+	return -time / m.accounts[processor].factor
 }
 
 // IsPlain reports whether all processors, present and to come, are Plain, and every
-// message between two of them costs one latency and nothing else.
+// message between two of them costs one latency and nothing else. A Move can end that.
 func (m *Machine) IsPlain() (latency float64, plain bool) {
-	return m.network.direct.fixed, m.network.flat && !m.network.overheads && m.stations == nil && m.spec.Processor.isPlain()
+	return m.network.direct.fixed, m.plain
 }
 
-// Warnings lists what the machine had to assume.
-func (m *Machine) Warnings() []string {
-	if m.topology == nil {
-		return nil
+// Warnings lists what the machine had to assume, or could not keep.
+func (m *Machine) Warnings() (warnings []string) {
+	if m.topology != nil {
+		warnings = slices.Clone(m.topology.Warnings)
 	}
-	return m.topology.Warnings
+	if l := m.lost; l.count > 0 {
+		warnings = append(warnings, fmt.Sprintf("%d pieces of work took no time, since they were too small to move the clock; the first needed %g at time %g. "+
+			"The clock has about 16 digits: start it nearer to 0, or shorten the run", l.count, l.need, l.at))
+	}
+	return warnings
 }

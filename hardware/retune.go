@@ -22,11 +22,15 @@ func (m *Machine) Retune(spec Spec) error {
 	if err != nil {
 		return err
 	}
-	m.retuned = m.retuned || !reflect.DeepEqual(spec.Network, m.spec.Network)
+	if !reflect.DeepEqual(spec.Network, m.spec.Network) || !reflect.DeepEqual(spec.Links, m.spec.Links) || spec.Defaults != m.spec.Defaults {
+		m.keepOrder()
+	}
+	m.fastestBeforeRetune = m.fastestFactor()
 	m.layout = changed
 	for i := range m.accounts {
 		a := &m.accounts[i]
-		if a.factor = spec.Processor.Factor; i < len(m.named) {
+		a.factor = spec.Processor.Factor
+		if i < len(m.named) {
 			a.factor = m.named[i].Factor
 		}
 		if factor, ok := factors[int32(i)]; ok {
@@ -57,7 +61,8 @@ func (m *Machine) takeNewFactors(spec *Spec) (map[int32]float64, error) {
 
 // structure is the spec without what Retune may change.
 func (s Spec) structure() Spec {
-	s.Processor.Factor, s.Baseline, s.Defaults = 0, "", Defaults{}
+	s.Processor.Factor = 0
+	s.Baseline, s.Defaults = "", Defaults{}
 	s.Processors, s.Links = append([]Processor{}, s.Processors...), slices.Clone(s.Links)
 	for i := range s.Processors {
 		s.Processors[i].Factor = 0

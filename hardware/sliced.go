@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/simsim-go/simsim/internal/base/heap"
+	"github.com/simsim-go/simsim/internal/base/pool"
 )
 
 // slack is the share of a turn by which work may overrun it, so that ten quanta
@@ -17,8 +18,9 @@ type slicedCPU struct {
 	ready   heap.Heap[*thread]
 	running heap.Heap[*thread] // by the end of the present slice
 	threads map[int32]*thread  // by LP, if LPs take the turns
-	unused  []*thread
+	pool    pool.Pointers[thread]
 	jobs    int
+	updated float64 // up to when the account has the waits of jobs with no core
 	age     uint64
 }
 
@@ -27,6 +29,7 @@ type thread struct {
 	jobs  []job
 	first int
 	age   uint64
+	slot  uint32
 
 	// While it runs: the slice's bounds, which leave out a switch before it.
 	booked, start float64
@@ -37,32 +40,39 @@ type thread struct {
 
 func (t *thread) job() *job { return &t.jobs[t.first] }
 
+func (c *slicedCPU) waitedSince(now float64) float64 {
+	return (now - c.updated) * float64(c.jobs-len(c.running))
+}
+
+// catchUp comes before any change of the jobs.
+func (c *slicedCPU) catchUp(now float64) {
+	c.account().waited += c.waitedSince(now)
+	c.updated = now
+}
+
 func (c *slicedCPU) submit(j job, now float64) {
+	c.catchUp(now)
 	c.jobs++
 	if t := c.threads[j.lp]; t != nil {
 		t.jobs = append(t.jobs, j)
 		return
 	}
 	t := c.newThread(j)
-	switch {
-	case len(c.running) < c.Cores:
+	if len(c.running) < c.Cores {
 		c.dispatch(t, now, false)
-	case c.preempt(j.priority, now):
+	} else if victim := c.victim(j.priority, now); victim >= 0 {
+		c.preempt(victim, now)
 		c.dispatch(t, now, true)
-	default:
+	} else {
 		c.enqueue(t)
 	}
 }
 
 func (c *slicedCPU) newThread(j job) *thread {
-	var t *thread
-	if last := len(c.unused) - 1; last >= 0 {
-		t, c.unused = c.unused[last], c.unused[:last]
-	} else {
-		t = new(thread)
-	}
+	t, slot := c.pool.Take()
 	c.age++
-	t.jobs, t.first, t.age = append(t.jobs[:0], j), 0, c.age
+	t.jobs, t.first = append(t.jobs[:0], j), 0
+	t.age, t.slot = c.age, slot
 	if c.Discipline == RoundRobin && c.Turns == "lp" {
 		if c.threads == nil {
 			c.threads = map[int32]*thread{}
@@ -80,11 +90,11 @@ func (c *slicedCPU) enqueue(t *thread) {
 	}
 }
 
-// preempt frees the core of the youngest job of the lowest priority, if that is
-// below the given one.
-func (c *slicedCPU) preempt(priority, now float64) bool {
+// victim returns the index of the youngest running job of the lowest priority, if a job
+// of the given priority may take its core; else -1.
+func (c *slicedCPU) victim(priority, now float64) int {
 	if c.Discipline != Priority || c.Preemptive == nil || !*c.Preemptive {
-		return false
+		return -1
 	}
 	victim := -1
 	for i, slot := range c.running {
@@ -93,16 +103,16 @@ func (c *slicedCPU) preempt(priority, now float64) bool {
 			victim, priority = i, own
 		}
 	}
-	if victim < 0 {
-		return false
-	}
+	return victim
+}
+
+func (c *slicedCPU) preempt(victim int, now float64) {
 	t := c.running[victim].Value
 	c.running[victim].Key = math.Inf(-1)
 	c.running.Reorder()
 	c.running.Pop()
 	c.settle(t, now, max(0, c.profile.between(t.start, now)))
 	c.enqueue(t)
-	return true
 }
 
 // dispatch starts a thread's turn on a free core.
@@ -118,11 +128,14 @@ func (c *slicedCPU) dispatch(t *thread, now float64, switched bool) {
 	c.slice(t, now)
 }
 
+func (c *slicedCPU) slackOf(t *thread) float64 { return slack * c.Quantum * min(1, t.job().weight) }
+
 // slice runs a thread until its work or its turn ends.
 func (c *slicedCPU) slice(t *thread, start float64) {
 	t.start, t.rate = start, c.rate(c.jobs)
 	t.length = t.job().need / t.rate
-	if t.finishes = t.length <= t.turn+slack*c.Quantum; !t.finishes {
+	t.finishes = t.length <= t.turn+c.slackOf(t)
+	if !t.finishes {
 		t.length = t.turn
 	}
 	c.running.Push(c.profile.end(start, t.length), t.age, t)
@@ -130,10 +143,17 @@ func (c *slicedCPU) slice(t *thread, start float64) {
 
 // settle books a slice that ends now, after that much time at full speed.
 func (c *slicedCPU) settle(t *thread, now, length float64) {
-	c.account().busy += now - t.booked
+	a := c.account()
+	a.busy += now - t.booked
+	a.waited += t.switching(now)
 	t.booked, t.turn = now, t.turn-length
-	t.job().need = max(0, t.job().need-float64(length*t.rate))
+	j, done := t.job(), float64(length*t.rate)
+	j.done += done
+	j.need = max(0, j.need-done)
 }
+
+// switching is the part of the slice so far in which the core was busy and the job still waited.
+func (t *thread) switching(now float64) float64 { return max(0, min(now, t.start)-t.booked) }
 
 func (c *slicedCPU) next() float64 {
 	if len(c.running) == 0 {
@@ -143,12 +163,13 @@ func (c *slicedCPU) next() float64 {
 }
 
 func (c *slicedCPU) advance(now float64) {
-	for c.next() <= now {
+	c.catchUp(now)
+	for c.next() <= now && c.refusal == nil {
 		t := c.running.Pop().Value
 		c.settle(t, now, t.length)
 		alive := !t.finishes || c.resume(t.job(), now) || c.dropJob(t)
 		switch {
-		case alive && t.turn > slack*c.Quantum:
+		case alive && t.turn > c.slackOf(t):
 			c.slice(t, now)
 			continue
 		case alive:
@@ -167,9 +188,10 @@ func (c *slicedCPU) advance(now float64) {
 func (c *slicedCPU) dropJob(t *thread) bool {
 	c.jobs--
 	lp := t.job().lp
-	if t.first++; t.first == len(t.jobs) {
+	t.first++
+	if t.first == len(t.jobs) {
 		delete(c.threads, lp)
-		c.unused = append(c.unused, t)
+		c.pool.Release(t.slot)
 		return false
 	}
 	if 2*t.first >= len(t.jobs) {
@@ -199,11 +221,29 @@ func (c *slicedCPU) remaining(now float64) float64 {
 	return max(0, sum)
 }
 
+func (c *slicedCPU) addProgress(s *Statement) {
+	if c.jobs == 0 {
+		return
+	}
+	now := later(s.until, c.updated)
+	p := s.of(c.index)
+	p.waited += c.waitedSince(now)
+	inSlice := make(map[*job]float64, len(c.running))
+	for _, slot := range c.running {
+		t := slot.Value
+		p.busy += now - t.booked
+		p.waited += t.switching(now)
+		inSlice[t.job()] = max(0, c.profile.between(t.start, now)) * t.rate
+	}
+	c.eachJob(func(j *job) { s.addWork(j.work, (j.done+inSlice[j])/j.whole) })
+}
+
 // reweigh takes effect from each thread's next turn.
 func (c *slicedCPU) reweigh(lp int32, weight, _ float64) {
 	c.eachJob(func(j *job) {
 		if j.lp == lp {
 			j.weight = weight
+			c.checkTurns(j)
 		}
 	})
 }

@@ -1,7 +1,9 @@
 package hardware
 
 import (
+	"errors"
 	"fmt"
+	"math"
 
 	"github.com/simsim-go/simsim/internal/conf/input"
 )
@@ -20,9 +22,12 @@ type station struct {
 
 	booked  []*bookedCPU
 	current *bookedCPU // the one that has the present handler
-	covered float64    // the time with any job present, at a delay station
+	// A delay station has had a job present since coveredFrom, and before for the time covered.
+	covered, coveredFrom float64
 
 	held []scheduler
+	// refusal is why a job cannot be served, until a call can return it.
+	refusal error
 }
 
 // scheduler is a CPU whose jobs end at times that later arrivals can change.
@@ -36,6 +41,8 @@ type scheduler interface {
 	// remaining is the time that the jobs present need at full speed.
 	remaining(now float64) float64
 	reweigh(lp int32, weight, now float64)
+	// addProgress adds what has happened since the last change.
+	addProgress(s *Statement)
 }
 
 // job is the work of one handler.
@@ -43,9 +50,11 @@ type job struct {
 	id uint32
 	lp int32
 	share
-	arrived float64
-	need    float64 // of its present piece of work, in time at full speed
-	needed  float64 // of all its pieces so far
+	// Of its present piece: the work, which is 0 for an overhead, and in time at full speed
+	// the whole, what is done and what it still needs. The last two are kept apart, since
+	// either may be too small to show in the whole.
+	work              float64
+	whole, done, need float64
 }
 
 func (s Settings) check() error {
@@ -76,33 +85,40 @@ func newStation(m *Machine, index int32, settings Settings) *station {
 		case RoundRobin, Priority:
 			s.held = append(s.held, &slicedCPU{station: s})
 		default:
-			s.class, s.booked = Booked, append(s.booked, &bookedCPU{})
+			s.class = Booked
+			s.booked = append(s.booked, &bookedCPU{})
 		}
 	}
 	m.holds = m.holds || s.class == Held
+	m.parallel = m.parallel || s.isParallel()
 	return s
+}
+
+// isParallel reports whether the station books several jobs for one time.
+func (s *station) isParallel() bool {
+	return s.class == Booked && (s.Discipline == Delay || s.Cores*s.CPUs > 1)
 }
 
 func (s *station) account() *Account { return &s.machine.accounts[s.index] }
 
-func (s *station) utilisation(makespan float64) float64 {
+func (s *station) utilisation(busy, until float64) float64 {
 	if s.Discipline == Delay {
-		return s.covered / makespan
+		return (s.covered + max(0, min(s.account().free, until)-s.coveredFrom)) / until
 	}
-	return s.account().busy / (float64(s.Cores*s.CPUs) * makespan)
+	return busy / (float64(s.Cores*s.CPUs) * until)
 }
 
 // Submit gives a Held processor the first work of a job.
 func (m *Machine) Submit(processor, lp int32, id uint32, work, now float64) error {
+	m.now = now
 	s := m.stations[processor]
-	j := job{id: id, lp: lp, share: m.shareOf(lp), arrived: now}
-	s.charge(&j, work)
-	if s.Discipline == RoundRobin && j.need > maxTurns*s.Quantum*j.weight {
-		return fmt.Errorf("work of %g takes more than %g turns of %g; use a larger quantum, or discipline sharing", work, maxTurns, s.Quantum*j.weight)
+	j := job{id: id, lp: lp, share: m.shareOf(lp)}
+	s.beginPiece(&j, work, now)
+	s.checkWeight(j.weight)
+	if s.refusal != nil {
+		return s.refusal
 	}
-	if err := s.checkWeight(j.weight); err != nil {
-		return err
-	}
+	s.account().jobs++
 	least := s.held[0]
 	for _, cpu := range s.held[1:] {
 		if cpu.present() < least.present() {
@@ -110,58 +126,83 @@ func (m *Machine) Submit(processor, lp int32, id uint32, work, now float64) erro
 		}
 	}
 	least.submit(j, now)
-	s.arm()
-	return nil
+	return s.arm()
 }
 
-func (s *station) checkWeight(weight float64) error {
+func (s *station) refuse(format string, args ...any) {
+	if s.refusal == nil {
+		s.refusal = fmt.Errorf(format, args...)
+	}
+}
+
+func (s *station) checkWeight(weight float64) {
 	if weight != 1 && s.Discipline == Sharing && s.Cores > 1 {
-		return fmt.Errorf("a weight of %g needs one core under sharing, not %d; use cpus instead of cores", weight, s.Cores)
+		s.refuse("a weight of %g needs one core under sharing, not %d; use cpus instead of cores", weight, s.Cores)
 	}
-	return nil
 }
 
-func (s *station) charge(j *job, work float64) {
-	s.machine.work += work
-	j.need = work * s.account().factor
-	j.needed += j.need
+func (s *station) checkTurns(j *job) {
+	if s.Discipline == RoundRobin && j.need > maxTurns*s.Quantum*j.weight {
+		s.refuse("work of %g takes more than %g turns of %g; use a larger quantum, or discipline sharing", j.need/s.account().factor, maxTurns, s.Quantum*j.weight)
+	}
 }
 
-// resume hands a job whose work has ended to the kernel, and reports whether it
-// has more.
+// beginPiece gives a job its next piece of work.
+func (s *station) beginPiece(j *job, work, now float64) {
+	j.work = later(work, 0)
+	j.whole = math.Abs(work) * s.account().factor
+	j.done, j.need = 0, j.whole
+	switch end := now + j.need; {
+	case math.IsInf(end, 1):
+		s.refuse("its work of %g ends beyond the largest time", math.Abs(work))
+	case end == now:
+		s.machine.lost.note(j.need, now)
+	}
+	s.checkTurns(j)
+}
+
+// resume hands a job whose piece of work has ended to the kernel, and reports whether it
+// has another.
 func (s *station) resume(j *job, now float64) bool {
-	if work := s.machine.client.Resume(j.id, now); work > 0 {
-		s.charge(j, work)
-		return true
+	s.machine.served += j.work
+	work := s.machine.client.Resume(j.id, now)
+	if work == 0 {
+		s.account().free = now
+		return false
 	}
-	a := s.account()
-	a.jobs++
-	a.waited += max(0, now-j.arrived-j.needed)
-	a.free = now
-	return false
+	s.beginPiece(j, work, now)
+	return true
 }
 
-func (s *station) arm() {
-	next := s.held[0].next()
-	for _, cpu := range s.held[1:] {
-		next = min(next, cpu.next())
+// arm asks to be woken at the next change, and returns any refusal.
+func (s *station) arm() error {
+	next := math.Inf(1)
+	for _, cpu := range s.held {
+		due := cpu.next()
+		if !(due <= math.MaxFloat64) && cpu.present() > 0 && s.refusal == nil {
+			s.refusal = errors.New("the work on its processor ends beyond the largest time")
+		}
+		next = min(next, due)
 	}
-	s.machine.client.WakeAt(s.index, next)
+	if s.refusal == nil {
+		s.machine.client.WakeAt(s.index, next)
+	}
+	return s.refusal
 }
 
-func (s *station) wake(now float64) {
+func (s *station) wake(now float64) error {
 	for _, cpu := range s.held {
 		cpu.advance(now)
 	}
-	s.arm()
+	return s.arm()
 }
 
 func (s *station) reweigh(lp int32, weight, now float64) error {
 	for _, cpu := range s.held {
 		cpu.reweigh(lp, weight, now)
 	}
-	s.arm()
-	return s.checkWeight(weight)
+	s.checkWeight(weight)
+	return s.arm()
 }
 
 func (s *station) backlog(now float64) (time float64, jobs int) {

@@ -155,7 +155,7 @@ func (p *Plugin) abortAfter(ctx context.Context) (release func()) {
 
 // blame names the plugin in an error that is not the input's.
 func (p *Plugin) blame(err error) error {
-	if failure, ok := errors.AsType[*kernel.Failure](err); ok && failure.Stack != "" {
+	if failure, ok := errors.AsType[*kernel.Failure](err); ok && failure.Stack != "" && failure.LP == "" {
 		return fmt.Errorf("plugin %s: %w\n\n%s", p.label, err, failure.Stack)
 	}
 	return fmt.Errorf("plugin %s: %w", p.label, err)

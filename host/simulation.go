@@ -8,7 +8,9 @@ import (
 	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/tree"
+	"github.com/simsim-go/simsim/internal/sim/calls"
 	"github.com/simsim-go/simsim/internal/sim/engine"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
 	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
@@ -42,7 +44,7 @@ func (p *Plugin) Open(ctx context.Context, cfg *config.Config) (*Simulation, err
 		return nil, err
 	}
 	if s.placement == InHost {
-		s.engine = &engine.Engine{Plugin: p.conn, Network: network}
+		s.engine = calls.NewEngine(p.conn, network)
 	}
 	if _, err := engine.Open.Call(s, engine.Opening{Setup: s.setup}); err != nil {
 		return nil, err
@@ -95,12 +97,12 @@ func (s *Simulation) Restart() error {
 func (s *Simulation) Finish(ctx context.Context) (*Result, error) {
 	defer s.plugin.abortAfter(ctx)()
 	for {
-		status, err := engine.Advance.Call(s, engine.Horizon{})
+		status, err := engine.Advance.Call(s, kernel.Unbounded)
 		switch {
 		case err != nil:
 			return nil, err
-		case status.Fault != nil:
-			return nil, errors.Join(s.plugin.blame(status.Fault), ctx.Err())
+		case status.Failure != nil:
+			return nil, errors.Join(s.plugin.blame(status.Failure), ctx.Err())
 		case status.Stopped != "":
 			return s.Result()
 		case ctx.Err() != nil:

@@ -10,6 +10,7 @@ import (
 
 	"github.com/simsim-go/simsim/internal/conf/tree"
 	"github.com/simsim-go/simsim/internal/sim/engine"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/dist"
 	"github.com/simsim-go/simsim/sdk/internal/bridge"
@@ -277,7 +278,7 @@ func TestASteadyRunAllocatesNothingAndKeepsNothing(t *testing.T) {
 		var before, after runtime.MemStats
 		for i, stats := range []*runtime.MemStats{&before, &after} {
 			if err == nil {
-				err = run.Kernel.Run(engine.Horizon{Events: new(uint64(i+1) * 200_000)}.Kernel())
+				err = run.Kernel.Run(kernel.UpTo(uint64(i+1) * 200_000))
 			}
 			runtime.ReadMemStats(stats)
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
 
+	"github.com/simsim-go/simsim/internal/sim/calls"
 	"github.com/simsim-go/simsim/internal/sim/engine"
 	"github.com/simsim-go/simsim/internal/sim/kernel"
 	"github.com/simsim-go/simsim/internal/sim/wire"
@@ -71,7 +72,7 @@ func (s *server) Session(stream wire.Plugin_SessionServer) error {
 	// go-plugin has swapped these for a relay that loses the last words of a crash.
 	os.Stdout, os.Stderr = s.stdout, s.stderr
 	session := session{stream: stream, backend: &backend{plugin: s.plugin}}
-	session.engine.Plugin = session.backend
+	session.engine = calls.NewEngine(session.backend, nil)
 	defer session.backend.drop()
 	defer session.closeRing()
 	for {
@@ -92,7 +93,7 @@ type session struct {
 	stream  wire.PluginStream
 	ring    *ring.End
 	backend *backend
-	engine  engine.Engine
+	engine  *engine.Engine
 
 	announced int // the kinds that the host knows
 	actions   kernel.Actions
@@ -110,7 +111,7 @@ func (s *session) reply(request *wire.Request) *wire.Reply {
 	}
 	result, err := s.engine.Call(call.GetMethod(), call.GetJson())
 	if call.GetMethod() == string(wire.Build) && err == nil { // the kernel is in the host
-		s.engine, s.announced = engine.Engine{Plugin: s.backend}, 0
+		s.engine, s.announced = calls.NewEngine(s.backend, nil), 0
 		s.backend.AnswerWith(s)
 	}
 	return &wire.Reply{Body: &wire.Reply_Answer{Answer: wire.NewAnswer(result, err)}}

@@ -8,7 +8,9 @@ import (
 	"testing"
 
 	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/sim/calls"
 	"github.com/simsim-go/simsim/internal/sim/engine"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
 	"github.com/simsim-go/simsim/internal/sim/wire"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/internal/bridge"
@@ -32,7 +34,7 @@ func Run(t testing.TB, p *sdk.Plugin, config string, settings ...string) *Result
 // Try is Run for a test that expects an error, or has no testing.TB.
 func Try(p *sdk.Plugin, config string, settings ...string) (*Result, error) {
 	return with(p, config, settings, func(e *engine.Engine) (*Result, error) {
-		if err := advance(e, engine.Horizon{}); err != nil {
+		if err := advance(e, kernel.Unbounded); err != nil {
 			return nil, err
 		}
 		result, err := e.Result()
@@ -51,18 +53,18 @@ func Solve(p *sdk.Plugin, config string, settings ...string) (sdk.Solution, erro
 // View returns the model's view after that many events.
 func View(p *sdk.Plugin, events uint64, config string, settings ...string) (sdk.View, error) {
 	return with(p, config, settings, func(e *engine.Engine) (sdk.View, error) {
-		if err := advance(e, engine.Horizon{Events: &events}); err != nil {
+		if err := advance(e, kernel.UpTo(events)); err != nil {
 			return sdk.View{}, err
 		}
 		return wire.Draw.Call(e, e.Moment())
 	})
 }
 
-func advance(e *engine.Engine, h engine.Horizon) error {
+func advance(e *engine.Engine, h kernel.Horizon) error {
 	for {
-		status := e.Run(h.Kernel())
-		if status.Fault != nil {
-			return status.Fault
+		status := e.Run(h)
+		if status.Failure != nil {
+			return status.Failure
 		}
 		if !status.Sliced {
 			return nil
@@ -85,7 +87,7 @@ func open(p *sdk.Plugin, text string, settings []string) (*engine.Engine, *confi
 	if err != nil {
 		return nil, nil, err
 	}
-	e := &engine.Engine{Plugin: bridge.Backend(p)}
+	e := calls.NewEngine(bridge.Backend(p), nil)
 	description, err := wire.Describe.Call(e, wire.None{})
 	if err != nil {
 		return nil, nil, err

@@ -11,6 +11,7 @@ import (
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/internal/host/terminal"
+	"github.com/simsim-go/simsim/internal/sim/engine"
 	"github.com/simsim-go/simsim/internal/sim/inspect"
 	"github.com/simsim-go/simsim/internal/sim/trace"
 	"github.com/simsim-go/simsim/internal/sim/wire"
@@ -82,7 +83,7 @@ func printValue(ctx context.Context, c *Console, expression string) error {
 }
 
 // paged prints one page of a list.
-func paged[T any](c *Console, list wire.Method[inspect.Range, inspect.Page[T]], argument, what string, header []string, row func(place int, item *T) []string) error {
+func paged[T any](c *Console, list engine.Method[inspect.Range, inspect.Page[T]], argument, what string, header []string, row func(place int, item *T) []string) error {
 	number, err := ordinal(argument, 1)
 	if err != nil {
 		return err

@@ -6,6 +6,7 @@ import (
 
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/host/debugger"
+	"github.com/simsim-go/simsim/internal/sim/engine"
 	"github.com/simsim-go/simsim/internal/sim/inspect"
 	"github.com/simsim-go/simsim/internal/sim/wire"
 	"github.com/simsim-go/simsim/viz/view"
@@ -101,7 +102,7 @@ func (s *server) frame(at focus) (*frame, error) {
 }
 
 // part makes a call whose failure leaves the rest of the frame standing.
-func part[In, Out any](f *frame, session *debugger.Session, method wire.Method[In, Out], in In) Out {
+func part[In, Out any](f *frame, session *debugger.Session, method engine.Method[In, Out], in In) Out {
 	out, err := method.Call(session, in)
 	if err != nil && f.Problem == "" {
 		f.Problem = err.Error()

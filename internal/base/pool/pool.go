@@ -26,3 +26,21 @@ func (p *Pool[T]) Clear(slot uint32) {
 	p.Slots[slot] = *new(T)
 	p.unused = append(p.unused, slot)
 }
+
+// Len counts the slots in use.
+func (p *Pool[T]) Len() int { return len(p.Slots) - len(p.unused) }
+
+// Pointers is a Pool for values that others point at, and that so must not move.
+type Pointers[T any] struct{ pool Pool[*T] }
+
+// Take returns a value, which holds what was left in it, and its slot for Release.
+func (p *Pointers[T]) Take() (*T, uint32) {
+	slot := p.pool.Take()
+	if p.pool.Slots[slot] == nil {
+		p.pool.Slots[slot] = new(T)
+	}
+	return p.pool.Slots[slot], slot
+}
+
+// Release gives a slot back.
+func (p *Pointers[T]) Release(slot uint32) { p.pool.Release(slot) }

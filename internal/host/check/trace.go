@@ -12,6 +12,7 @@ import (
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/sim/engine"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
 	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
@@ -46,12 +47,12 @@ func record(ctx context.Context, p *host.Plugin, cfg *config.Config, how plan) (
 		if how.inspected {
 			horizon = min(how.events, 2*uint64(len(t.events))+1)
 		}
-		part, err := engine.Record.Call(s, engine.Horizon{Events: &horizon})
+		part, err := engine.Record.Call(s, kernel.UpTo(horizon))
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
-		if part.Status.Fault != nil {
-			return nil, part.Status.Fault
+		if part.Status.Failure != nil {
+			return nil, part.Status.Failure
 		}
 		t.events = append(t.events, part.Events...)
 		overdue := how.budget > 0 && time.Since(began) > how.budget && len(t.events) >= shortEvents

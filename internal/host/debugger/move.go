@@ -47,7 +47,7 @@ func (s *Session) Goto(ctx context.Context, event uint64) (Outcome, error) {
 
 // UntilTime goes to the last event that is no later than a time.
 func (s *Session) UntilTime(ctx context.Context, time float64) (Outcome, error) {
-	return s.move(ctx, inspect.Move{Events: Endless, Time: time}, time < s.at.Time)
+	return s.move(ctx, inspect.Move{Events: Endless, Time: time}, time < s.at.Reached)
 }
 
 // UntilLP goes to the next event of the LP with that name or number.
@@ -125,9 +125,9 @@ func (s *Session) move(ctx context.Context, m inspect.Move, fromStart bool) (out
 	}
 	switch {
 	case s.plugin.Broken():
-		err = s.survive(ctx, err)
-	case err == nil && s.at.Fault != nil:
-		err = s.retreat(ctx)
+		err = s.locateCrash(ctx, err)
+	case err == nil && s.at.Failure != nil:
+		err = s.returnBeforeFailure(ctx)
 	case err == nil && s.options.Record && !s.at.Captured && s.spent < 200*time.Millisecond && !outcome.Paused:
 		err = s.RecallPayload(context.WithoutCancel(ctx))
 	}
@@ -175,14 +175,14 @@ func (s *Session) advance(ctx context.Context, m inspect.Move) (outcome Outcome,
 		if err != nil {
 			return outcome, err
 		} else if s.plugin.Broken() {
-			return outcome, errors.New(cmp.Or(moved.Fault, &noFault).Message)
+			return outcome, errors.New(cmp.Or(moved.Failure, &pluginEnded).Message)
 		}
 		s.at, s.spent = moved, s.spent+time.Since(began)
 		copy(m.Points, moved.Points)
 		outcome.Divergence = cmp.Or(outcome.Divergence, s.ledger.check(&moved))
 		outcome.Hit = cmp.Or(moved.Hit, outcome.Hit)
 		blocked := !moved.Sliced && moved.Events < leg.Events
-		if moved.Fault != nil || moved.Stopped != "" || (moved.Hit != nil && !m.Scan) || blocked || moved.Events >= m.Events {
+		if moved.Failure != nil || moved.Stopped != "" || (moved.Hit != nil && !m.Scan) || blocked || moved.Events >= m.Events {
 			return outcome, nil
 		}
 		if s.Between != nil {
@@ -218,6 +218,9 @@ func (s *Session) again(ctx context.Context, record bool, prepare func() error) 
 		return errors.New(s.narrow(ctx, outcome.Divergence).String())
 	case was.Stopped != "" && s.at.Stopped == "": // the hardware had gone on to finish its jobs
 		m.Events = Endless
+		_, err = s.advance(ctx, m)
+	case was.Reached > s.at.Reached && !was.Sliced: // the move had been to a time
+		m.Events, m.Time = Endless, was.Reached
 		_, err = s.advance(ctx, m)
 	}
 	return err

@@ -11,6 +11,7 @@ import (
 	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/sim/inspect"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
 	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
@@ -38,7 +39,7 @@ type Session struct {
 	at        inspect.Moved
 	spent     time.Duration // on moves since the run was built
 	replaying bool
-	fault     *Fault
+	fault     *kernel.Failure
 	ledger    ledger
 
 	points   []inspect.Point
@@ -120,8 +121,9 @@ type Status struct {
 	// Reach is the furthest event that the session has been to.
 	Reach     uint64 `json:"reach"`
 	Replaying bool   `json:"replaying"`
-	// Fault is the failure that the last move ran into.
-	Fault *Fault `json:"fault"`
+	// Fault is the failure that the last move ran into. The session stands just before its
+	// Event, which is 0 for an LP's start and for a crash that did not come again.
+	Fault *kernel.Failure `json:"fault"`
 }
 
 // Status tells where the session stands.

@@ -62,8 +62,8 @@ func TestPointsHitTheSameEventsInBothDirections(t *testing.T) {
 			{inspect.Point{Expression: `payload % 4 == 0`}, []uint64{7, 8, 15, 16}},
 			{inspect.Point{Expression: `lp == "pong" && from == 0 && event < 4`}, []uint64{1, 3}},
 			{inspect.Point{Expression: `state.serves && payload == 3 && processor == "p0" && backlog == 1`}, []uint64{6}},
-			{inspect.Point{Expression: `metrics.network.messages == 5 || metrics["makespan"] == 18`}, []uint64{4, 9}},
-			{inspect.Point{Expression: `int(metrics.makespan / 15)`, Watch: true}, []uint64{8, 15}},
+			{inspect.Point{Expression: `metrics.network.messages == 5 || metrics["makespan"] == 17`}, []uint64{5, 9}},
+			{inspect.Point{Expression: `int(metrics.makespan / 15)`, Watch: true}, []uint64{8, 16}},
 		} {
 			s.DeleteAll()
 			must(s.AddPoint(c.point))

@@ -92,6 +92,7 @@ func TestAChromeTraceHasWholeArrowsAndNoOverlaps(t *testing.T) {
 		tracks, free, open := map[int]string{}, map[int]float64{}, map[int]bool{}
 		var events int
 		var busy float64
+		result := must(s.Result())
 		for _, e := range file.TraceEvents {
 			switch {
 			case e.Name == "thread_name":
@@ -103,7 +104,7 @@ func TestAChromeTraceHasWholeArrowsAndNoOverlaps(t *testing.T) {
 			case e.Ph == "f":
 				delete(open, e.ID)
 			case e.Cat == "compute":
-				free[e.Tid], busy = e.Ts+e.Dur, busy+e.Dur/1e6
+				free[e.Tid], busy = e.Ts+e.Dur, busy+max(0, min(e.Dur/1e6, result.Makespan-e.Ts/1e6))
 			case e.Cat == "receive", e.Cat == "timer":
 				events++
 			}
@@ -111,7 +112,7 @@ func TestAChromeTraceHasWholeArrowsAndNoOverlaps(t *testing.T) {
 		if events != 300 || len(open) > 0 || tracks[1] != "a" || tracks[2] != "b" || (len(tracks) == 2) != (discipline == "fifo") {
 			t.Errorf("%s: %d events, %d loose arrows, tracks %v", discipline, events, len(open), tracks)
 		}
-		if uses := must(s.Result()).Processors; discipline == "fifo" && math.Abs(busy-uses[0].Busy-uses[1].Busy) > 1e-6 {
+		if uses := result.Processors; discipline == "fifo" && math.Abs(busy-uses[0].Busy-uses[1].Busy) > 1e-6 {
 			t.Errorf("the slices last %g, but the processors report %+v", busy, uses)
 		}
 	}

@@ -12,24 +12,6 @@ import (
 // the host can show progress, pause, and tell a long run from a hung one.
 const Slice = 100 * time.Millisecond
 
-// Horizon is how far to advance; nil is no bound.
-type Horizon struct {
-	Events *uint64
-	Time   *float64
-}
-
-// Kernel converts the horizon.
-func (h Horizon) Kernel() kernel.Horizon {
-	bound := kernel.Unbounded
-	if h.Events != nil {
-		bound.Events = *h.Events
-	}
-	if h.Time != nil {
-		bound.Time = *h.Time
-	}
-	return bound
-}
-
 // Status is where a run stands.
 type Status struct {
 	Events      uint64
@@ -38,12 +20,12 @@ type Status struct {
 	// Stopped is why the run has ended, or "".
 	Stopped kernel.Reason
 	// Sliced says that the call may have ended short of its horizon.
-	Sliced bool
-	Fault  *kernel.Fault
+	Sliced  bool
+	Failure *kernel.Failure
 }
 
 // Advance runs up to a horizon, for one Slice at most.
-var Advance = Define("advance", func(e *Engine, h Horizon) (Status, error) { return e.Run(h.Kernel()), nil })
+var Advance = NewMethod("advance", func(e *Engine, h kernel.Horizon) (Status, error) { return e.Run(h), nil })
 
 // Run is Advance, for other calls to build on.
 func (e *Engine) Run(h kernel.Horizon) Status {
@@ -61,7 +43,8 @@ func (e *Engine) Run(h kernel.Horizon) Status {
 		<-fired
 		k.Interrupt(false)
 	}
-	if status.Fault, _ = errors.AsType[*kernel.Fault](err); status.Fault == nil {
+	status.Failure, _ = errors.AsType[*kernel.Failure](err)
+	if status.Failure == nil {
 		status.Stopped = k.Stopped()
 	}
 	return status

@@ -18,7 +18,7 @@ import (
 // Version names the behaviour of the kernel, the hardware and every engine call.
 // Raise it in each release that changes any of them: a plugin that carries
 // another version then runs under the host's kernel.
-const Version = "1"
+const Version = "2"
 
 // Plugin is where the handlers are.
 type Plugin interface {
@@ -32,6 +32,7 @@ type Plugin interface {
 // Engine holds the present run of one plugin.
 type Engine struct {
 	Plugin Plugin
+	Table  Table
 	// Kernel is nil until Open.
 	Kernel *kernel.Kernel
 	Setup  Setup
@@ -49,19 +50,40 @@ type Tool interface{ Close() error }
 
 const prefix = "kernel."
 
-var calls = map[string]func(*Engine, []byte) ([]byte, error){}
+// Method is a call that needs an open run, with what carries it out. An engine answers
+// it once it stands in the table of package calls.
+type Method[In, Out any] struct {
+	wire.Method[In, Out]
+	handle func(*Engine, In) (Out, error)
+}
 
-// Define adds a call that needs an open run. Use it in a package-level variable
-// of a package that both the host and the SDK link.
-func Define[In, Out any](name string, handle func(*Engine, In) (Out, error)) wire.Method[In, Out] {
-	method := wire.Method[In, Out](prefix + name)
-	calls[string(method)] = func(e *Engine, argument []byte) ([]byte, error) {
-		if e.Kernel == nil {
-			return nil, fmt.Errorf("%s: no run is open", method)
-		}
-		return method.Serve(argument, func(in In) (Out, error) { return handle(e, in) })
+// NewMethod names a call.
+func NewMethod[In, Out any](name string, handle func(*Engine, In) (Out, error)) Method[In, Out] {
+	return Method[In, Out]{wire.Method[In, Out](prefix + name), handle}
+}
+
+func (m Method[In, Out]) name() string { return string(m.Method) }
+
+func (m Method[In, Out]) serve(e *Engine, argument []byte) ([]byte, error) {
+	return m.Serve(argument, func(in In) (Out, error) { return m.handle(e, in) })
+}
+
+// AnyMethod is a Method of any types.
+type AnyMethod interface {
+	name() string
+	serve(e *Engine, argument []byte) ([]byte, error)
+}
+
+// Table finds methods by name.
+type Table map[string]AnyMethod
+
+// NewTable lists methods.
+func NewTable(methods ...AnyMethod) Table {
+	table := Table{}
+	for _, m := range methods {
+		table[m.name()] = m
 	}
-	return method
+	return table
 }
 
 // Call carries out an engine call, or passes any other to the plugin.
@@ -71,10 +93,12 @@ func (e *Engine) Call(method string, argument []byte) ([]byte, error) {
 		return Open.Serve(argument, e.open)
 	case !strings.HasPrefix(method, prefix):
 		return e.Plugin.Call(method, argument)
-	case calls[method] == nil:
+	case e.Table[method] == nil:
 		return nil, wire.ErrUnknownMethod
+	case e.Kernel == nil:
+		return nil, fmt.Errorf("%s: no run is open", method)
 	}
-	return calls[method](e, argument)
+	return e.Table[method].serve(e, argument)
 }
 
 // Setup is the part of a config that decides a run.
@@ -109,7 +133,7 @@ func (e *Engine) open(o Opening) (none wire.None, err error) {
 	for _, tool := range e.Tools {
 		_ = tool.Close() // its run is over, and nobody is left to tell
 	}
-	*e = Engine{Plugin: e.Plugin, Network: e.Network, Tools: map[string]Tool{}}
+	*e = Engine{Plugin: e.Plugin, Network: e.Network, Table: e.Table, Tools: map[string]Tool{}}
 	if e.Setup, err = schema.Read[Setup](SetupSchema, o.Setup, "", tree.Pos{}); err != nil {
 		return none, err
 	}
@@ -129,7 +153,7 @@ func (e *Engine) open(o Opening) (none wire.None, err error) {
 		return none, err
 	}
 	e.Kernel = k
-	e.Plugin.AnswerWith(oracle{k})
+	e.Plugin.AnswerWith(oracle{k, k.Names().Len()})
 	return none, nil
 }
 

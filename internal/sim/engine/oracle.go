@@ -32,7 +32,11 @@ func checkDeclared(processors []hardware.Processor) error {
 
 // oracle answers a plugin's questions about the hardware. It stays silent once
 // events have run, since under batching it would then lag behind the handlers.
-type oracle struct{ kernel *kernel.Kernel }
+type oracle struct {
+	kernel *kernel.Kernel
+	// lps counts those of the build. Whether the kernel has seen a spawn yet depends on the batches.
+	lps int
+}
 
 func (o oracle) Call(method string, argument []byte) ([]byte, error) {
 	m := o.kernel.Machine()
@@ -58,8 +62,8 @@ func (o oracle) Call(method string, argument []byte) ([]byte, error) {
 }
 
 func (o oracle) check(lp int32) error {
-	if lp < 0 || int(lp) >= o.kernel.Names().Len() {
-		return fmt.Errorf("it asks about LP %d, which does not exist", lp)
+	if lp < 0 || int(lp) >= o.lps {
+		return fmt.Errorf("it asks about LP %d, which does not exist as the run begins", lp)
 	}
 	return nil
 }

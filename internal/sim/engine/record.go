@@ -19,7 +19,7 @@ type Recording struct {
 }
 
 // Record is Advance, and lists the events. A run that uses it must do so from its start.
-var Record = Define("record", func(e *Engine, h Horizon) (Recording, error) {
+var Record = NewMethod("record", func(e *Engine, h kernel.Horizon) (Recording, error) {
 	r, _ := e.Tools["record"].(*eventRecorder)
 	if r == nil {
 		r = &eventRecorder{kernel: e.Kernel, causes: map[uint64]uint64{}}
@@ -27,12 +27,12 @@ var Record = Define("record", func(e *Engine, h Horizon) (Recording, error) {
 		e.Kernel.Observe(r)
 	}
 	r.events = r.events[:0]
-	status := e.Run(h.Kernel())
+	status := e.Run(h)
 	return Recording{status, r.events}, nil
 })
 
 // LabelLP words an LP for a message, as "LP 5 (server[2])".
-var LabelLP = Define("label", func(e *Engine, lp int32) (string, error) { return e.Kernel.Names().Label(lp), nil })
+var LabelLP = NewMethod("label", func(e *Engine, lp int32) (string, error) { return e.Kernel.Names().Label(lp), nil })
 
 type eventRecorder struct {
 	kernel *kernel.Kernel

@@ -52,16 +52,12 @@ var HardwareMetrics = []wire.Metric{
 }
 
 // Collect gathers the results so far. The host adds Plugin and Kernel.
-var Collect = Define("collect", func(e *Engine, _ wire.None) (*Result, error) { return e.Result() })
+var Collect = NewMethod("collect", func(e *Engine, _ wire.None) (*Result, error) { return e.Result() })
 
 // Moment is the present point of the run.
 func (e *Engine) Moment() wire.Moment {
-	k := e.Kernel
-	at := wire.Moment{Now: k.Now(), Makespan: k.Makespan()}
-	if k.Stopped() == kernel.TimeUp {
-		at.Now = *e.Setup.Stop.Time
-	}
-	return at
+	now, makespan := e.Kernel.Span()
+	return wire.Moment{Now: now, Makespan: makespan}
 }
 
 // Result is Collect, for other calls to build on.
@@ -95,17 +91,22 @@ func (r *Result) addHardware(m *hardware.Machine) {
 	for lp := range int32(r.LPs) {
 		lps[m.ProcessorOf(lp)]++
 	}
+	statement := m.Statement(r.Makespan)
 	var busiest heap.Heap[int32]
 	var used, sum, highest, messages, bytes float64
 	for p := range int32(m.Processors()) {
-		use := m.Use(p, r.Makespan)
+		use := statement.Use(p)
 		if lps[p] == 0 && use.Jobs == 0 && use.Sent == 0 && use.Received == 0 {
 			continue
 		}
-		used, sum, highest = used+1, sum+use.Utilisation, max(highest, use.Utilisation)
-		messages, bytes = messages+float64(use.Sent), bytes+use.SentBytes
+		used++
+		sum += use.Utilisation
+		highest = max(highest, use.Utilisation)
+		messages += float64(use.Sent)
+		bytes += use.SentBytes
 		if len(busiest) < MaxListed || use.Utilisation > busiest[0].Key {
-			if busiest.Push(use.Utilisation, uint64(math.MaxInt32-p), p); len(busiest) > MaxListed {
+			busiest.Push(use.Utilisation, uint64(math.MaxInt32-p), p)
+			if len(busiest) > MaxListed {
 				busiest.Pop()
 			}
 		}
@@ -113,12 +114,12 @@ func (r *Result) addHardware(m *hardware.Machine) {
 	slices.SortFunc(busiest, func(a, b heap.Item[int32]) int { return cmp.Compare(a.Value, b.Value) })
 	r.Processors = make([]hardware.Use, len(busiest))
 	for i, item := range busiest {
-		r.Processors[i] = m.Use(item.Value, r.Makespan)
+		r.Processors[i] = statement.Use(item.Value)
 		r.Processors[i].Name, r.Processors[i].LPs = m.Processor(item.Value).Name, int(lps[item.Value])
 	}
 	speedup := 1.0 // of a run that takes no time anywhere
 	if r.Makespan > 0 {
-		speedup = m.SerialTime() / r.Makespan
+		speedup = statement.SerialTime() / r.Makespan
 	}
 	r.Metrics = map[string]float64{
 		"speedup": speedup, "utilisation.mean": sum / used, "utilisation.max": highest,

@@ -95,12 +95,13 @@ func (h *history) traffic(processors int) [][]int {
 }
 
 func (p *probe) cells(band int) []Cell {
-	m, makespan := p.kernel.Machine(), p.kernel.Makespan()
+	m := p.kernel.Machine()
+	statement := m.Statement(p.kernel.Makespan())
 	var cells []Cell
 	for first := 0; first < m.Processors(); first += band {
 		cell, end := Cell{Name: m.Processor(int32(first)).Name, LP: -1}, min(first+band, m.Processors())
 		for i := first; i < end; i++ {
-			cell.Utilisation += m.Use(int32(i), makespan).Utilisation / float64(end-first)
+			cell.Utilisation += statement.Use(int32(i)).Utilisation / float64(end-first)
 		}
 		cells = append(cells, cell)
 	}

@@ -165,13 +165,14 @@ const maxHosted = 24
 
 func (p *probe) processors(first, end int) []Processor {
 	k, m := p.kernel, p.kernel.Machine()
-	list, makespan := make([]Processor, end-first), k.Makespan()
+	list, statement := make([]Processor, end-first), m.Statement(k.Makespan())
+	now := p.engine.Moment().Now
 	for i := range list {
 		own := &list[i]
 		own.Number = int32(first + i)
-		own.Use = m.Use(own.Number, makespan)
+		own.Use = statement.Use(own.Number)
 		own.Name = m.Processor(own.Number).Name
-		own.Backlog, own.Present = m.Backlog(own.Number, k.Now())
+		own.Backlog, own.Present = m.Backlog(own.Number, now)
 	}
 	for lp := range int32(k.Names().Len()) {
 		if at := int(m.ProcessorOf(lp)); at >= first && at < end {

@@ -46,6 +46,8 @@ type Moved struct {
 	// Holds says that the hardware acts between events, so that its state after an
 	// event depends on how far it was let go on.
 	Holds bool
+	// Reached is the time up to which the accounts go.
+	Reached float64
 }
 
 // Marks packs fingerprints with the numbers of their events.
@@ -91,8 +93,10 @@ func (p *probe) move(m Move) (moved Moved, err error) {
 	k.Interrupt(false)
 
 	moved.Status = p.engine.Run(kernel.Horizon{Events: k.Events()})
-	moved.Sliced, moved.Hit, moved.Points = sliced, t.hit, t.counted()
-	moved.Recorded, moved.Captured, moved.Holds = p.history != nil, p.payloadOf == k.Events(), k.Machine().Holds()
+	moved.Sliced = sliced
+	moved.Hit, moved.Points = t.hit, t.counted()
+	moved.Recorded, moved.Captured = p.history != nil, p.payloadOf == k.Events()
+	moved.Holds, moved.Reached = k.Machine().Holds(), k.Makespan()
 	return moved, nil
 }
 
@@ -122,7 +126,7 @@ func (p *probe) run(m Move, t *trial) Marks {
 			h.Events = min(h.Events, closing)
 		}
 		if len(m.Points) > 0 || from+1 == m.Events {
-			h.Events, h.Pause = from+1, before
+			h.Events, h.Preview = from+1, before
 		}
 		if k.Run(h) != nil {
 			return marker.marks
@@ -133,7 +137,7 @@ func (p *probe) run(m Move, t *trial) Marks {
 		if h.Events%m.Stride == 0 {
 			marker.marks.add(k)
 		}
-		if h.Pause != nil {
+		if h.Preview != nil {
 			t.after()
 		}
 	}

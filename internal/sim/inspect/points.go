@@ -68,7 +68,7 @@ func (p *probe) newTrial(m Move) (*trial, error) {
 }
 
 // before sees an event while its payload can still be had.
-func (t *trial) before(next kernel.Event) (pause bool) {
+func (t *trial) before(next kernel.Event) {
 	number := t.kernel.Events() + 1
 	for i, point := range t.Points {
 		if test := &t.tests[i]; point.Watch {
@@ -90,7 +90,6 @@ func (t *trial) before(next kernel.Event) (pause bool) {
 	if wanted {
 		t.capture(next)
 	}
-	return false
 }
 
 // after counts the hits of the event just handled.

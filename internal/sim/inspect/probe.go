@@ -39,8 +39,8 @@ type probe struct {
 
 func (*probe) Close() error { return nil }
 
-func define[In, Out any](name string, handle func(*probe, In) (Out, error)) wire.Method[In, Out] {
-	return engine.Define("debug."+name, func(e *engine.Engine, in In) (Out, error) {
+func define[In, Out any](name string, handle func(*probe, In) (Out, error)) engine.Method[In, Out] {
+	return engine.NewMethod("debug."+name, func(e *engine.Engine, in In) (Out, error) {
 		p, ok := e.Tools[toolName].(*probe)
 		if !ok {
 			p = &probe{engine: e, kernel: e.Kernel, lpByName: map[string]int32{}}

@@ -108,7 +108,7 @@ func (p *probe) payloadValue() (any, error) {
 func (p *probe) metric(name string) (any, error) {
 	s := &p.scope
 	if s.metrics == nil {
-		report, err := wire.Summary.Call(p.engine.Plugin, wire.Moment{Now: p.kernel.Now(), Makespan: p.kernel.Makespan()})
+		report, err := wire.Summary.Call(p.engine.Plugin, p.engine.Moment())
 		if err != nil {
 			return nil, err
 		}

@@ -3,53 +3,82 @@ package kernel
 import (
 	"math"
 	"slices"
+
+	"github.com/simsim-go/simsim/internal/base/heap"
 )
 
 // alarms holds the time at which each resource of the hardware is next due. These
-// change with almost every job, so they are moved within a heap of their own
-// rather than cancelled in the event queue. A resource is an entry's target.
+// change with almost every job, so they have a heap of their own. An alarm that is put
+// off keeps its item, which moves only when it comes to the top.
 type alarms struct {
-	heap  []entry
-	index []int32 // plus 1, by resource plus 1; the network is resource -1
+	heap      heap.Heap[int32] // of resources; the top item is always up to date
+	resources []alarm          // from the network on, which is resource -1
+}
+
+// alarm is when a resource is due, and where its item stands in the heap.
+type alarm struct{ due, queued moment }
+
+// moment is a place in the order of events. The ID 0 stands for never.
+type moment struct {
+	time float64
+	id   uint64
+}
+
+func (a *alarms) of(resource int32) *alarm { return &a.resources[resource+1] }
+
+func (a *alarms) isEmpty() bool { return len(a.heap) == 0 }
+
+// first returns the earliest alarm, as an entry to compare events with.
+func (a *alarms) first() (resource int32, due entry) {
+	top := &a.heap[0]
+	return top.Value, entry{Time: top.Key, ID: top.Age}
 }
 
 // set moves a resource's alarm, and removes it for +Inf. A new time takes a new ID.
 func (a *alarms) set(resource int32, at float64, id uint64) {
-	if missing := int(resource) + 2 - len(a.index); missing > 0 {
-		a.index = slices.Grow(a.index, missing)[:resource+2]
+	if missing := int(resource) + 2 - len(a.resources); missing > 0 {
+		a.resources = append(a.resources, make([]alarm, missing)...)
 	}
-	i, e := int(a.index[resource+1])-1, entry{time: at, id: id, route: route(0, resource)}
-	switch never := math.IsInf(at, 1); {
-	case i < 0 && never, i >= 0 && a.heap[i].time == at:
-	case i < 0:
-		a.heap = append(a.heap, e)
-		a.place(len(a.heap)-1, e)
-	case never:
-		last := len(a.heap) - 1
-		if e, a.heap, a.index[resource+1] = a.heap[last], a.heap[:last], 0; i < last {
-			a.place(i, e)
-		}
+	own := a.of(resource)
+	switch {
+	case math.IsInf(at, 1):
+		own.due = moment{}
+	case own.due.id != 0 && own.due.time == at:
+		return
+	case own.queued.id != 0 && own.queued.time <= at:
+		own.due = moment{at, id}
 	default:
-		a.place(i, e)
+		own.due = moment{at, id}
+		own.queued = own.due
+		a.heap.Push(at, id, resource)
+	}
+	a.updateTop()
+	if len(a.heap) > 64+2*len(a.resources) {
+		a.heap = slices.DeleteFunc(a.heap, a.isReplaced)
+		a.heap.Reorder()
 	}
 }
 
-// place puts e into the hole at i, and lets it rise or sink.
-func (a *alarms) place(i int, e entry) {
-	for ; i > 0 && e.before(a.heap[(i-1)/2]); i = (i - 1) / 2 {
-		a.put(i, a.heap[(i-1)/2])
-	}
-	for child := 2*i + 1; child < len(a.heap); child = 2*i + 1 {
-		if child+1 < len(a.heap) && a.heap[child+1].before(a.heap[child]) {
-			child++
-		}
-		if !a.heap[child].before(e) {
-			break
-		}
-		a.put(i, a.heap[child])
-		i = child
-	}
-	a.put(i, e)
+func (a *alarms) isReplaced(item heap.Item[int32]) bool {
+	return item.Age != a.of(item.Value).queued.id
 }
 
-func (a *alarms) put(i int, e entry) { a.heap[i], a.index[e.to()+1] = e, int32(i+1) }
+func (a *alarms) updateTop() {
+	for len(a.heap) > 0 {
+		top := &a.heap[0]
+		own := a.of(top.Value)
+		switch {
+		case top.Age == own.due.id:
+			return
+		case a.isReplaced(*top):
+			a.heap.Pop()
+		case own.due.id == 0:
+			own.queued = moment{}
+			a.heap.Pop()
+		default:
+			own.queued = own.due
+			top.Key, top.Age = own.due.time, own.due.id
+			a.heap.Sink(0)
+		}
+	}
+}

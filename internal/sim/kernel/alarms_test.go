@@ -14,9 +14,9 @@ func TestTheFirstAlarmIsTheEarliest(t *testing.T) {
 	for id := range uint64(5000) {
 		i := r.IntN(len(times))
 		times[i] = []float64{r.Float64(), math.Inf(1)}[r.IntN(2)]
-		a.set(int32(i-1), times[i], id)
+		a.set(int32(i-1), times[i], id+1)
 		want := slices.Min(times)
-		if empty := len(a.heap) == 0; empty != math.IsInf(want, 1) || (!empty && (a.heap[0].time != want || times[a.heap[0].to()+1] != want)) {
+		if empty := len(a.heap) == 0; empty != math.IsInf(want, 1) || (!empty && (a.heap[0].Key != want || times[a.heap[0].Value+1] != want)) {
 			t.Fatalf("the alarms are %v, for the times %v", a.heap, times)
 		}
 	}

@@ -1,28 +1,65 @@
 package kernel
 
+import "time"
+
 const maxBatch = 4096
+
+// A loop at one instant crosses to the plugin one event at a time, and would take minutes
+// to reach limits.instant. So it also ends after that limit's share of host time.
+const (
+	loopTimePerEvent = 25 * time.Microsecond
+	leastLoopTime    = 5 * time.Second
+	// A shorter chain is never taken for a loop, however slow its handlers are.
+	leastLoop = 1000
+	// A longer exchange counts as this much: its plugin may have stood at a breakpoint.
+	longestExchange = 50 * time.Millisecond
+)
 
 // batch is the events that are out with a BatchModel.
 type batch struct {
 	entries []entry
 	events  []Event
 	ends    []int
+	waiting int // entries that have not arrived yet
 	// limit follows the length of recent batches, so that a model which often
 	// cuts them short is not sent events again and again.
 	limit int
+	// loopTime is the host time that the present chain at one instant has taken.
+	loopTime time.Duration
 }
 
 func (k *Kernel) runBatches(model BatchModel, h Horizon) {
 	b := &k.batch
-	for k.events < h.Events && k.stopped == NotStopped && !k.interrupted.Load() && k.approach(h) {
+	for k.mayGoOn(&h) {
+		due := k.approach(h)
+		if !due {
+			return
+		}
+		began, generation := time.Now(), k.generation
 		k.gather(h)
-		k.exchange(model, func(i int) { k.arrive(b.entries[i]) })
-		if b.limit = min(2*len(b.ends), maxBatch); len(b.ends) == len(b.entries) {
-			b.limit = min(max(b.limit, 64), maxBatch)
+		k.exchange(model, k.arriveFromBatch)
+		b.limit = min(2*len(b.ends), maxBatch)
+		if len(b.ends) == len(b.entries) {
+			b.limit = max(b.limit, 64)
 		}
 		for _, e := range b.entries[len(b.ends):] {
-			k.queue.push(e)
+			k.queue.Push(e)
 		}
+		b.waiting = 0
+		k.guardAgainstLoop(generation, time.Since(began))
+	}
+}
+
+func (k *Kernel) guardAgainstLoop(generationBefore int, took time.Duration) {
+	b := &k.batch
+	if k.generation == 0 || k.generation < generationBefore {
+		b.loopTime = 0
+	} else if k.generation > generationBefore {
+		b.loopTime += min(took, longestExchange)
+	}
+	allowed := max(leastLoopTime, time.Duration(min(k.options.Limits.Instant, 1<<30))*loopTimePerEvent)
+	if b.loopTime > allowed && k.generation >= leastLoop {
+		failInLoop(k.generation, "; with the kernel in the host, the limit also allows a chain only "+allowed.String())
 	}
 }
 
@@ -33,22 +70,34 @@ func (k *Kernel) runBatches(model BatchModel, h Horizon) {
 func (k *Kernel) gather(h Horizon) {
 	b := &k.batch
 	b.entries, b.events = b.entries[:0], b.events[:0]
-	first := k.queue.peek().time
-	end := entry{time: min(first+k.lookahead, h.Time), id: k.nextID}
-	if k.machine.Holds() {
-		end.time = first
+	first := k.queue.Peek().Time
+	end := entry{Time: min(k.earliest(first), h.Time), ID: k.nextID}
+	if !k.alarms.isEmpty() {
+		end.Time = first
 	}
-	if len(k.alarms.heap) > 0 && k.alarms.heap[0].before(end) {
-		end = k.alarms.heap[0]
+	if k.alarmPrecedes(end) {
+		_, end = k.alarms.first()
 	}
 	room := min(uint64(b.limit), h.Events-k.events)
 	for {
-		e := k.queue.pop()
-		b.entries, b.events = append(b.entries, e), append(b.events, e.event())
-		if uint64(len(b.entries)) >= room || h.Pause != nil || !k.nextEvent().before(end) {
+		e := k.queue.Pop()
+		b.entries = append(b.entries, e)
+		b.events = append(b.events, eventOf(e))
+		if uint64(len(b.entries)) >= room || h.Preview != nil || !k.nextEvent().Before(end) {
+			b.waiting = len(b.entries)
 			return
 		}
 	}
+}
+
+// arriveFromBatch first lets the hardware do what earlier events of the batch gave it.
+func (k *Kernel) arriveFromBatch(i int) {
+	e := k.batch.entries[i]
+	for k.alarmPrecedes(e) {
+		k.wake()
+	}
+	k.batch.waiting--
+	k.arrive(e)
 }
 
 // exchange has the batch handled, and plays each result after begin.

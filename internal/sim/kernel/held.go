@@ -1,105 +1,105 @@
 package kernel
 
-import "github.com/simsim-go/simsim/hardware"
+import (
+	"math"
+
+	"github.com/simsim-go/simsim/internal/base/pool"
+)
+
+// heldRuntime serves a processor on which later arrivals change when work ends. What
+// precedes a handler's first work is sent at once, and the rest waits as a job. It is
+// also the hardware's Client.
+type heldRuntime struct {
+	simulated
+	jobs pool.Pool[heldJob]
+	// job is that of the present handler, from its first work on, and id its number.
+	job *heldJob
+	id  uint32
+}
 
 // heldJob is a handler whose work a processor has not finished.
 type heldJob struct {
 	origin Origin
-	// actions[next] is the compute that is running, since started. Only computes
-	// and sends follow it.
-	actions  Actions
+	// steps[next] is the work that is running, since started.
+	steps    []step
 	next     int
 	started  float64
 	computed float64
 }
 
-// heldMessage is a message whose arrival the network does not know yet.
-type heldMessage struct {
-	Scheduling
-	route, tag uint64
+// step is a piece of work or, if that is 0, a message.
+type step struct {
+	work    float64
+	message Outgoing
 }
 
-// addCopy goes field by field: a wider read would stall on the writes just before it.
-func (a *Actions) addCopy(source *Action) {
-	own := a.Add(source.Op)
-	own.Value, own.Size, own.LP, own.Handle, own.Kind = source.Value, source.Size, source.LP, source.Handle, source.Kind
-}
-
-// playHeld sends at once what precedes the first work, and holds the sends after it.
-func (k *Kernel) playHeld(actions []Action) {
-	var id uint32
-	var job *heldJob
-	for i := range actions {
-		switch a := &actions[i]; {
-		case a.Op == Compute:
-			if checkWork(a.Value); a.Value == 0 {
-				continue
-			}
-			if job == nil {
-				id = k.jobs.Take()
-				job = &k.jobs.Slots[id]
-				job.origin, job.actions, job.next, job.started, job.computed = k.origin, job.actions[:0], 0, k.now, 0
-			}
-			job.actions.addCopy(a)
-		case a.Op != Send:
-			k.control(a)
-		case job == nil:
-			k.send(a, k.now)
-		default:
-			k.checkSend(a)
-			job.actions.addCopy(a)
-		}
+func (h *heldRuntime) Compute(work float64) {
+	if h.job == nil {
+		h.id = h.jobs.Take()
+		h.job = &h.jobs.Slots[h.id]
+		*h.job = heldJob{origin: h.origin, steps: h.job.steps[:0], started: h.now}
 	}
+	h.job.steps = append(h.job.steps, step{work: work})
+}
+
+func (h *heldRuntime) Overhead(time float64) {
+	h.Compute(h.machine.Overhead(h.origin.Processor, time))
+}
+
+func (h *heldRuntime) Send(m *Outgoing) {
+	if h.job == nil {
+		h.send(m, h.now, h.now)
+	} else {
+		h.job.steps = append(h.job.steps, step{message: *m})
+	}
+}
+
+// submit gives the present handler's job, if it has one, to its processor.
+func (h *heldRuntime) submit() {
+	job := h.job
 	if job == nil {
 		return
 	}
-	if len(k.jobs.Slots) > k.options.Limits.Pending {
-		fail("more than %d jobs wait for their processors (limits.pending)", k.options.Limits.Pending)
+	h.job = nil
+	if h.jobs.Len() > h.options.Limits.Pending {
+		fail("more than %d jobs wait for their processors (limits.pending)", h.options.Limits.Pending)
 	}
-	check(k.machine.Submit(k.origin.Processor, k.origin.LP, id, job.actions[0].Value, k.now))
+	check(h.machine.Submit(h.origin.Processor, h.origin.LP, h.id, job.steps[0].work, h.now))
 }
 
-// client is the kernel as the hardware sees it.
-type client Kernel
-
-func (c *client) WakeAt(resource int32, at float64) {
-	c.alarms.set(resource, at, c.nextID)
-	c.nextID++
+func (h *heldRuntime) WakeAt(resource int32, at float64) {
+	h.alarms.set(resource, at, h.nextID)
+	h.nextID++
 }
 
-func (c *client) Resume(id uint32, now float64) float64 {
-	k := (*Kernel)(c)
-	job := &k.jobs.Slots[id]
-	k.origin = job.origin
-	if k.observer != nil {
-		service := min(now-job.started, job.actions[job.next].Value*k.machine.Account(k.origin.Processor).Factor())
-		job.computed += service
-		k.observer.Worked(Work{k.origin, job.started, now, service, job.computed})
-		job.started, k.computed = now, job.computed
+func (h *heldRuntime) Resume(id uint32, now float64) float64 {
+	job := &h.jobs.Slots[id]
+	h.origin = job.origin
+	if h.observer != nil {
+		h.reportWork(job, now)
 	}
-	for job.next++; job.next < len(job.actions); job.next++ {
-		a := &job.actions[job.next]
-		if a.Op == Compute {
-			return a.Value
+	for job.next++; job.next < len(job.steps); job.next++ {
+		s := &job.steps[job.next]
+		if s.work != 0 {
+			return s.work
 		}
-		k.send(a, now)
+		h.send(&s.message, now, now)
 	}
-	k.jobs.Release(id)
+	h.jobs.Release(id)
 	return 0
 }
 
-func (k *Kernel) holdMessage(transfer hardware.Message, held heldMessage) error {
-	id := k.messages.Take()
-	if len(k.messages.Slots) > k.options.Limits.Pending {
-		fail("more than %d messages are in the network (limits.pending)", k.options.Limits.Pending)
-	}
-	k.messages.Slots[id] = held
-	return k.machine.Hold(id, transfer)
+func (h *heldRuntime) reportWork(job *heldJob, now float64) {
+	need := math.Abs(job.steps[job.next].work) * h.machine.Account(job.origin.Processor).Factor()
+	service := min(now-job.started, need)
+	job.computed += service
+	h.observer.Worked(Work{job.origin, job.started, now, service, job.computed})
+	job.started, h.computed = now, job.computed
 }
 
-func (c *client) Arrive(id uint32, at float64) {
-	k := (*Kernel)(c)
-	k.origin = k.messages.Slots[id].Origin
-	k.deliver(&k.messages.Slots[id], at)
-	k.messages.Release(id)
+func (h *heldRuntime) Arrive(id uint32, at float64) {
+	message := &h.messages.Slots[id]
+	h.origin = message.Origin
+	h.deliver(message, at)
+	h.messages.Release(id)
 }

@@ -33,12 +33,12 @@ func (k *Kernel) warmUp() {
 	}
 	w.due = k.events + WarmStride
 	// Two strides ahead, since the model needs one to find each state and one to fetch it.
-	upcoming := k.queue.upcoming()
+	upcoming := k.queue.Upcoming()
 	if len(upcoming) < 3*WarmStride {
 		return
 	}
 	for i, e := range upcoming[2*WarmStride : 3*WarmStride] {
-		w.lps[i], w.handles[i] = e.to(), e.handle()
+		w.lps[i], w.handles[i] = targetOf(e), handleOf(e)
 		w.accounts[i] = unsafe.Pointer(k.machine.Account(k.machine.ProcessorOf(w.lps[i])))
 	}
 	prefetch.Prefetch(w.accounts[:])

@@ -33,9 +33,7 @@ func (w *worker) handle(a arrival) {
 		delete(w.timers, a.Handle)
 	}
 	now := w.clock()
-	if end := w.ending.Time; end != nil && w.units(now) > *end {
-		w.stopped.Store(true)
-	}
+	w.stopIfTimeIsUp(now)
 	if w.stopped.Load() || w.aborted.Load() {
 		return
 	}
@@ -43,39 +41,26 @@ func (w *worker) handle(a arrival) {
 	w.lastEvent, a.Time = now, w.units(now)
 	w.callModel(a.Event)
 	if end := w.ending.Events; end != nil && w.events >= *end {
-		w.stopped.Store(true)
+		w.stopAt(now)
 	}
 	w.open.Add(-1)
 }
 
 // callModel runs a handler and queues what it lists.
 func (w *worker) callModel(e kernel.Event) {
+	w.origin = kernel.Origin{Number: w.events, Time: e.Time, LP: e.To, Processor: w.index, Kind: e.Kind}
 	defer func() {
 		if cause := recover(); cause != nil {
-			failure := kernel.AsFailure(cause, debug.Stack())
-			w.fail(&kernel.Fault{Event: w.events, Time: e.Time, LP: w.kernel.Names().Label(e.To), Message: failure.Message, Stack: failure.Stack})
+			w.fail(w.kernel.Blame(w.origin, cause, debug.Stack()))
 		}
 	}()
-	w.actions = w.actions[:0]
+	w.actions, w.job = w.actions[:0], nil
 	w.model.Handle(&e, &w.actions)
-	var j job
-	for i := range w.actions {
-		switch a := &w.actions[i]; {
-		case a.Op == kernel.Compute:
-			j = w.addWork(j, a.Value)
-		case a.Op == kernel.Post:
-			w.posts = append(w.posts, w.message(int32(a.Value), a, 0))
-		case a.Op == kernel.Send && len(j) == 0 && w.Discipline != hardware.FIFO:
-			w.posts = append(w.posts, w.message(e.To, a, a.Value))
-		case a.Op == kernel.Send:
-			j = append(j, w.message(e.To, a, a.Value))
-		default:
-			w.control(e, a)
-		}
-	}
-	if len(j) > 0 {
+	w.kernel.Interpret(&w.origin, w.actions, w)
+	w.refuseUnsupported()
+	if len(w.job) > 0 {
 		w.open.Add(1)
-		w.jobs = append(w.jobs, j)
+		w.jobs = append(w.jobs, w.job)
 	}
 }
 
@@ -83,81 +68,100 @@ func refuse(format string, args ...any) {
 	panic(&kernel.Failure{Message: fmt.Sprintf(format, args...)})
 }
 
-func checkAmount(what string, x float64) {
-	if !(x >= 0 && x <= math.MaxFloat64) {
-		refuse("%s of %g; it must be finite and not negative", what, x)
+func (w *worker) refuseUnsupported() {
+	for _, a := range w.actions {
+		switch a.Op {
+		case kernel.Spawn:
+			w.workerOf(w.machine.ProcessorOf(a.LP))
+		case kernel.SetWeight:
+			if a.Value != 1 && w.workerOf(w.machine.ProcessorOf(a.LP)).Discipline == hardware.RoundRobin {
+				refuse("a live run has no weights")
+			}
+		}
 	}
 }
 
-func (w *worker) processorOf(lp int32) int32 {
-	if lp < 0 || int(lp) >= w.kernel.Names().Len() {
-		refuse("there is no LP %d", lp)
+func (r *run) workerOf(processor int32) *worker {
+	if int(processor) >= len(r.workers) || r.workers[processor] == nil {
+		refuse("a live run starts no processor for a spawned LP; give a hardware.placement that the first LPs fill")
 	}
-	return w.machine.ProcessorOf(lp)
+	return r.workers[processor]
 }
 
-func (w *worker) addWork(j job, work float64) job {
-	checkAmount("work", work)
+// The methods below make a worker a kernel.Runtime.
+
+func (w *worker) Compute(work float64) {
 	length := w.duration(work * w.Factor)
 	if length == 0 {
-		return j
+		return
 	}
 	if !canWork(w.Settings) {
 		refuse("a thread cannot stand in for processor %s", w.Name)
 	}
-	return append(j, outgoing{work: length})
+	w.job = append(w.job, outgoing{work: length})
 }
 
-func (w *worker) message(from int32, a *kernel.Action, delay float64) outgoing {
-	checkAmount("a delay", delay)
-	if checkAmount("a size", a.Size); a.Size > MaxMessageBytes {
-		refuse("a message of %g bytes exceeds a live run's limit of %d", a.Size, MaxMessageBytes)
+// Overhead adds nothing, since the calls that send and receive take their real time.
+func (*worker) Overhead(float64) {}
+
+func (w *worker) Send(m *kernel.Outgoing) {
+	if len(w.job) == 0 && w.Discipline != hardware.FIFO {
+		w.posts = append(w.posts, w.message(m))
+	} else {
+		w.job = append(w.job, w.message(m))
 	}
-	o := outgoing{processor: w.processorOf(a.LP), frame: frame{event: kernel.Event{From: from, To: a.LP, Kind: a.Kind, Handle: a.Handle}, delay: delay}}
-	if w.machine.Remote(w.processorOf(from), o.processor) {
-		o.size = uint64(math.Ceil(a.Size))
+}
+
+// Post has the thread of the message's source send it.
+func (w *worker) Post(m *kernel.Outgoing) {
+	source := w.workerOf(m.Source)
+	if source == w {
+		w.posts = append(w.posts, w.message(m))
+		return
+	}
+	source.relayed.put(w.message(m))
+	if !source.dedicated {
+		w.posts = append(w.posts, outgoing{processor: m.Source, frame: frame{event: kernel.Event{To: wakeUp}}})
+	}
+}
+
+func (w *worker) message(m *kernel.Outgoing) outgoing {
+	if m.Size > MaxMessageBytes {
+		refuse("a message of %g bytes exceeds a live run's limit of %d", m.Size, MaxMessageBytes)
+	}
+	event := kernel.Event{From: m.From, To: m.To, Kind: m.Kind, Handle: m.Handle}
+	o := outgoing{processor: w.workerOf(m.Target).index, frame: frame{event: event, delay: m.Delay}}
+	if m.Remote {
+		o.size = uint64(math.Ceil(m.Size))
 	}
 	w.open.Add(1)
 	return o
 }
 
-func (w *worker) control(e kernel.Event, a *kernel.Action) {
-	switch a.Op {
-	case kernel.SetTimer:
-		checkAmount("a delay", a.Value)
-		w.nextTimer++
-		w.timers[a.Handle] = w.nextTimer
-		w.open.Add(1)
-		w.expect(w.duration(e.Time+a.Value), arrival{kernel.Event{From: e.To, To: e.To, Kind: a.Kind, Handle: a.Handle, Class: kernel.Timer}, w.nextTimer})
-	case kernel.CancelTimer:
-		if _, pending := w.timers[a.Handle]; pending {
-			delete(w.timers, a.Handle)
-			w.open.Add(-1)
-		}
-	case kernel.Stop:
-		w.stopped.Store(true)
-	case kernel.Spawn:
-		w.kernel.Names().Add(w.kernel.KindName(a.Kind), 1)
-		if err := w.machine.AddLP(""); err != nil || int(w.processorOf(a.LP)) >= len(w.workers) || w.workers[w.processorOf(a.LP)] == nil {
-			refuse("a live run starts no processor for a spawned LP; give a hardware.placement that the first LPs fill")
-		}
-	case kernel.Move:
-		// What is already on its way is handled where it was sent.
-		w.processorOf(a.LP)
-		w.machine.Move(a.LP, w.processorOf(int32(a.Handle)))
-	case kernel.SetWeight:
-		if a.Value != 1 && w.workers[w.processorOf(a.LP)].Discipline == hardware.RoundRobin {
-			refuse("a live run has no weights")
-		}
+func (w *worker) SetTimer(delay float64, kind uint16, handle uint32) {
+	w.nextTimer++
+	w.timers[handle] = w.nextTimer
+	w.open.Add(1)
+	event := kernel.Event{From: w.origin.LP, To: w.origin.LP, Kind: kind, Handle: handle, Class: kernel.Timer}
+	w.expect(w.duration(w.origin.Time+delay), arrival{event, w.nextTimer})
+}
+
+func (w *worker) CancelTimer(handle uint32) {
+	if _, pending := w.timers[handle]; pending {
+		delete(w.timers, handle)
+		w.open.Add(-1)
 	}
 }
 
+func (w *worker) Stop(kernel.Reason) { w.stopAt(w.lastEvent) }
+
 // Unfit names a processor that has worked in the simulation so far, and that no
 // thread can stand in for; "" if there is none.
-var Unfit = engine.Define("live.unfit", func(e *engine.Engine, _ struct{}) (string, error) {
+var Unfit = engine.NewMethod("live.unfit", func(e *engine.Engine, _ struct{}) (string, error) {
 	m := e.Kernel.Machine()
+	statement := m.Statement(e.Kernel.Makespan())
 	for p := range int32(m.Processors()) {
-		if described := m.Processor(p); m.Use(p, 0).Jobs > 0 && !canWork(described.Settings) {
+		if described := m.Processor(p); statement.Use(p).Jobs > 0 && !canWork(described.Settings) {
 			return described.Name, nil
 		}
 	}

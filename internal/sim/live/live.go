@@ -48,7 +48,7 @@ type Outcome struct {
 const tool = "live"
 
 // Start runs the open model, whose LPs must not have started, in the background.
-var Start = engine.Define("live.start", func(e *engine.Engine, plan Plan) (wire.None, error) {
+var Start = engine.NewMethod("live.start", func(e *engine.Engine, plan Plan) (wire.None, error) {
 	r, err := newRun(e, plan)
 	if err == nil {
 		e.Tools[tool] = r
@@ -58,7 +58,7 @@ var Start = engine.Define("live.start", func(e *engine.Engine, plan Plan) (wire.
 })
 
 // Wait waits a moment for the end; with true, it brings the end about.
-var Wait = engine.Define("live.wait", func(e *engine.Engine, abandon bool) (Outcome, error) {
+var Wait = engine.NewMethod("live.wait", func(e *engine.Engine, abandon bool) (Outcome, error) {
 	r, _ := e.Tools[tool].(*run)
 	if r == nil {
 		return Outcome{}, errors.New("no live run has started")
@@ -94,8 +94,9 @@ type run struct {
 
 	// open counts the messages, timers and jobs that are not over.
 	open atomic.Int64
-	// After stopped no handler runs, but the work that is due is done.
+	// A run that is stopped ends at stopTime, as a simulation does, whatever work is left.
 	stopped, aborted atomic.Bool
+	stopTime         atomic.Int64
 	failure          atomic.Pointer[error]
 }
 
@@ -146,7 +147,9 @@ func (r *run) start() {
 	var going atomic.Bool
 	threads, cores := 0, 0
 	for w := range r.all {
-		if threads, w.core = threads+1, anyCore; w.dedicated {
+		threads++
+		w.core = anyCore
+		if w.dedicated {
 			w.core, cores = cores, cores+1
 		}
 		ready.Add(1)
@@ -169,6 +172,19 @@ func (r *run) closeLinks() {
 		for _, l := range w.links {
 			l.socket.close()
 		}
+	}
+}
+
+func (r *run) stopAt(at time.Duration) {
+	first := r.stopped.CompareAndSwap(false, true)
+	if first {
+		r.stopTime.Store(int64(at))
+	}
+}
+
+func (r *run) stopIfTimeIsUp(now time.Duration) {
+	if end := r.ending.Time; end != nil && now > r.duration(*end) && r.open.Load() > 0 {
+		r.stopAt(r.duration(*end))
 	}
 }
 
@@ -198,15 +214,23 @@ func (r *run) outcome(e *engine.Engine) (Outcome, error) {
 	var busy, busiest, lost time.Duration
 	var count float64
 	for w := range r.all {
-		end, busy, busiest, count = max(end, w.lastWork), busy+w.busy, max(busiest, w.busy), count+1
+		end = max(end, w.lastWork)
+		busy += w.busy
+		busiest = max(busiest, w.busy)
 		lost = max(lost, w.lost)
+		count++
+	}
+	handled := r.lastEvent
+	if r.stopped.Load() {
+		end = time.Duration(r.stopTime.Load())
+		handled = end
 	}
 	o := Outcome{Done: true, Events: r.events, Makespan: r.units(end), Metrics: map[string]float64{}}
 	if end > 0 {
 		o.Lost = lost.Seconds() / end.Seconds()
-		o.Metrics["utilisation.mean"], o.Metrics["utilisation.max"] = busy.Seconds()/end.Seconds()/count, busiest.Seconds()/end.Seconds()
+		o.Metrics["utilisation.mean"], o.Metrics["utilisation.max"] = min(1, busy.Seconds()/end.Seconds()/count), min(1, busiest.Seconds()/end.Seconds())
 	}
-	report, err := wire.Summary.Call(e.Plugin, wire.Moment{Now: r.units(r.lastEvent), Makespan: o.Makespan})
+	report, err := wire.Summary.Call(e.Plugin, wire.Moment{Now: r.units(handled), Makespan: o.Makespan})
 	maps.Copy(o.Metrics, report.Metrics)
 	return o, err
 }

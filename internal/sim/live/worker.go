@@ -38,7 +38,10 @@ type worker struct {
 	due     heap.Heap[arrival] // timers and messages, by their time on the clock
 	age     uint64
 	posts   []outgoing
+	relayed mailbox
 	jobs    []job
+	origin  kernel.Origin // of the present handler
+	job     job           // its work and sends so far
 	actions kernel.Actions
 	ready   []*link
 	frames  []frame
@@ -60,6 +63,36 @@ type outgoing struct {
 }
 
 type job []outgoing
+
+// mailbox holds the messages that other threads' handlers have posted in a worker's name.
+type mailbox struct {
+	mutex    sync.Mutex
+	filled   atomic.Bool
+	messages []outgoing
+}
+
+// wakeUp is the target of a frame that only ends a thread's sleep, so that it sees its mailbox.
+const wakeUp = -1
+
+func (m *mailbox) put(o outgoing) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	m.messages = append(m.messages, o)
+	m.filled.Store(true)
+}
+
+// moveTo appends the messages to posts.
+func (m *mailbox) moveTo(posts []outgoing) []outgoing {
+	if !m.filled.Load() {
+		return posts
+	}
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	posts = append(posts, m.messages...)
+	m.messages = m.messages[:0]
+	m.filled.Store(false)
+	return posts
+}
 
 func (w *worker) clock() time.Duration { return time.Since(w.began) }
 
@@ -89,10 +122,8 @@ func (w *worker) main(ready *sync.WaitGroup, going *atomic.Bool) {
 }
 
 func (w *worker) isOver() bool {
-	if end := w.ending.Time; end != nil && w.clock() > w.duration(*end) {
-		w.stopped.Store(true)
-	}
-	return w.aborted.Load() || w.open.Load() == 0 || (w.stopped.Load() && len(w.jobs) == 0)
+	w.stopIfTimeIsUp(w.clock())
+	return w.aborted.Load() || w.stopped.Load() || w.open.Load() == 0
 }
 
 func (w *worker) idleFor() time.Duration {
@@ -107,7 +138,7 @@ func (w *worker) idleFor() time.Duration {
 
 // look takes in what has come, waiting up to timeout, and runs the handlers that are due.
 func (w *worker) look(timeout time.Duration) (err error) {
-	if w.aborted.Load() {
+	if w.aborted.Load() || w.stopped.Load() {
 		return errAborted
 	}
 	if len(w.links) > 0 || timeout > 0 {
@@ -120,9 +151,12 @@ func (w *worker) look(timeout time.Duration) (err error) {
 			return err
 		}
 		for _, f := range w.frames {
-			w.expect(w.clock()+w.duration(f.delay), arrival{Event: f.event})
+			if f.event.To != wakeUp {
+				w.expect(w.clock()+w.duration(f.delay), arrival{Event: f.event})
+			}
 		}
 	}
+	w.posts = w.relayed.moveTo(w.posts)
 	w.handleDue()
 	return nil
 }
@@ -155,7 +189,9 @@ func (w *worker) serve() error {
 		} else {
 			var done time.Duration
 			done, err = w.compute(min(step.work, turn))
-			if step.work, turn = step.work-done, turn-done; step.work <= 0 {
+			step.work -= done
+			turn -= done
+			if step.work <= 0 {
 				j = j[1:]
 			}
 		}
@@ -163,7 +199,8 @@ func (w *worker) serve() error {
 			return err
 		}
 	}
-	switch w.jobs[0] = j; {
+	w.jobs[0] = j
+	switch {
 	case len(j) == 0:
 		w.jobs, w.lastWork = w.jobs[1:], w.clock()
 		w.open.Add(-1)
@@ -189,9 +226,12 @@ func (w *worker) compute(work time.Duration) (done time.Duration, err error) {
 		} else {
 			w.lost += now - last
 		}
-		if last = now; now >= lookAt && work-done > lookEvery/4 {
+		last = now
+		if now >= lookAt && work-done > lookEvery/4 {
+			w.stopIfTimeIsUp(now)
 			handled := w.age - uint64(len(w.due))
-			if err = w.look(0); len(w.ready) > 0 || w.age-uint64(len(w.due)) != handled {
+			err = w.look(0)
+			if len(w.ready) > 0 || w.age-uint64(len(w.due)) != handled {
 				last = w.clock()
 			}
 			lookAt = w.clock() + lookEvery
@@ -211,12 +251,7 @@ func (w *worker) send(o outgoing) error {
 		return nil
 	}
 	began := w.clock()
-	err := w.to[o.processor].send(o.frame, &w.wires, func() error {
-		if w.stopped.Load() {
-			return errAborted // the other end may have gone home
-		}
-		return w.look(0)
-	})
+	err := w.to[o.processor].send(o.frame, &w.wires, func() error { return w.look(0) })
 	w.busy += w.clock() - began
 	return err
 }

@@ -68,7 +68,9 @@ func (f *pathFinder) find(k *kernel.Kernel) (*Path, error) {
 	path := &Path{Makespan: k.Makespan()}
 	processors, links, kinds := shares{}, shares{}, shares{}
 	tail := path.Makespan - f.last.Time
-	computing := min(f.last.Computed, tail)
+	// In a run that was cut off, the work may go on beyond the makespan, or end before it.
+	beyond := min(max(0, f.last.End-path.Makespan), f.last.Service)
+	computing := min(f.last.Computed-beyond, tail)
 	s := step{cause: f.last.Number, causeKind: f.last.Kind, from: f.last.Processor, split: Split{Computing: computing, Waiting: remainder(tail-computing, path.Makespan)}}
 	for {
 		handled := uint64(s.causeKind)

@@ -52,9 +52,9 @@ const toolName = "trace"
 
 var (
 	// Start begins to record. It must come before the LPs start.
-	Start = engine.Define("trace.start", start)
+	Start = engine.NewMethod("trace.start", start)
 	// Finish completes the file, and returns the critical path if it was requested.
-	Finish = engine.Define("trace.finish", finish)
+	Finish = engine.NewMethod("trace.finish", finish)
 )
 
 // Observer returns what records the run, or nil.

@@ -7,14 +7,32 @@ import (
 	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
-// Failure is the value of a panic that ends the run with a message.
+// Failure ends a run or a call through the fault of a model. A handler panics with one,
+// and the kernel adds which handler it was.
 type Failure struct {
-	Message string
-	// Stack is that of a panic which another process caught.
-	Stack string
+	Message string `json:"message"`
+	// Stack is that of the model's panic, if it was one.
+	Stack string `json:"stack,omitempty"`
+
+	// LP is "" where no handler is to blame. Event is the number of the handler's
+	// event; 0 is the LP's start.
+	LP    string  `json:"lp,omitempty"`
+	Event uint64  `json:"event"`
+	Time  float64 `json:"time,omitempty"`
+	Kind  string  `json:"kind,omitempty"`
 }
 
-func (f *Failure) Error() string { return f.Message }
+// Error has the stack only where it has the handler too.
+func (f *Failure) Error() string {
+	if f.LP == "" {
+		return f.Message
+	}
+	where := fmt.Sprintf("event %d (%q at time %g)", f.Event, f.Kind, f.Time)
+	if f.Event == 0 {
+		where = "at its start, before event 1"
+	}
+	return strings.TrimSpace(fmt.Sprintf("%s, %s: %s\n\n%s", f.LP, where, f.Message, f.Stack))
+}
 
 func fail(format string, args ...any) { panic(&Failure{Message: fmt.Sprintf(format, args...)}) }
 
@@ -43,33 +61,15 @@ func AsFailure(cause any, stack []byte) *Failure {
 	return &Failure{Message: fmt.Sprintf("panic: %v", cause), Stack: strings.TrimSpace(frames)}
 }
 
-// Fault is the end of a run, with the handler that is to blame.
-type Fault struct {
-	// Event is the number of the handler's event; 0 is an LP's start.
-	Event   uint64  `json:"event"`
-	Time    float64 `json:"time"`
-	LP      string  `json:"lp"`
-	Kind    string  `json:"kind,omitempty"`
-	Message string  `json:"message"`
-	Stack   string  `json:"stack,omitempty"`
-}
-
-func (f *Fault) Error() string {
-	where := fmt.Sprintf("event %d (%q at time %g)", f.Event, f.Kind, f.Time)
-	if f.Event == 0 {
-		where = "at its start, before event 1"
-	}
-	return strings.TrimSpace(fmt.Sprintf("%s, %s: %s\n\n%s", f.LP, where, f.Message, f.Stack))
-}
-
-func (k *Kernel) faultFrom(cause any, stack []byte) *Fault {
-	failure := AsFailure(cause, stack)
-	o := k.origin
-	fault := &Fault{Event: o.Number, Time: o.Time, LP: k.names.Label(o.LP), Message: failure.Message, Stack: failure.Stack}
+// Blame is AsFailure for a panic in a handler or among its actions.
+func (k *Kernel) Blame(o Origin, cause any, stack []byte) *Failure {
+	failure := *AsFailure(cause, stack)
+	failure.LP = k.names.Label(o.LP)
+	failure.Event, failure.Time = o.Number, o.Time
 	if o.Number > 0 {
-		fault.Kind = k.KindName(o.Kind)
+		failure.Kind = k.KindName(o.Kind)
 	}
-	return fault
+	return &failure
 }
 
 // TooManyLPs refuses a model that starts with more LPs than the limit.

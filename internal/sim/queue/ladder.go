@@ -1,10 +1,11 @@
-package kernel
+package queue
 
 import (
 	"math"
 	"math/bits"
 	"slices"
 
+	"github.com/simsim-go/simsim/internal/base/heap"
 	"github.com/simsim-go/simsim/internal/base/prefetch"
 )
 
@@ -18,23 +19,23 @@ const (
 	headroom   = 3       // a rung made from an overflow spans this many times its entries' range
 )
 
-// queue is a ladder queue (Tang, Goh and Thng, "Ladder Queue: An O(1) Priority
+// Queue is a ladder queue (Tang, Goh and Thng, "Ladder Queue: An O(1) Priority
 // Queue Structure for Large-Scale Discrete Event Simulation"). Each rung is a
 // row of unsorted buckets that subdivides the current bucket of the rung before
 // it, sized from the entries that it was made for, so nothing needs tuning.
 // Only the earliest bucket is sorted.
-type queue struct {
+type Queue struct {
 	rungs []rung
 	// Entries for the rungs wait in the tray. Finest is the last rung's threshold,
 	// which most of them pass.
 	finest threshold
-	tray   [traySize]entry
+	tray   [traySize]Entry
 	trayed uint
 	// The bottom holds all that precedes every rung's next bucket: a sorted run
 	// from head on, and a heap for what would have shifted too much of the run.
-	run  []entry
+	run  []Entry
 	head int
-	late heap
+	late heap.Heap[content]
 
 	size     int
 	strays   int  // pushes to late since the bottom was filled
@@ -71,25 +72,30 @@ const (
 type chunk struct {
 	next    *chunk
 	_       [3]uint64 // keeps each entry within one cache line
-	entries [chunkSize]entry
+	entries [chunkSize]Entry
 }
 
-// newQueue starts with a rung that is all overflow, so that the first real one
-// is sized from all the first entries.
-func newQueue(heapOnly bool) queue {
+// New returns a ladder queue, or the plain heap that is its reference. A ladder
+// starts with a rung that is all overflow, so that the first real one is sized from
+// all the first entries.
+func New(heapOnly bool) Queue {
 	if heapOnly {
-		return queue{heapOnly: true, finest: threshold{next: 1}}
+		return Queue{heapOnly: true, finest: threshold{next: 1}}
 	}
-	return queue{rungs: []rung{{buckets: make([]bucket, 1)}}}
+	return Queue{rungs: []rung{{buckets: make([]bucket, 1)}}}
 }
 
-func (q *queue) push(e entry) {
+// Len counts the entries.
+func (q *Queue) Len() int { return q.size }
+
+// Push adds an entry.
+func (q *Queue) Push(e Entry) {
 	if q.trayed == traySize {
 		q.deal()
 	}
 	q.size++
 	for i := range q.rungs {
-		if q.rungs[i].takes(e.time) {
+		if q.rungs[i].takes(e.Time) {
 			q.tray[q.trayed] = e
 			q.trayed++
 			return
@@ -98,9 +104,9 @@ func (q *queue) push(e entry) {
 	q.pushBottom(e)
 }
 
-// pushToTray, which inlines, is push where it returns true.
-func (q *queue) pushToTray(e entry) bool {
-	if q.trayed >= traySize || !q.finest.takes(e.time) {
+// TryPush is Push where it returns true, and inlines.
+func (q *Queue) TryPush(e Entry) bool {
+	if q.trayed >= traySize || !q.finest.takes(e.Time) {
 		return false
 	}
 	q.tray[q.trayed] = e
@@ -111,14 +117,14 @@ func (q *queue) pushToTray(e entry) bool {
 
 // deal empties the tray. Here the work on one entry overlaps with that on the next,
 // where a handler would have had to wait for it.
-func (q *queue) deal() {
+func (q *Queue) deal() {
 	for i := range q.tray[:q.trayed] {
 		e, level := q.tray[i], 0
-		for !q.rungs[level].takes(e.time) {
+		for !q.rungs[level].takes(e.Time) {
 			level++
 		}
 		r := &q.rungs[level]
-		position := (e.time - r.start) * r.scale
+		position := (e.Time - r.start) * r.scale
 		if position > r.last {
 			position = r.last
 		}
@@ -132,20 +138,21 @@ func (q *queue) deal() {
 }
 
 // noteFinest follows a change of the rungs.
-func (q *queue) noteFinest() {
-	if q.finest = (threshold{next: 1}); len(q.rungs) > 0 { // with no rung, it takes nothing
+func (q *Queue) noteFinest() {
+	q.finest = threshold{next: 1} // with no rung, it takes nothing
+	if len(q.rungs) > 0 {
 		q.finest = q.rungs[len(q.rungs)-1].threshold
 	}
 }
 
 func (b *bucket) isFull() bool { return uint(b.size)%chunkSize == 0 }
 
-func (b *bucket) add(e entry) {
+func (b *bucket) add(e Entry) {
 	b.last.entries[uint(b.size)%chunkSize] = e
 	b.size++
 }
 
-func (q *queue) add(b *bucket, e entry) {
+func (q *Queue) add(b *bucket, e Entry) {
 	if b.isFull() {
 		q.extend(b, e)
 	} else {
@@ -154,7 +161,7 @@ func (q *queue) add(b *bucket, e entry) {
 }
 
 // extend adds e in a new chunk.
-func (q *queue) extend(b *bucket, e entry) {
+func (q *Queue) extend(b *bucket, e Entry) {
 	c := q.spare
 	if c == nil {
 		// Chunks come in slabs, which keeps them dense and the allocations few.
@@ -176,19 +183,20 @@ func (q *queue) extend(b *bucket, e entry) {
 }
 
 // pushBottom makes room by moving the nearer end of the run.
-func (q *queue) pushBottom(e entry) {
+func (q *Queue) pushBottom(e Entry) {
 	run, head, n := q.run, q.head, len(q.run)
-	if head > 0 && head < n && e.before(run[min(head+maxShift, (head+n)/2)]) {
-		for ; run[head].before(e); head++ {
+	if head > 0 && head < n && e.Before(run[min(head+maxShift, (head+n)/2)]) {
+		for ; run[head].Before(e); head++ {
 			run[head-1] = run[head]
 		}
 		run[head-1] = e
 		q.head--
 		return
 	}
-	if q.heapOnly || (n-head > maxShift && e.before(run[n-maxShift])) {
-		q.late.push(e)
-		if q.strays++; !q.heapOnly && q.strays > maxLoose+(n-head)/2 {
+	if q.heapOnly || (n-head > maxShift && e.Before(run[n-maxShift])) {
+		q.late.Push(e.Time, e.ID, content{e.Route, e.Tag})
+		q.strays++
+		if !q.heapOnly && q.strays > maxLoose+(n-head)/2 {
 			q.spreadBottom()
 		}
 		return
@@ -197,17 +205,17 @@ func (q *queue) pushBottom(e entry) {
 		n, head = copy(run, run[head:]), 0
 		run = run[:n]
 	}
-	for run = append(run, e); n > head && e.before(run[n-1]); n-- {
+	for run = append(run, e); n > head && e.Before(run[n-1]); n-- {
 		run[n] = run[n-1]
 	}
 	run[n] = e
 	q.run, q.head = run, head
 }
 
-// peek returns the earliest entry of a queue that is not empty.
-func (q *queue) peek() entry {
+// Peek returns the earliest entry of a queue that is not empty.
+func (q *Queue) Peek() Entry {
 	if q.lateIsNext() {
-		return q.late[0]
+		return entryOf(q.late[0])
 	}
 	for q.head == len(q.run) {
 		q.refill()
@@ -215,37 +223,41 @@ func (q *queue) peek() entry {
 	return q.run[q.head]
 }
 
-// pop removes it.
-func (q *queue) pop() entry {
+// Pop removes it.
+func (q *Queue) Pop() Entry {
 	if q.lateIsNext() {
 		q.size--
-		return q.late.pop()
+		return entryOf(q.late.Pop())
 	}
 	for q.head == len(q.run) {
 		q.refill()
 	}
-	return q.popRun()
+	return q.PopNext()
 }
 
-func (q *queue) lateIsNext() bool {
-	return len(q.late) > 0 && (q.head == len(q.run) || q.late[0].before(q.run[q.head]))
+func (q *Queue) lateIsNext() bool {
+	return len(q.late) > 0 && (q.head == len(q.run) || entryOf(q.late[0]).Before(q.run[q.head]))
 }
 
-// runIsNext says that popRun, which inlines, may stand for pop.
-func (q *queue) runIsNext() bool { return q.head < len(q.run) && len(q.late) == 0 }
+// HasNextBy reports whether the earliest entry is sorted already and no later than a
+// time, so that PopNext may stand for Pop.
+func (q *Queue) HasNextBy(time float64) bool {
+	return q.head < len(q.run) && len(q.late) == 0 && q.run[q.head].Time <= time
+}
 
-func (q *queue) popRun() entry {
+// PopNext is Pop after HasNextBy, and inlines.
+func (q *Queue) PopNext() Entry {
 	q.size--
 	q.head++
 	return q.run[q.head-1]
 }
 
-// upcoming returns some of the entries that come next.
-func (q *queue) upcoming() []entry { return q.run[q.head:] }
+// Upcoming returns some of the entries that come next.
+func (q *Queue) Upcoming() []Entry { return q.run[q.head:] }
 
 // refill takes the next bucket of the finest rung, and sorts it into the empty
 // bottom or spreads it over a new rung.
-func (q *queue) refill() {
+func (q *Queue) refill() {
 	q.deal()
 	defer q.noteFinest()
 	r := &q.rungs[len(q.rungs)-1]
@@ -255,7 +267,8 @@ func (q *queue) refill() {
 	}
 	b := r.buckets[i]
 	r.buckets[i], r.next = bucket{}, float64(i+1)
-	q.run, q.head, q.strays = q.run[:0], 0, 0
+	q.run, q.head = q.run[:0], 0
+	q.strays = 0
 	switch {
 	case i == overflow:
 		q.rungs = q.rungs[:len(q.rungs)-1]
@@ -268,24 +281,26 @@ func (q *queue) refill() {
 }
 
 // spreadBottom turns a bottom that gets many insertions into a rung.
-func (q *queue) spreadBottom() {
+func (q *Queue) spreadBottom() {
 	q.deal()
 	defer q.noteFinest()
 	q.strays = 0
 	var b bucket
-	for _, entries := range [][]entry{q.run[q.head:], q.late} {
-		for _, e := range entries {
-			q.add(&b, e)
-		}
+	for _, e := range q.run[q.head:] {
+		q.add(&b, e)
 	}
-	q.run, q.head, q.late = q.run[:0], 0, q.late[:0]
+	for _, item := range q.late {
+		q.add(&b, entryOf(item))
+	}
+	q.run, q.head = q.run[:0], 0
+	q.late = q.late[:0]
 	if !q.spread(b, headroom) {
 		q.sort(b, 0, 0)
 	}
 }
 
 // parts yields the filled part of each chunk, and may recycle the chunk after.
-func (b bucket) parts(yield func(*chunk, []entry) bool) {
+func (b bucket) parts(yield func(*chunk, []Entry) bool) {
 	for c, left := b.first, b.size; left > 0; left -= chunkSize {
 		next := c.next
 		if !yield(c, c.entries[:min(left, chunkSize)]) {
@@ -296,16 +311,16 @@ func (b bucket) parts(yield func(*chunk, []entry) bool) {
 }
 
 // spread deals a bucket onto a new rung, unless its times are too close to tell apart.
-func (q *queue) spread(b bucket, stretch float64) bool {
+func (q *Queue) spread(b bucket, stretch float64) bool {
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, entries := range b.parts {
 		for i := range entries {
 			// The built-ins would also pay for NaN, which no time is.
-			if entries[i].time < low {
-				low = entries[i].time
+			if entries[i].Time < low {
+				low = entries[i].Time
 			}
-			if entries[i].time > high {
-				high = entries[i].time
+			if entries[i].Time > high {
+				high = entries[i].Time
 			}
 		}
 	}
@@ -320,7 +335,7 @@ func (q *queue) spread(b bucket, stretch float64) bool {
 	*r = rung{threshold: threshold{start: low, scale: scale}, last: float64(count), buckets: slices.Grow(r.buckets[:0], count+1)[:count+1]}
 	for c, entries := range b.parts {
 		for _, e := range entries {
-			q.add(&r.buckets[min(int((e.time-low)*scale), count)], e)
+			q.add(&r.buckets[min(int((e.Time-low)*scale), count)], e)
 		}
 		c.next, q.spare = q.spare, c
 	}
@@ -329,7 +344,7 @@ func (q *queue) spread(b bucket, stretch float64) bool {
 
 // sort makes a bucket the run. Its times lie near [start, start+1/scale), so a
 // counting sort leaves an insertion sort little to do.
-func (q *queue) sort(b bucket, start, scale float64) {
+func (q *Queue) sort(b bucket, start, scale float64) {
 	if b.size == 0 {
 		return
 	}
@@ -346,22 +361,23 @@ func (q *queue) sort(b bucket, start, scale float64) {
 	q.run = run
 	budget := 8*len(run) + maxLoose*maxLoose
 	for i := 1; i < len(run); i++ {
-		if run[i].time > run[i-1].time {
+		if run[i].Time > run[i-1].Time {
 			continue
 		}
 		e, j := run[i], i
-		for ; j > 0 && e.before(run[j-1]); j-- {
+		for ; j > 0 && e.Before(run[j-1]); j-- {
 			run[j] = run[j-1]
 		}
 		run[j] = e
-		if budget -= i - j; budget < 0 {
+		budget -= i - j
+		if budget < 0 {
 			slices.SortFunc(run, compareEntries)
 			return
 		}
 	}
 }
 
-func (q *queue) countingSort(run []entry, b bucket, start, scale float64) {
+func (q *Queue) countingSort(run []Entry, b bucket, start, scale float64) {
 	count := 1 << bits.Len(uint(len(run)))
 	q.counts, q.bins = slices.Grow(q.counts[:0], count)[:count], slices.Grow(q.bins[:0], len(run))[:len(run)]
 	counts, bins := q.counts, q.bins
@@ -370,7 +386,7 @@ func (q *queue) countingSort(run []entry, b bucket, start, scale float64) {
 	at := 0
 	for _, entries := range b.parts {
 		for i := range entries {
-			bin := min(max(int((entries[i].time-start)*scale), 0), count-1)
+			bin := min(max(int((entries[i].Time-start)*scale), 0), count-1)
 			counts[bin]++
 			bins[at] = int32(bin)
 			at++
@@ -391,13 +407,18 @@ func (q *queue) countingSort(run []entry, b bucket, start, scale float64) {
 	}
 }
 
-// all yields every entry, in no order.
-func (q *queue) all(yield func(entry) bool) {
-	each := func(entries []entry) bool {
-		return !slices.ContainsFunc(entries, func(e entry) bool { return !yield(e) })
+// All yields every entry, in no order.
+func (q *Queue) All(yield func(Entry) bool) {
+	each := func(entries []Entry) bool {
+		return !slices.ContainsFunc(entries, func(e Entry) bool { return !yield(e) })
 	}
-	if !each(q.run[q.head:]) || !each(q.late) || !each(q.tray[:q.trayed]) {
+	if !each(q.run[q.head:]) || !each(q.tray[:q.trayed]) {
 		return
+	}
+	for _, item := range q.late {
+		if !yield(entryOf(item)) {
+			return
+		}
 	}
 	for _, r := range q.rungs {
 		for _, b := range r.buckets {
@@ -407,5 +428,14 @@ func (q *queue) all(yield func(entry) bool) {
 				}
 			}
 		}
+	}
+}
+
+// DeleteFunc removes the entries for which drop is true, and frees their memory.
+func (q *Queue) DeleteFunc(drop func(Entry) bool) {
+	kept := slices.DeleteFunc(slices.Collect(q.All), drop)
+	*q = New(q.heapOnly)
+	for _, e := range kept {
+		q.Push(e)
 	}
 }

@@ -1,4 +1,4 @@
-package kernel
+package queue
 
 import (
 	"cmp"
@@ -27,15 +27,15 @@ var delays = []func(*rand.Rand) float64{
 func TestLadderPopsAsTheHeapDoes(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		r := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
-		ladder, reference := newQueue(false), newQueue(true)
+		ladder, reference := New(false), New(true)
 		var now float64
 		var id uint64
-		push := func(e entry) {
-			ladder.push(e)
-			reference.push(e)
+		push := func(e Entry) {
+			ladder.Push(e)
+			reference.Push(e)
 		}
-		pop := func() entry {
-			got, want := ladder.pop(), reference.pop()
+		pop := func() Entry {
+			got, want := ladder.Pop(), reference.Pop()
 			if got != want {
 				t.Fatalf("popped %v, want %v", got, want)
 			}
@@ -48,9 +48,9 @@ func TestLadderPopsAsTheHeapDoes(t *testing.T) {
 				switch {
 				case r.Float64() < pushes || ladder.size == 0:
 					id++
-					push(entry{time: now + delay(r), id: id})
+					push(Entry{Time: now + delay(r), ID: id})
 				case r.IntN(50) == 0: // a batch that is cut short puts its events back
-					var taken []entry
+					var taken []Entry
 					for range min(r.IntN(100), ladder.size) {
 						taken = append(taken, pop())
 					}
@@ -58,11 +58,11 @@ func TestLadderPopsAsTheHeapDoes(t *testing.T) {
 						push(e)
 					}
 				default:
-					now = pop().time
+					now = pop().Time
 				}
 			}
 		}
-		listed := slices.SortedFunc(ladder.all, compareEntries)
+		listed := slices.SortedFunc(ladder.All, compareEntries)
 		for _, want := range listed {
 			if got := pop(); got != want {
 				t.Fatalf("popped %v, but %v was listed next", got, want)
@@ -76,19 +76,19 @@ func TestLadderPopsAsTheHeapDoes(t *testing.T) {
 
 func TestBothQueuesSortABurstThatOverfillsABucket(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
-	entries := []entry{{time: 1e15}}
+	entries := []Entry{{Time: 1e15}}
 	for id := range uint64(4 * maxSorted) {
-		entries = append(entries, entry{time: []float64{7, r.Float64()}[id%2], id: id + 1})
+		entries = append(entries, Entry{Time: []float64{7, r.Float64()}[id%2], ID: id + 1})
 	}
 	want := slices.Clone(entries)
-	slices.SortStableFunc(want, func(a, b entry) int { return cmp.Compare(a.time, b.time) })
+	slices.SortStableFunc(want, func(a, b Entry) int { return cmp.Compare(a.Time, b.Time) })
 	for _, heapOnly := range []bool{false, true} {
-		q := newQueue(heapOnly)
+		q := New(heapOnly)
 		for _, e := range entries {
-			q.push(e)
+			q.Push(e)
 		}
 		for i := range want {
-			if got := q.pop(); got != want[i] {
+			if got := q.Pop(); got != want[i] {
 				t.Fatalf("entry %d is %v, want %v", i, got, want[i])
 			}
 		}

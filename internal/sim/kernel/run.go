@@ -1,0 +1,204 @@
+package kernel
+
+import (
+	"math"
+	"runtime/debug"
+)
+
+// Horizon bounds one call of Run.
+type Horizon struct {
+	// Events is the number of the last event to handle, and Time the latest time.
+	Events uint64
+	Time   float64
+	// Preview, if not nil, sees each event before it is handled.
+	Preview func(Event) `json:"-"`
+}
+
+// Unbounded is the horizon of a run to its end.
+var Unbounded = UpTo(math.MaxUint64)
+
+// UpTo is the horizon of a run up to an event.
+func UpTo(event uint64) Horizon { return Horizon{Events: event, Time: math.MaxFloat64} }
+
+// Run starts the LPs if it has not yet, and handles events up to the horizon or
+// an interrupt. After an error, which is a *Failure, the run is over.
+func (k *Kernel) Run(h Horizon) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			k.failure = k.Blame(k.origin, cause, debug.Stack())
+		}
+		if k.failure != nil {
+			err = k.failure
+		}
+	}()
+	if k.failure != nil {
+		return nil
+	}
+	if end := k.options.Stop.Events; end != nil {
+		h.Events = min(h.Events, *end)
+	}
+	if end := k.options.Stop.Time; end != nil {
+		h.Time = min(h.Time, *end)
+	}
+	if !k.started {
+		k.start()
+	}
+	if remote, ok := k.model.(BatchModel); ok {
+		k.runBatches(remote, h)
+	} else {
+		k.runEvents(h)
+	}
+	return nil
+}
+
+func (k *Kernel) mayGoOn(h *Horizon) bool {
+	return k.events < h.Events && k.stopped == NotStopped && !k.interrupted.Load()
+}
+
+func (k *Kernel) runEvents(h Horizon) {
+	q := &k.queue
+	for k.mayGoOn(&h) {
+		var e entry
+		if h.Preview == nil && k.dead == 0 && k.alarms.isEmpty() && q.HasNextBy(h.Time) {
+			e = q.PopNext()
+		} else {
+			due := k.approach(h)
+			if !due {
+				return
+			}
+			e = q.Pop()
+		}
+		if k.events >= k.warm.due {
+			k.warmUp()
+		}
+		k.arrive(e)
+		k.actions = k.actions[:0]
+		k.model.Handle(&k.event, &k.actions)
+		if latency, plain := k.machine.IsPlain(); plain && k.observer == nil {
+			k.playPlainly(k.actions, latency)
+		} else {
+			k.play(k.actions)
+		}
+	}
+}
+
+// approach lets the hardware do what comes before the next event, and reports
+// whether the head of the queue is then an event to handle.
+func (k *Kernel) approach(h Horizon) bool {
+	last := roundedUp(h.Time)
+	e := k.nextEvent()
+	for k.alarmPrecedes(e) {
+		if _, due := k.alarms.first(); due.Time > last {
+			break
+		}
+		if k.interrupted.Load() {
+			return false
+		}
+		k.wake()
+		e = k.nextEvent()
+	}
+	if e.Time > last {
+		k.reached = max(k.reached, h.Time)
+		return false
+	}
+	if h.Preview != nil {
+		h.Preview(eventOf(e))
+	}
+	return true
+}
+
+func (k *Kernel) alarmPrecedes(e entry) bool {
+	if k.alarms.isEmpty() {
+		return false
+	}
+	_, due := k.alarms.first()
+	return due.Before(e)
+}
+
+// wake lets the resource with the first alarm act.
+func (k *Kernel) wake() {
+	resource, due := k.alarms.first()
+	k.reached = due.Time
+	check(k.machine.Wake(resource, due.Time))
+}
+
+// nextEvent drops cancelled timers from the head of the queue, and returns the
+// entry there; one at +Inf if there is none.
+func (k *Kernel) nextEvent() entry {
+	for q := &k.queue; q.Len() > 0; k.dead-- {
+		if e := q.Peek(); !k.isDead(e) {
+			return e
+		}
+		q.Pop()
+	}
+	return entry{Time: math.Inf(1)}
+}
+
+const (
+	fingerprintStart  = 0xcbf29ce484222325
+	fingerprintFactor = 0x9e3779b97f4a7c15
+)
+
+// arrive makes e the present event.
+func (k *Kernel) arrive(e entry) {
+	unpack(e, &k.event)
+	k.events++
+	hash := (k.fingerprint ^ math.Float64bits(e.Time)) * fingerprintFactor
+	hash = (hash ^ hash>>32 ^ e.Route ^ k.kinds.hashes[kindOf(e)]) * fingerprintFactor
+	k.fingerprint = hash ^ hash>>32
+	k.origin.Number, k.origin.Time = k.events, e.Time
+	k.origin.LP, k.origin.Kind = targetOf(e), kindOf(e)
+	k.origin.Processor = k.machine.ProcessorOf(targetOf(e))
+	k.remote = classOf(e) == remoteMessage
+	switch classOf(e) {
+	case remoteMessage:
+		k.machine.Account(k.origin.Processor).Receive()
+	case Timer:
+		k.timers[handleOf(e)] = 0
+	}
+	if e.Time != k.now {
+		k.now = e.Time
+		k.generation, k.generationEnd = 0, k.nextID
+	} else if e.ID >= k.generationEnd {
+		k.nextGeneration()
+	}
+	if k.observer != nil {
+		k.observer.Handling(k.events, k.event)
+	}
+}
+
+func (k *Kernel) nextGeneration() {
+	k.generationEnd = k.nextID
+	k.generation++
+	if k.generation > k.options.Limits.Instant {
+		failInLoop(k.options.Limits.Instant, "")
+	}
+}
+
+func failInLoop(events int, advice string) {
+	fail("an endless loop: %d events in a row have caused each other while no simulated time passed (limits.instant)%s", events, advice)
+}
+
+// start gives each LP its turn at time 0.
+func (k *Kernel) start() {
+	k.started = true
+	lps := int32(k.names.Len())
+	if remote, ok := k.model.(BatchModel); ok {
+		k.startBatches(remote, lps)
+		return
+	}
+	for lp := range lps {
+		k.beginStart(lp)
+		k.actions = k.actions[:0]
+		k.model.Handle(&k.event, &k.actions)
+		k.play(k.actions)
+	}
+}
+
+func (k *Kernel) beginStart(lp int32) {
+	k.event = Event{From: lp, To: lp, Class: Start}
+	k.origin = Origin{LP: lp, Processor: k.machine.ProcessorOf(lp)}
+	if k.observer != nil {
+		k.observer.Handling(0, k.event)
+	}
+}
