@@ -2,9 +2,11 @@ package trace
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"fmt"
-	"math"
+	"os"
+	"slices"
 
 	"github.com/simsim-go/simsim/internal/base/heap"
 	"github.com/simsim-go/simsim/internal/sim/kernel"
@@ -12,11 +14,13 @@ import (
 
 // chrome writes the Trace Event Format, with a thread for each processor.
 type chrome struct {
-	out    *bufio.Writer
+	perfetto
 	kernel *kernel.Kernel
 	names
 	processors []tracks
 	threads    uint64
+	// free has, for each thread from 1, the tick at which its last slice ends.
+	free []int64
 }
 
 // tracks are one processor's. Slices on a track may not overlap, so jobs that
@@ -27,10 +31,10 @@ type tracks struct {
 	spare heap.Heap[uint64] // by the same
 }
 
-func newChrome(out *bufio.Writer, k *kernel.Kernel) format {
-	_, _ = out.WriteString(`{"otherData":{"format":"simsim trace","version":"1"},"traceEvents":[` + "\n" +
-		`{"ph":"M","pid":1,"name":"process_name","args":{"name":"Processors"}}`)
-	return &chrome{out: out, kernel: k, names: newNames(k, quote)}
+func newChrome(file *os.File, out *bufio.Writer, k *kernel.Kernel) format {
+	c := &chrome{perfetto: perfetto{file: file, out: out, unitsPerSecond: 1}, kernel: k, names: newNames(k, quote), free: []int64{0}}
+	c.begin()
+	return c
 }
 
 func quote(text string) string {
@@ -38,15 +42,13 @@ func quote(text string) string {
 	return string(quoted)
 }
 
-// nanoseconds rounds as viewers do, so that slices which touch do not overlap there.
-func nanoseconds(time float64) float64 { return math.Round(min(time, 1e290) * 1e9) }
-
 func (c *chrome) addThread(processor int32, lane int) uint64 {
 	name := c.kernel.Machine().Processor(processor).Name
 	if lane > 0 {
 		name += fmt.Sprintf(" (%d)", lane+1)
 	}
 	c.threads++
+	c.free = append(c.free, 0)
 	fmt.Fprintf(c.out, ",\n"+`{"ph":"M","pid":1,"tid":%d,"name":"thread_name","args":{"name":%s}}`, c.threads, quote(name))
 	fmt.Fprintf(c.out, ",\n"+`{"ph":"M","pid":1,"tid":%d,"name":"thread_sort_index","args":{"sort_index":%d}}`, c.threads, processor)
 	return c.threads
@@ -75,38 +77,72 @@ func (c *chrome) trackFor(w *kernel.Work) uint64 {
 	return thread
 }
 
-// open begins an entry, which the caller adds to and writes.
-func (c *chrome) open(phase, category, name string, thread uint64, time float64) line {
-	return line(c.out.AvailableBuffer()).text(",\n"+`{"ph":"`, phase, `","cat":"`, category, `","name":`, name, `,"pid":1,"tid":`).
-		count(thread).text(`,"ts":`).number(nanoseconds(time) / 1e3)
+// scaleFor makes room for a time on the viewer's axis.
+func (c *chrome) scaleFor(time float64) {
+	divisor := c.reach(time)
+	for i := 0; divisor > 1 && i < len(c.free); i++ {
+		c.free[i] = shrink(c.free[i], divisor)
+	}
 }
 
-func (c *chrome) write(l line) { _, _ = c.out.Write(l) }
+func (c *chrome) work(w *kernel.Work) { c.slice(w, "") }
 
-func (c *chrome) work(w *kernel.Work) {
+// slice writes a piece of work, with more arguments if given.
+func (c *chrome) slice(w *kernel.Work, arguments string) {
 	kind := `"` + StartKind + `"`
 	if w.Number > 0 {
 		kind = c.kinds.of(int32(w.Kind))
 	}
-	c.write(c.open("X", "compute", kind, c.trackFor(w), w.Start).text(`,"dur":`).number((nanoseconds(w.End)-nanoseconds(w.Start))/1e3).
-		text(`,"args":{"event":`).count(w.Number).text(`,"lp":`, c.lps.of(w.LP), `,"service":`).number(w.Service).text("}}"))
+	c.scaleFor(w.End)
+	thread := c.trackFor(w)
+	start := max(c.ticks(w.Start), c.free[thread]) // a change of scale rounds earlier ends twice
+	end := max(c.ticks(w.End), start)
+	c.free[thread] = end
+	if c.admit(thread, start, end) {
+		c.write(c.open("X", "compute", kind, thread, start).text(lengthKey).microseconds(exact(end-start)).
+			text(`,"args":{"event":`).count(w.Number).text(`,"lp":`, c.lps.of(w.LP), `,"service":`).number(w.Service).text(arguments, "}}"))
+	}
 }
 
 // event writes slices of no length at both ends of a message, since an arrow
-// must start and end on a slice.
+// must start and end on a slice. Where an instant is full, the arrow carries the arguments.
 func (c *chrome) event(h *Hop) {
+	c.scaleFor(h.Time)
 	kind, category, to := c.kinds.of(int32(h.Kind)), "timer", c.tracksOf(h.ToProcessor).main
+	sent, received := c.ticks(h.Departure), c.ticks(h.Time)
 	if !h.Timer {
 		category = "receive"
 		from := c.tracksOf(h.FromProcessor).main
-		c.write(c.open("X", "send", kind, from, h.Departure).text(`,"dur":0}`))
-		c.write(c.open("s", "message", kind, from, h.Departure).text(`,"id":`).count(h.Number).text("}"))
+		if c.admit(from, sent, sent) {
+			c.write(c.open("X", "send", kind, from, sent).text(`,"dur":0}`))
+		}
+		c.write(c.open("s", "message", kind, from, sent).text(`,"id":`).count(h.Number).text("}"))
 	}
-	c.write(c.open("X", category, kind, to, h.Time).text(`,"dur":0,"args":{"event":`).count(h.Number).text(`,"cause":`).count(h.Cause).
-		text(`,"from":`, c.lps.of(h.From), `,"to":`, c.lps.of(h.To), `,"size":`).number(h.Size).text("}}"))
-	if !h.Timer {
-		c.write(c.open("f", "message", kind, to, h.Time).text(`,"bp":"e","id":`).count(h.Number).text("}"))
+	shown := c.admit(to, received, received)
+	if shown {
+		c.write(c.withArguments(c.open("X", category, kind, to, received).text(`,"dur":0`), h).text("}"))
 	}
+	if h.Timer {
+		return
+	}
+	head := c.open("f", "message", kind, to, received).text(`,"bp":"e","id":`).count(h.Number)
+	if !shown {
+		head = c.withArguments(head, h)
+	}
+	c.write(head.text("}"))
 }
 
-func (c *chrome) end() { _, _ = c.out.WriteString("\n]}\n") }
+func (c *chrome) withArguments(l line, h *Hop) line {
+	return l.text(`,"args":{"event":`).count(h.Number).text(`,"cause":`).count(h.Cause).
+		text(`,"from":`, c.lps.of(h.From), `,"to":`, c.lps.of(h.To), `,"size":`).number(h.Size).text("}")
+}
+
+// end adds the work that is still going on, up to the present.
+func (c *chrome) end() error {
+	unfinished := slices.SortedStableFunc(c.kernel.Unfinished, func(a, b kernel.Work) int { return cmp.Compare(a.Start, b.Start) })
+	for _, w := range unfinished {
+		c.slice(&w, `,"unfinished":true`)
+	}
+	_, _ = c.out.WriteString("\n]}\n") // Flush reports the first error
+	return c.err
+}

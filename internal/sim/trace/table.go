@@ -2,6 +2,7 @@ package trace
 
 import (
 	"bufio"
+	"os"
 	"strconv"
 	"strings"
 
@@ -15,7 +16,7 @@ type table struct {
 	names
 }
 
-func newTable(out *bufio.Writer, k *kernel.Kernel) format {
+func newTable(_ *os.File, out *bufio.Writer, k *kernel.Kernel) format {
 	_, _ = out.WriteString("event,cause,type,kind,from,to,from_name,to_name,from_processor,to_processor,size,sent,received\n")
 	return &table{out, newNames(k, cell)}
 }
@@ -42,7 +43,7 @@ func (t *table) event(h *Hop) {
 }
 
 func (t *table) work(*kernel.Work) {}
-func (t *table) end()              {}
+func (t *table) end() error        { return nil }
 
 // line builds output with no allocation.
 type line []byte

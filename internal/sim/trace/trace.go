@@ -41,11 +41,11 @@ func NewRequest(file string, criticalPath bool) (r Request, err error) {
 type format interface {
 	event(h *Hop)
 	work(w *kernel.Work)
-	end()
+	end() error
 }
 
-func formatOf(file string) func(*bufio.Writer, *kernel.Kernel) format {
-	return map[string]func(*bufio.Writer, *kernel.Kernel) format{".json": newChrome, ".csv": newTable}[strings.ToLower(filepath.Ext(file))]
+func formatOf(file string) func(*os.File, *bufio.Writer, *kernel.Kernel) format {
+	return map[string]func(*os.File, *bufio.Writer, *kernel.Kernel) format{".json": newChrome, ".csv": newTable}[strings.ToLower(filepath.Ext(file))]
 }
 
 const toolName = "trace"
@@ -86,7 +86,7 @@ func start(e *engine.Engine, request Request) (none wire.None, err error) {
 			return none, input.AtLine(request.File, 0, "cannot write the trace: %v", err)
 		}
 		r.out = bufio.NewWriterSize(r.file, 1<<18)
-		r.format = newFormat(r.out, e.Kernel)
+		r.format = newFormat(r.file, r.out, e.Kernel)
 	}
 	e.Tools[toolName] = r
 	e.Kernel.Observe(r)
@@ -137,8 +137,7 @@ func (r *recorder) Close() error {
 	if r.format == nil {
 		return nil
 	}
-	r.format.end()
-	if err := errors.Join(r.out.Flush(), r.file.Close()); err != nil {
+	if err := errors.Join(r.format.end(), r.out.Flush(), r.file.Close()); err != nil {
 		return fmt.Errorf("the trace is incomplete: %w", err)
 	}
 	return nil
