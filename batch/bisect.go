@@ -11,6 +11,7 @@ import (
 	"github.com/simsim-go/simsim/internal/batch/interval"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/units"
+	"github.com/simsim-go/simsim/internal/host/terminal"
 )
 
 // bisect narrows yes < no to neighbours, given that holds is true at yes and false at no.
@@ -90,6 +91,7 @@ func (s *searcher) crossing() (strategy, error) {
 		if c.settings[i], err = s.Settings(side, fmt.Sprintf("search.between[%d]", i)); err != nil {
 			return nil, err
 		}
+		_, _ = s.identify(c.settings[i]) // only to hash its files in time; it may be valid with the axis's value alone
 	}
 	if c.along, err = s.axis(); err == nil && (!c.along.Numeric || len(c.along.Values) < 2) {
 		err = input.AtPath("search", "a crossing needs two or more numbers to search along")
@@ -104,20 +106,22 @@ func (c *crosser) gap(ctx context.Context, i int) (float64, error) {
 	trial, err := c.try(ctx, c.along.Name+"="+value.Label, func(p *Point) Judgements {
 		first, second := &Point{Runs: p.Runs, design: p.design}, &Point{Runs: p.Baselines, design: p.design}
 		gap := first.lead(second, metric)
-		overloaded := func(p *Point) bool { return p.Unstable() || p.Runs[0].StopReason == unsolved }
-		if !overloaded(first) && !overloaded(second) {
+		if !first.overloaded() && !second.overloaded() {
 			c.gaps[i] = gap
-			return goal.judge(func(string) Estimate { return gap }, false)
+			return goal.judge(func(string) Estimate { return gap }, func(string) LeftOut { return p.LeftOut(Gain) }, false)
 		}
-		j := Judgement{goal[0], Missed, interval.None(), sides[0].Name + " is overloaded", true}
+		j := Judgement{Goal: goal[0], Verdict: Missed, Estimate: interval.None(), Note: sides[0].Name + " is overloaded", Overloaded: true}
 		c.gaps[i] = Estimate{Mean: math.Inf(1), Low: math.NaN()}
-		if !overloaded(first) {
+		if !first.overloaded() {
 			j.Verdict, j.Note, c.gaps[i] = Met, sides[1].Name+" is overloaded", Estimate{Mean: math.Inf(-1), Low: math.NaN()}
-		} else if overloaded(second) {
+		} else if second.overloaded() {
 			j.Note, c.gaps[i] = "both are overloaded", j.Estimate
 		}
 		return Judgements{j}
 	}, slices.Concat(value.Settings, c.settings[0]), slices.Concat(value.Settings, c.settings[1]))
+	if err == nil && trial.leavesRunsOut() {
+		return 0, fmt.Errorf("the settings cannot be compared in %s at %s, with %s", metric, terminal.Clean(trial.Label), trial.Goals[0].LeftOut)
+	}
 	if err == nil && math.IsNaN(c.gaps[i].Mean) {
 		err = input.AtPath("search", "both settings are overloaded at %s; narrow the range", input.Quote(trial.Label))
 	}

@@ -37,10 +37,13 @@ type Win struct {
 	Best, Second int
 	// Estimate is the best one's metric, and Lead by how much it beats the second, with a paired-t interval.
 	Estimate, Lead Estimate
+	// LeftOut counts the runs that the rivals' means leave out. With any there is no
+	// winner, and Best only leads among the runs that remain.
+	LeftOut LeftOut
 }
 
-// Decided reports whether the lead is more than a tie or chance.
-func (w Win) Decided() bool { return w.Second < 0 || w.Lead.Differs(0) }
+// Decided reports whether the lead rests on all runs, and is more than a tie or chance.
+func (w Win) Decided() bool { return w.LeftOut.Count() == 0 && (w.Second < 0 || w.Lead.Differs(0)) }
 
 // Contest finds the winners, or returns nil if the sweep asks for none. Unstable points cannot win.
 func (r *Results) Contest() *Contest {
@@ -50,10 +53,15 @@ func (r *Results) Contest() *Contest {
 	along := r.Axes.Index(r.Winner)
 	c := &Contest{Along: r.Axes[along], Others: slices.Delete(slices.Clone(r.Axes), along, along+1)}
 	others := func(p *Point) grid.Point { return slices.Delete(slices.Clone(p.At), along, along+1) }
-	rivals := map[string][]*Point{}
+	rivals, leftOut := map[string][]*Point{}, map[string]LeftOut{}
 	for i := range r.Points {
-		if point := &r.Points[i]; point.Estimate(r.Metric).N > 0 && !point.Unstable() {
-			place := fmt.Sprint(others(point))
+		point := &r.Points[i]
+		if point.overloaded() {
+			continue
+		}
+		place := fmt.Sprint(others(point))
+		leftOut[place] = leftOut[place].Plus(point.LeftOut(r.Metric))
+		if point.Estimate(r.Metric).N > 0 {
 			rivals[place] = append(rivals[place], point)
 		}
 	}
@@ -61,13 +69,14 @@ func (r *Results) Contest() *Contest {
 	if r.Highest {
 		sign = -1
 	}
-	for _, field := range rivals {
+	for place, field := range rivals {
 		slices.SortStableFunc(field, func(a, b *Point) int {
 			return cmp.Compare(sign*a.Estimate(r.Metric).Mean, sign*b.Estimate(r.Metric).Mean)
 		})
-		win := Win{others(field[0]), field[0].At[along], -1, field[0].Estimate(r.Metric), interval.None()}
+		win := Win{others(field[0]), field[0].At[along], -1, field[0].Estimate(r.Metric), interval.None(), leftOut[place]}
 		if len(field) > 1 {
-			if win.Second, win.Lead = field[1].At[along], field[1].lead(field[0], r.Metric); r.Highest {
+			win.Second, win.Lead = field[1].At[along], field[1].lead(field[0], r.Metric)
+			if r.Highest {
 				win.Lead = field[0].lead(field[1], r.Metric)
 			}
 		}
@@ -75,6 +84,14 @@ func (r *Results) Contest() *Contest {
 	}
 	slices.SortFunc(c.Wins, func(a, b Win) int { return slices.Compare(a.At, b.At) })
 	return c
+}
+
+// winner is the label of the best value, or empty where runs are left out.
+func (c *Contest) winner(w Win) string {
+	if w.LeftOut.Count() > 0 {
+		return ""
+	}
+	return c.Along.Values[w.Best].Label
 }
 
 // Planes slices the wins into matrices, whose cells index Wins.

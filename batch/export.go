@@ -84,9 +84,9 @@ func (r *Results) byPoint(rowsOf func(*Point) [][]string) iter.Seq[[]string] {
 }
 
 func (r *Results) exportSummary(files *outdir.Set) error {
-	return outdir.WriteCSV(files.Add("summary", ".csv"), r.header([]string{"metric"}, estimateColumns), r.byPoint(func(p *Point) (rows [][]string) {
+	return outdir.WriteCSV(files.Add("summary", ".csv"), r.header([]string{"metric"}, estimateColumns, leftOutColumns), r.byPoint(func(p *Point) (rows [][]string) {
 		for _, metric := range r.Metrics {
-			rows = append(rows, append([]string{metric}, estimateCells(p.Estimate(metric))...))
+			rows = append(rows, slices.Concat([]string{metric}, estimateCells(p.Estimate(metric)), leftOutCells(p.LeftOut(metric))))
 		}
 		return rows
 	}))
@@ -108,9 +108,9 @@ func (r *Results) exportGoals(files *outdir.Set) error {
 	if len(r.Goals) == 0 {
 		return nil
 	}
-	return outdir.WriteCSV(files.Add("goals", ".csv"), r.header([]string{"goal", "verdict"}, estimateColumns), r.byPoint(func(p *Point) (rows [][]string) {
+	return outdir.WriteCSV(files.Add("goals", ".csv"), r.header([]string{"goal", "verdict"}, estimateColumns, leftOutColumns), r.byPoint(func(p *Point) (rows [][]string) {
 		for _, j := range p.Judge() {
-			rows = append(rows, append([]string{j.Goal.Text, string(j.Verdict)}, estimateCells(j.Estimate)...))
+			rows = append(rows, slices.Concat([]string{j.Goal.Text, string(j.Verdict)}, estimateCells(j.Estimate), leftOutCells(j.LeftOut)))
 		}
 		return rows
 	}))
@@ -123,23 +123,27 @@ func (r *Results) exportWinners(files *outdir.Set) error {
 	}
 	var rows [][]string
 	for _, win := range c.Wins {
+		if win.LeftOut.Count() > 0 {
+			rows = append(rows, slices.Concat(c.Others.Cells(win.At), []string{"", "", "", "", "", "", "false"}, leftOutCells(win.LeftOut)))
+			continue
+		}
 		var second string
 		if win.Second >= 0 {
 			second = c.Along.Values[win.Second].Label
 		}
 		rows = append(rows, append(c.Others.Cells(win.At), c.Along.Values[win.Best].Label, number(win.Estimate.Mean), second,
-			number(win.Lead.Mean), number(win.Lead.Low), number(win.Lead.High), strconv.FormatBool(win.Decided())))
+			number(win.Lead.Mean), number(win.Lead.Low), number(win.Lead.High), strconv.FormatBool(win.Decided()), "0", ""))
 	}
-	header := distinct(append(c.Others.Columns(), "winner", r.Metric, "second", "lead", "lead.ci_low", "lead.ci_high", "decided"))
+	header := distinct(slices.Concat(c.Others.Columns(), []string{"winner", r.Metric, "second", "lead", "lead.ci_low", "lead.ci_high", "decided"}, leftOutColumns))
 	if err := outdir.WriteCSV(files.Add("winner", ".csv"), header, slices.Values(rows)); err != nil {
 		return err
 	}
-	return writeMatrices(files, "winner", c.Planes(), func(i int) string { return c.Along.Values[c.Wins[i].Best].Label })
+	return writeMatrices(files, "winner", c.Planes(), func(i int) string { return c.winner(c.Wins[i]) })
 }
 
 func (r *Results) exportMatrices(files *outdir.Set) error {
 	planes := r.Planes()
-	for _, metric := range r.Metrics {
+	for _, metric := range r.matrixMetrics() {
 		if err := writeMatrices(files, metric, planes, func(i int) string { return number(r.Points[i].Estimate(metric).Mean) }); err != nil {
 			return err
 		}

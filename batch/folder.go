@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -20,7 +19,7 @@ import (
 	"github.com/simsim-go/simsim/batch/internal/journal"
 	"github.com/simsim-go/simsim/internal/base/outdir"
 	"github.com/simsim-go/simsim/internal/conf/input"
-	"github.com/simsim-go/simsim/internal/conf/tree"
+	"github.com/simsim-go/simsim/internal/host/terminal"
 )
 
 const (
@@ -30,29 +29,9 @@ const (
 	configFile   = "sweep.config.json"
 	planFile     = "sweep.plan.json"
 	journalDir   = "journal"
+	earlierDir   = "earlier"
 	lockFile     = ".lock"
 )
-
-// Manifest says what the runs in a folder came from.
-type Manifest struct {
-	// Version is that of the folder's format.
-	Version int    `json:"version"`
-	SimSim  string `json:"simsim"`
-	Kernel  string `json:"kernel"`
-	Plugin  Build  `json:"plugin"`
-	// Source is the config's file, and Config its setup with all defaults.
-	Source string     `json:"source"`
-	Config *tree.Node `json:"config"`
-	// Inputs has the SHA-256 of each file that the config names.
-	Inputs map[string]string `json:"inputs"`
-}
-
-// Build identifies a plugin's executable.
-type Build struct {
-	Name   string `json:"name"`
-	Path   string `json:"path"`
-	SHA256 string `json:"sha256"`
-}
 
 // readVersioned reads one of a folder's JSON files.
 func readVersioned[T any](path string) (*T, error) {
@@ -62,10 +41,11 @@ func readVersioned[T any](path string) (*T, error) {
 	}
 	var head struct{ Version int }
 	content := new(T)
-	switch err := json.Unmarshal(data, &head); {
-	case err == nil && head.Version > folderVersion:
+	err = json.Unmarshal(data, &head)
+	if err == nil && head.Version > folderVersion {
 		return nil, input.AtLine(path, 0, "has format version %d, and this SimSim reads up to %d; install a newer one", head.Version, folderVersion)
-	case err != nil || head.Version < 1 || json.Unmarshal(data, content) != nil:
+	}
+	if err != nil || head.Version < 1 || json.Unmarshal(data, content) != nil {
 		return nil, damaged(path)
 	}
 	return content, nil
@@ -73,15 +53,6 @@ func readVersioned[T any](path string) (*T, error) {
 
 func damaged(path string) error {
 	return input.AtLine(path, 0, "is damaged, or not SimSim's; if it was SimSim's, remove it and repeat the sweep, which keeps the finished runs")
-}
-
-func readManifest(dir string) (*Manifest, error) {
-	path := filepath.Join(dir, manifestFile)
-	m, err := readVersioned[Manifest](path)
-	if err == nil && (m.Config == nil || m.Plugin.SHA256 == "") {
-		return nil, damaged(path)
-	}
-	return m, err
 }
 
 // update leaves a file alone if it is right, which spares a shared file system
@@ -98,108 +69,157 @@ func indented[T any](content T) []byte {
 	return append(data, '\n')
 }
 
-// claim makes dir this study's, or says how the study that has it differs.
-func (s *study) claim(dir string) error {
+// enter makes dir this study's, or says how the study that has it differs, and
+// opens its journal, in which failed runs count as missing. A search has no plan.
+func (s *study) enter(ctx context.Context, dir, label string, p *plan) (*journal.Journal, error) {
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return nil, err
+	}
+	earlier, earlierPlan, err := s.claim(dir, p)
+	if err != nil {
+		return nil, err
+	}
+	s.dir = dir
+	s.inputs.Pin(dir, earlier.inputs())
+	runs, err := journal.Open(filepath.Join(dir, journalDir), label)
+	if err != nil {
+		return nil, err
+	}
+	runs.ForgetFailures()
+	s.manifest.Builds = earlier.builds()
+	stored := s.storedVariants(earlierPlan, runs)
+	if err := s.acceptBuild(ctx, stored, runs); err != nil {
+		return nil, err
+	}
+	s.recognise(stored, p)
+	s.manifest.Metrics = earlier.Metrics
+	if p != nil && (earlier.Metrics == nil || len(s.manifest.Builds) > len(earlier.Builds)) {
+		s.manifest.Metrics = s.listMetrics(ctx)
+	}
+	if err := s.save(); err != nil {
+		return nil, err
+	}
+	if p == nil {
+		return runs, nil
+	}
+	return runs, p.save(dir)
+}
+
+// claim returns what dir holds, which is this experiment. The plan may be nil.
+func (s *study) claim(dir string, p *plan) (*Manifest, *plan, error) {
+	now := s.describe()
 	earlier, err := readManifest(dir)
 	if errors.Is(err, fs.ErrNotExist) {
-		if err = outdir.Create(filepath.Join(dir, manifestFile), indented(s.manifest)); err == nil {
-			earlier = &s.manifest
-		} else if errors.Is(err, fs.ErrExist) {
+		err = outdir.Create(filepath.Join(dir, manifestFile), indented(now))
+		if err == nil || errors.Is(err, fs.ErrExist) { // another shard may have come first
 			earlier, err = readManifest(dir)
 		}
 	}
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	if differences := earlier.differences(&s.manifest); len(differences) > 0 {
-		return foreign(dir, differences)
+	earlierPlan, err := readPlan(dir)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, nil, err
 	}
-	merged := s.manifest
-	merged.Inputs = map[string]string{}
-	maps.Copy(merged.Inputs, earlier.Inputs)
-	maps.Copy(merged.Inputs, s.manifest.Inputs)
-	if err := update(filepath.Join(dir, manifestFile), indented(merged)); err != nil {
-		return err
-	}
-	return update(filepath.Join(dir, configFile), indented(s.snapshot()))
-}
-
-func foreign(dir string, differences []string) error {
-	const listed = 10
-	if more := len(differences) - listed; more > 0 {
-		differences = append(differences[:listed], fmt.Sprintf("and %d more", more))
-	}
-	return input.Errorf("%s holds the runs of another experiment; choose another folder, or remove this one. What differs:\n  %s",
-		dir, strings.Join(differences, "\n  "))
-}
-
-func (m *Manifest) differences(now *Manifest) []string {
-	if m.Plugin.Name != now.Plugin.Name {
-		return []string{fmt.Sprintf("the plugin was %s, and is %s", input.Quote(m.Plugin.Name), input.Quote(now.Plugin.Name))}
-	}
-	var found []string
-	if m.Plugin.SHA256 != now.Plugin.SHA256 {
-		found = append(found, fmt.Sprintf("the plugin's build, %s: its SHA-256 was %.12s, and is %.12s", now.Plugin.Path, m.Plugin.SHA256, now.Plugin.SHA256))
-	}
-	if m.Kernel != now.Kernel {
-		found = append(found, fmt.Sprintf("the kernel's version was %s, and is %s", m.Kernel, now.Kernel))
-	}
-	for _, file := range slices.Sorted(maps.Keys(now.Inputs)) {
-		if checksum, known := m.Inputs[file]; known && checksum != now.Inputs[file] {
-			found = append(found, "the content of "+file)
-		}
-	}
-	return append(found, differences("", byContent(without(m.Config, "limits"), m.Inputs), byContent(without(now.Config, "limits"), now.Inputs))...)
-}
-
-func differences(path string, was, is *tree.Node) []string {
-	var found []string
+	differences := append(s.differences(earlier, now), p.losses(earlierPlan)...)
+	otherBuild := slices.ContainsFunc(earlier.builds(), func(b BuildRecord) bool { return b.ID != s.build().ID })
 	switch {
-	case was != nil && is != nil && was.Kind == tree.Map && is.Kind == tree.Map:
-		for _, field := range was.Fields {
-			found = append(found, differences(input.Join(path, field.Key), field.Value, is.Field(field.Key))...)
+	case s.options.Redo && (otherBuild || len(differences) > 0):
+		if err := s.setAside(dir, earlier); err != nil {
+			return nil, nil, err
 		}
-		for _, field := range is.Fields {
-			if was.Field(field.Key) == nil {
-				found = append(found, differences(input.Join(path, field.Key), nil, field.Value)...)
-			}
+		return s.claim(dir, p)
+	case len(differences) > 0:
+		advice := "choose another folder, or add --redo to set these runs aside and start again"
+		if earlierPlan != nil {
+			advice += ". To go on with the folder's own experiment: simsim sweep " + dir
 		}
-	case was != nil && is != nil && len(was.Items) > 0 && len(was.Items) == len(is.Items):
-		for i := range was.Items {
-			found = append(found, differences(path+"["+strconv.Itoa(i)+"]", was.Items[i], is.Items[i])...)
-		}
-	case word(was) != word(is):
-		found = append(found, fmt.Sprintf("%s was %.100s, and is %.100s", path, word(was), word(is)))
+		return nil, nil, input.Errorf("%s holds the runs of another experiment. What differs:\n  %s\nEither %s", dir, listSome(differences), advice)
 	}
-	return found
+	return earlier, earlierPlan, nil
 }
 
-func word(n *tree.Node) string {
-	if n == nil {
-		return "absent"
+// listSome makes indented lines of the first items.
+func listSome(items []string) string {
+	const listed = 10
+	var lines []string
+	for _, item := range items[:min(len(items), listed)] {
+		lines = append(lines, terminal.Clean(item))
 	}
-	text, _ := n.MarshalJSON() // never fails
-	return string(text)
+	if more := len(items) - listed; more > 0 {
+		lines = append(lines, fmt.Sprintf("and %d more", more))
+	}
+	return strings.Join(lines, "\n  ")
 }
 
-// occupy claims dir once no other whole sweep or search uses it. The lock only saves
-// work that would be done twice, so a file system without locks does no harm.
-func (s *study) occupy(ctx context.Context, dir string) (release func(), err error) {
+// save copies the files that have no copy yet into the folder, and writes its manifest and config.
+func (s *study) save() error {
+	if err := s.inputs.Keep(s.dir, false); err != nil {
+		return err
+	}
+	if err := s.keepPlugin(); err != nil {
+		return err
+	}
+	s.manifest = *s.describe()
+	return s.manifest.save(s.dir)
+}
+
+// setAside moves the experiment in dir into a numbered folder below it, which
+// simsim report can read. The copies of the inputs stay, and serve both.
+func (s *study) setAside(dir string, earlier *Manifest) error {
+	var aside string
+	for number := 1; aside == "" || exists(filepath.Join(aside, manifestFile)); number++ {
+		aside = filepath.Join(dir, earlierDir, strconv.Itoa(number))
+	}
+	if err := os.MkdirAll(aside, 0o777); err != nil {
+		return err
+	}
+	for _, name := range []string{journalDir, planFile, configFile} {
+		err := os.Rename(filepath.Join(dir, name), filepath.Join(aside, name))
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	const up = "../../"
+	for path, kept := range earlier.Kept {
+		earlier.Kept[path] = up + kept
+	}
+	for i, build := range earlier.Builds {
+		if build.Kept != "" {
+			earlier.Builds[i].Kept = up + build.Kept
+		}
+	}
+	if err := earlier.save(aside); err != nil {
+		return err
+	}
+	s.options.Host.Logger.Info("the earlier runs are set aside", "folder", aside)
+	return os.Remove(filepath.Join(dir, manifestFile))
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+// lock waits until no other whole sweep or search uses dir. It only saves work
+// that would be done twice, so a file system without locks does no harm.
+func (s *study) lock(ctx context.Context, dir string) (release func(), err error) {
 	if err := makeFolder(dir); err != nil {
 		return nil, err
 	}
 	lock := flock.New(filepath.Join(dir, lockFile))
-	if locked, err := lock.TryLock(); err == nil && !locked {
+	release = func() { _ = lock.Close() }
+	locked, err := lock.TryLock()
+	if err == nil && !locked {
 		s.options.Host.Logger.Info("waiting for another sweep or search in this folder", "folder", dir)
 		_, _ = lock.TryLockContext(ctx, 100*time.Millisecond)
 	}
-	if err = ctx.Err(); err == nil {
-		err = s.claim(dir)
-	}
-	if release = func() { _ = lock.Close() }; err != nil {
+	if ctx.Err() != nil {
 		release()
 	}
-	return release, err
+	return release, ctx.Err()
 }
 
 func makeFolder(dir string) error {
@@ -210,11 +230,4 @@ func makeFolder(dir string) error {
 		return err
 	}
 	return nil
-}
-
-// resume opens the folder's journal, in which failed runs count as missing.
-func resume(dir, label string) (*journal.Journal, error) {
-	runs, err := journal.Open(filepath.Join(dir, journalDir), label)
-	runs.ForgetFailures()
-	return runs, err
 }

@@ -100,6 +100,8 @@ type Judgement struct {
 	Note string
 	// Overloaded says that the reason is a system with no steady state.
 	Overloaded bool
+	// LeftOut counts the runs that are not in the estimate. With any, the goal is undecided.
+	LeftOut LeftOut
 }
 
 // known is nil for NaN, which JSON lacks.
@@ -144,7 +146,7 @@ func (goals Goals) Judge(result *host.Result) Judgements {
 		}
 		return math.NaN()
 	}
-	judgements := goals.judge(func(metric string) Estimate { return ofOneRun(metric, value) }, result.StopReason == unstable)
+	judgements := goals.judge(func(metric string) Estimate { return ofOneRun(metric, value) }, nil, result.StopReason == unstable)
 	for i, j := range judgements {
 		if result.Partial {
 			judgements[i].Verdict, judgements[i].Note = Undecided, "the run has not ended"
@@ -157,15 +159,22 @@ func (goals Goals) Judge(result *host.Result) Judgements {
 
 const noValue = "no value of this metric"
 
-func (goals Goals) judge(estimateOf func(metric string) Estimate, overloaded bool) Judgements {
+// judge decides no goal on a mean that leaves runs out. For a single run, leftOut is nil.
+func (goals Goals) judge(estimateOf func(metric string) Estimate, leftOut func(metric string) LeftOut, overloaded bool) Judgements {
 	judgements := make(Judgements, len(goals))
 	for i, goal := range goals {
 		j := Judgement{Goal: goal, Verdict: Undecided, Estimate: estimateOf(goal.Metric)}
-		switch low, high := j.Estimate.Bounds(); {
+		if leftOut != nil {
+			j.LeftOut = leftOut(goal.Metric)
+		}
+		low, high := j.Estimate.Bounds()
+		switch {
 		case overloaded:
 			j.Verdict, j.Note, j.Overloaded = Missed, "the system is unstable", true
 		case j.Estimate.N == 0:
 			j.Note = noValue
+		case j.LeftOut.Count() > 0:
+			j.Note = j.LeftOut.String()
 		case goal.holds(low) && goal.holds(high):
 			j.Verdict = Met
 		case !goal.holds(low) && !goal.holds(high):

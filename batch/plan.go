@@ -3,8 +3,6 @@ package batch
 import (
 	"cmp"
 	"encoding/json"
-	"errors"
-	"io/fs"
 	"math"
 	"path/filepath"
 	"slices"
@@ -34,6 +32,10 @@ type Design struct {
 	// Plot has patterns for the metrics that the user wants to see.
 	Plot  []string `json:"plot,omitempty"`
 	Goals Goals    `json:"goals,omitempty"`
+	// Scale is linear or log for the metrics in plots; anything else leaves it to their values.
+	Scale string `json:"scale,omitempty"`
+	// Surface asks for each heat map also as a surface.
+	Surface bool `json:"surface,omitempty"`
 }
 
 // plan is all that results need besides the journal, so a folder can be read
@@ -81,15 +83,11 @@ func (p *plan) sound() bool {
 		p.Confidence > 0 && p.Confidence < 1 && (p.Winner == "" || p.Axes.Index(p.Winner) >= 0)
 }
 
-// checkGrownFrom refuses a folder whose sweep varied something that this one does not.
-func (p *plan) checkGrownFrom(dir string) error {
-	earlier, err := readPlan(dir)
-	if errors.Is(err, fs.ErrNotExist) {
+// losses lists what an earlier sweep varied and this one does not. Either may be nil.
+func (p *plan) losses(earlier *plan) (lost []string) {
+	if p == nil || earlier == nil {
 		return nil
-	} else if err != nil {
-		return err
 	}
-	var lost []string
 	for _, column := range earlier.Axes.Columns() {
 		if p.Axes.Index(column) < 0 {
 			lost = append(lost, input.Quote(column)+" was an axis, and is none")
@@ -98,10 +96,17 @@ func (p *plan) checkGrownFrom(dir string) error {
 	if earlier.Solved != p.Solved {
 		lost = append(lost, "one sweep solves, and the other simulates")
 	}
-	if lost != nil {
-		return foreign(dir, lost)
+	return lost
+}
+
+// variants yields those of the points and their baselines. A nil plan has none.
+func (p *plan) variants(yield func(*variant) bool) {
+	for i := 0; p != nil && i < len(p.Points); i++ {
+		point := &p.Points[i]
+		if !yield(&point.variant) || (point.Baseline != nil && !yield(point.Baseline)) {
+			return
+		}
 	}
-	return nil
 }
 
 func (p *plan) save(dir string) error {
@@ -135,16 +140,19 @@ func (p *plan) point(i int, runs *journal.Journal) Point {
 			point.Baselines = append(point.Baselines, find(*planned.Baseline, r))
 			complete = complete && point.Baselines[r].Status != Missing
 		}
-		if complete = complete && point.Runs[r].Status != Missing; !p.adaptive() {
+		complete = complete && point.Runs[r].Status != Missing
+		if !p.adaptive() {
 			continue
 		}
 		sample.Add(point.Value(cmp.Or(rule.Metric, p.Metric, makespan), r))
-		if r+1 >= rule.Min {
-			e := sample.Estimate(p.Confidence)
-			// Runs that give fewer than two values would fail up to the maximum.
-			if point.Imprecise = e.High-e.Mean > rule.Precision*math.Abs(e.Mean); !point.Imprecise || !complete {
-				break
-			}
+		if r+1 < rule.Min {
+			continue
+		}
+		// A mean that leaves runs out is never precise. With no value at all, more runs would only fail too.
+		e := sample.Estimate(p.Confidence)
+		point.Imprecise = e.N < r+1 || e.High-e.Mean > rule.Precision*math.Abs(e.Mean)
+		if !point.Imprecise || !complete || e.N == 0 {
+			break
 		}
 	}
 	point.Imprecise = point.Imprecise && complete

@@ -48,7 +48,8 @@ type Point struct {
 	At grid.Point
 	// Runs and Baselines are in the order of replications.
 	Runs, Baselines []*Run
-	// Imprecise says that the most replications allowed left the interval too wide.
+	// Imprecise says that the most replications allowed left the interval too wide,
+	// or that it cannot be judged since it leaves runs out.
 	Imprecise bool
 
 	design *Design
@@ -136,8 +137,11 @@ func (p *Point) Unstable() bool {
 	return slices.ContainsFunc(p.Runs, func(run *Run) bool { return run.StopReason == unstable })
 }
 
+// overloaded is Unstable, or under the solver that the point has no solution.
+func (p *Point) overloaded() bool { return p.Unstable() || p.Runs[0].StopReason == unsolved }
+
 // Judge judges the sweep's goals at this point.
-func (p *Point) Judge() Judgements { return p.design.Goals.judge(p.Estimate, p.Unstable()) }
+func (p *Point) Judge() Judgements { return p.design.Goals.judge(p.Estimate, p.LeftOut, p.Unstable()) }
 
 // lead is by how much a metric is higher here than at another point, under the same seeds.
 func (p *Point) lead(other *Point, metric string) Estimate {

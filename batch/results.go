@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"syscall"
 
 	"github.com/simsim-go/simsim/batch/internal/journal"
@@ -30,18 +31,28 @@ type Results struct {
 	Metrics []string
 
 	rule replications
+	// copies has the absolute path of each input's copy.
+	copies map[string]string
+	// keptPlugins has, by a build's ID, the copy that must stand in for its plugin.
+	keptPlugins func() map[string]string
 }
 
-// Load reads a sweep's folder, with the journals of all its shards.
-func Load(dir string) (*Results, error) {
+func readSweep(dir string) (*Manifest, *plan, error) {
 	manifest, err := readManifest(dir)
 	var p *plan
 	if err == nil {
 		p, err = readPlan(dir)
 	}
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
-		return nil, input.Errorf("%s holds no sweep; name the folder that simsim sweep was given as --out", dir)
-	} else if err != nil {
+		err = input.Errorf("%s holds no sweep; name the folder that simsim sweep was given as --out", dir)
+	}
+	return manifest, p, err
+}
+
+// Load reads a sweep's folder, with the journals of all its shards.
+func Load(dir string) (*Results, error) {
+	manifest, p, err := readSweep(dir)
+	if err != nil {
 		return nil, err
 	}
 	runs, err := journal.Open(filepath.Join(dir, journalDir), "")
@@ -54,6 +65,17 @@ func Load(dir string) (*Results, error) {
 func gather(dir string, manifest *Manifest, p *plan, runs *journal.Journal) (*Results, error) {
 	dir, err := filepath.Abs(dir)
 	r := &Results{Dir: dir, Manifest: manifest, Design: new(p.Design), Points: make([]Point, len(p.Points)), rule: p.Replications}
+	r.copies = map[string]string{}
+	for path, kept := range manifest.Kept {
+		r.copies[path] = filepath.Join(dir, filepath.FromSlash(kept))
+	}
+	r.keptPlugins = sync.OnceValue(func() map[string]string {
+		plugins := map[string]string{}
+		for _, build := range manifest.Builds {
+			plugins[build.ID] = build.keptPlugin(dir)
+		}
+		return plugins
+	})
 	names := map[string]bool{}
 	var last []string
 	for i := range r.Points {
@@ -141,11 +163,15 @@ func (row Row) String() string {
 	return fmt.Sprintf("%s, replication %d", row.Point.design.label(row.Point.At, row.OfBaseline), row.Replication)
 }
 
-// Commands are the shell commands that repeat a run alone, and that open it in the debugger.
+// Commands are the shell commands that repeat a run alone, and that open it in the
+// debugger. They use the folder's copies of the inputs, and of a plugin that has changed since.
 func (r *Results) Commands(row Row) (run, debug string) {
 	args := []string{filepath.Join(r.Dir, configFile)}
+	if plugin := r.keptPlugins()[row.Build]; plugin != "" {
+		args = append(args, "--set", "plugin="+strconv.Quote(plugin))
+	}
 	for _, setting := range r.settings(row.Point.At, row.OfBaseline) {
-		args = append(args, "--set", setting.String())
+		args = append(args, "--set", setting.Relocated(r.copies))
 	}
 	line := shell.Join(append(args, "--seed", strconv.FormatUint(row.Seed, 10))...)
 	if r.Solved {
@@ -200,10 +226,12 @@ func listRows(rows []Row, what string) error {
 func (r *Results) Warnings() []string {
 	const listed = 10
 	var warnings, order []string
-	var imprecise, overloaded int
+	var imprecise, unjudged, overloaded int
 	counts := map[string]int{}
 	for _, point := range r.Points {
-		if point.Imprecise {
+		if point.Imprecise && point.LeftOut(cmp.Or(r.rule.Metric, r.Metric)).Count() > 0 {
+			unjudged++
+		} else if point.Imprecise {
 			imprecise++
 		}
 		if point.Unstable() {
@@ -219,6 +247,14 @@ func (r *Results) Warnings() []string {
 	}
 	if imprecise > 0 {
 		warnings = append(warnings, fmt.Sprintf("at %s, %d replications did not reach the precision of %g", terminal.Count(imprecise, "point"), r.rule.Max, r.rule.Precision))
+	}
+	if unjudged > 0 {
+		warnings = append(warnings, fmt.Sprintf("at %s the precision of %g cannot be judged, since the mean leaves runs out", terminal.Count(unjudged, "point"), r.rule.Precision))
+	}
+	warnings = append(warnings, r.leftOutWarnings()...)
+	if len(r.Metrics) > maxMatrixMetrics && !r.Sampled {
+		warnings = append(warnings, fmt.Sprintf("there are %s, more than %d, so only the %d asked for have matrices; sweep.plot and report --plot ask for more, and summary.csv has all",
+			terminal.Count(len(r.Metrics), "metric"), maxMatrixMetrics, len(r.matrixMetrics())))
 	}
 	if overloaded > 0 {
 		warnings = append(warnings, fmt.Sprintf("at %s the system is unstable, so its means depend on when the runs were stopped", terminal.Count(overloaded, "point")))

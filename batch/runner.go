@@ -17,6 +17,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/simsim-go/simsim/batch/internal/frozen"
 	"github.com/simsim-go/simsim/batch/internal/journal"
 	"github.com/simsim-go/simsim/hardware"
 	"github.com/simsim-go/simsim/host"
@@ -80,7 +81,8 @@ func (s *study) each(ctx context.Context, count int, work func(context.Context, 
 			for i := int(next.Add(1)) - 1; i < count && err == nil && working.Err() == nil; i = int(next.Add(1)) - 1 {
 				plugin := s.plugins.take()
 				if plugin == nil {
-					if plugin, err = host.Start(working, s.Config, s.options.Host); err != nil {
+					plugin, err = s.startPlugin(working)
+					if err != nil {
 						break
 					}
 				}
@@ -96,6 +98,27 @@ func (s *study) each(ctx context.Context, count int, work func(context.Context, 
 	}
 	err := group.Wait()
 	return cmp.Or(ctx.Err(), err)
+}
+
+// startPlugin starts one more process, which must be of the study's build.
+func (s *study) startPlugin(ctx context.Context) (*host.Plugin, error) {
+	plugin, err := host.Start(ctx, s.Config, s.options.Host)
+	_, changed := s.programs.Open(s.manifest.Plugin.Path)
+	if changed == nil && err == nil && plugin.Executable() != s.manifest.Plugin.Path {
+		changed = fmt.Errorf("the plugin was %s, and is %s", s.manifest.Plugin.Path, plugin.Executable())
+	}
+	if changed == nil {
+		return plugin, err
+	}
+	if err == nil {
+		plugin.Close()
+	}
+	return nil, changedMidway(changed)
+}
+
+func changedMidway(what error) error {
+	return input.Errorf("stopped, since this has changed after the start:\n  %s\n"+
+		"No finished run has used the change. Undo it and the same command resumes, or add --redo to start again", what)
 }
 
 // task is a run to do.
@@ -144,19 +167,75 @@ func (s *study) perform(ctx context.Context, tasks []task, runs *journal.Journal
 // Stop reasons with a meaning here.
 const (
 	unstable = "unstable"
-	solved   = "solved"
+	solved   = journal.Solved
 	unsolved = "unsolved"
 )
 
-// attempt returns an error only if the whole study must end.
-func (s *study) attempt(ctx context.Context, plugin *host.Plugin, t task) (*journal.Entry, error) {
-	entry := &journal.Entry{Outcome: journal.Outcome{ID: t.id(), Seed: t.seedOf(t.replication), Status: journal.OK}}
+// configOf is a run's config, which names the copies of any inputs that have changed.
+func (s *study) configOf(t task) (*config.Config, frozen.View, error) {
+	var view frozen.View
 	cfg, err := s.Apply(t.settings())
 	if err == nil {
-		cfg, err = cfg.WithNode("seed", &tree.Node{Kind: tree.Plain, Text: strconv.FormatUint(entry.Seed, 10)})
+		cfg, err = cfg.WithNode("seed", &tree.Node{Kind: tree.Plain, Text: strconv.FormatUint(t.seedOf(t.replication), 10)})
 	}
+	if err != nil || t.files == nil {
+		return cfg, view, err
+	}
+	view, err = s.inputs.Open(t.files.inputs...)
 	if err != nil {
-		return nil, err
+		return nil, view, changedMidway(err)
+	}
+	if view.Copies == nil {
+		return cfg, view, nil
+	}
+	setup, err := cfg.Setup(s.parameters)
+	if err != nil {
+		return nil, view, err
+	}
+	setup, _ = s.withNetworkParameters(setup)
+	for _, field := range grid.Relocate(setup, view.Copies).Fields {
+		cfg, _ = cfg.WithNode(field.Key, field.Value) // a key of the top level is always a path
+	}
+	return cfg, view, nil
+}
+
+// attempt does a run, and again if one of its files was written to meanwhile. It
+// returns an error only if the whole study must end.
+func (s *study) attempt(ctx context.Context, plugin *host.Plugin, t task) (*journal.Entry, error) {
+	const tries = 5
+	var programs []string
+	if s.lateImports {
+		programs = append(programs, s.manifest.Plugin.Path)
+	}
+	if t.files != nil && t.files.network != "" {
+		programs = append(programs, t.files.network)
+	}
+	for try := 1; ; try++ {
+		cfg, inputs, err := s.configOf(t)
+		if err != nil {
+			return nil, err
+		}
+		code, err := s.programs.Open(programs...)
+		if err != nil {
+			return nil, changedMidway(err)
+		}
+		entry, err := s.runOnce(ctx, plugin, cfg, t)
+		switch {
+		case err != nil || (inputs.Intact() && code.Intact()):
+			return entry, err
+		case !code.Intact(): // the process may hold code of any version
+			_, err = s.programs.Open(programs...)
+			return nil, changedMidway(cmp.Or(err, fmt.Errorf("a file of %s was written to during a run", strings.Join(programs, " or "))))
+		case try == tries || plugin.Broken():
+			return nil, changedMidway(fmt.Errorf("%s was written to during a run", strings.Join(t.files.inputs, " or ")))
+		}
+	}
+}
+
+func (s *study) runOnce(ctx context.Context, plugin *host.Plugin, cfg *config.Config, t task) (_ *journal.Entry, err error) {
+	entry := &journal.Entry{
+		Outcome: journal.Outcome{ID: t.id(), Seed: t.seedOf(t.replication), Status: journal.OK, Build: s.ownBuild.ID},
+		Set:     grid.Texts(t.settings()),
 	}
 	limited := ctx
 	if s.options.Timeout > 0 {
@@ -164,7 +243,7 @@ func (s *study) attempt(ctx context.Context, plugin *host.Plugin, t task) (*jour
 		limited, release = context.WithTimeout(ctx, s.options.Timeout)
 		defer release()
 	}
-	if s.options.Solve {
+	if t.solved {
 		err = solve(limited, plugin, cfg, entry)
 	} else {
 		err = simulate(limited, plugin, cfg, entry, t.keepViews)

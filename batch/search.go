@@ -78,6 +78,10 @@ type Trial struct {
 	Busiest string `json:"busiest,omitempty"`
 }
 
+func (t Trial) leavesRunsOut() bool {
+	return t.Verdict == Undecided && slices.ContainsFunc(t.Goals, func(j Judgement) bool { return j.LeftOut.Count() > 0 })
+}
+
 // searcher judges settings, with as few runs as will do.
 type searcher struct {
 	*study
@@ -87,6 +91,8 @@ type searcher struct {
 	runs     *journal.Journal
 	progress *tally
 	used     map[journal.ID]bool
+	// measured has the metrics of which some run has given a value.
+	measured map[string]bool
 	answer   Answer
 }
 
@@ -109,16 +115,19 @@ func Search(ctx context.Context, cfg *config.Config, dir string, options Options
 		}
 		defer os.RemoveAll(dir)
 	}
-	release, err := s.occupy(ctx, dir)
+	release, err := s.lock(ctx, dir)
 	if err != nil {
 		return nil, err
 	}
 	defer release()
-	if s.runs, err = resume(dir, "search"); err != nil {
+	if s.runs, err = s.enter(ctx, dir, "search", nil); err != nil {
 		return nil, err
 	}
 	if err := errors.Join(cfg.Locate(find(ctx)), s.runs.Close()); err != nil {
 		return nil, err
+	}
+	if lacking := slices.IndexFunc(s.answer.Trials, Trial.leavesRunsOut); lacking >= 0 {
+		s.answer.Summary += fmt.Sprintf(" Some runs gave no finite value of a goal's metric, first at %s; such a setting is undecided, and counts as not met.", s.answer.Trials[lacking].Label)
 	}
 	s.answer.Runs, s.answer.Reused = len(s.used), len(s.used)-s.progress.done
 	return &s.answer, nil
@@ -128,7 +137,7 @@ func Search(ctx context.Context, cfg *config.Config, dir string, options Options
 type strategy func(context.Context) error
 
 func newSearcher(ctx context.Context, cfg *config.Config, options Options) (s *searcher, err error) {
-	s = &searcher{progress: &tally{tell: options.Progress}, used: map[journal.ID]bool{}}
+	s = &searcher{progress: &tally{tell: options.Progress}, used: map[journal.ID]bool{}, measured: map[string]bool{}}
 	if s.section, err = readSection[searchSection](cfg, searchSchema, "search"); err != nil {
 		return nil, err
 	}
@@ -145,7 +154,7 @@ func newSearcher(ctx context.Context, cfg *config.Config, options Options) (s *s
 	if options.Solve = options.Solve || s.section.Solve; options.Solve {
 		s.effort = effort{1, 1}
 	}
-	s.study, err = newStudy(ctx, cfg, options)
+	s.study, err = newStudy(ctx, cfg, options, nil)
 	return s, err
 }
 
@@ -189,7 +198,7 @@ func readEffort(n *tree.Node) (effort, error) {
 func (s *searcher) judge(ctx context.Context, label string, settings []grid.Setting) (Trial, error) {
 	return s.try(ctx, label, func(p *Point) Judgements {
 		if run := p.Runs[0]; run.StopReason == unsolved {
-			judgements := s.design.Goals.judge(p.Estimate, true)
+			judgements := s.design.Goals.judge(p.Estimate, nil, true)
 			for i := range judgements {
 				judgements[i].Note = run.Reason
 			}
@@ -210,7 +219,8 @@ func (s *searcher) try(ctx context.Context, label string, judge func(*Point) Jud
 		trial.Replications, trial.Goals, trial.Busiest = n, judge(point), point.Runs[0].Busiest
 		trial.Verdict = trial.Goals.Verdict()
 		for _, j := range trial.Goals {
-			if j.Note == noValue && trial.Verdict != Missed {
+			s.measured[j.Goal.Metric] = s.measured[j.Goal.Metric] || j.Estimate.N > 0
+			if j.Note == noValue && trial.Verdict != Missed && !s.measured[j.Goal.Metric] && n == s.effort.Max {
 				return trial, input.AtPath("search", "the runs at %s have no metric %s; %s", terminal.Clean(label), input.Quote(j.Goal.Metric),
 					terminal.Clean(input.Choices(j.Goal.Metric, point.Runs[0].MetricNames())))
 			}
@@ -228,8 +238,16 @@ func (s *searcher) replicate(ctx context.Context, n int, sides [][]grid.Setting)
 	var all, missing []task
 	for _, settings := range sides {
 		v, err := s.identify(settings)
+		if err == nil {
+			v, err = s.inherit(ctx, v, settings)
+		}
 		if err != nil {
 			return nil, err
+		}
+		if v.files != nil {
+			if err := s.save(); err != nil { // the settings may name a file that is new to the folder
+				return nil, err
+			}
 		}
 		for r := range n {
 			t := task{variant: v, replication: r, settings: func() []grid.Setting { return settings }}

@@ -20,6 +20,8 @@ type sweepSection struct {
 	Baseline     *tree.Node `help:"overrides that make the run to compare each point with, as a map from paths to values"`
 	Winner       string     `help:"an axis, by its path or name, along which to find the best value"`
 	Plot         []string   `help:"further metrics to plot as files; * stands for any text"`
+	Scale        string     `default:"auto" choices:"auto,linear,log" help:"of the metrics in plots; auto is log where the values span decades"`
+	Surface      bool       `default:"false" help:"draw each heat map also as a surface"`
 	Solve        bool       `default:"false" help:"use the plugin's analytic solver instead of simulating"`
 }
 

@@ -6,18 +6,21 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/simsim-go/simsim/batch/internal/frozen"
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/batch/grid"
+	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/schema"
 	"github.com/simsim-go/simsim/internal/conf/tree"
 	"github.com/simsim-go/simsim/internal/conf/variate"
-	"github.com/simsim-go/simsim/internal/host/launch"
+	"github.com/simsim-go/simsim/internal/host/terminal"
 	"github.com/simsim-go/simsim/internal/sim/engine"
 )
 
@@ -33,6 +36,9 @@ type Options struct {
 	// Progress, if not nil, is told how many runs are done and how many are known
 	// to be needed, by one goroutine at a time.
 	Progress func(done, total int)
+	// Redo sets the folder's runs aside and starts again, if they come from another
+	// build or another experiment.
+	Redo bool
 }
 
 // study is what sweeps and searches share: a config, its plugin's build, and the
@@ -43,9 +49,24 @@ type study struct {
 	parameters *schema.Schema
 	manifest   Manifest
 	plugins    pluginPool
+
+	// inputs are the files that the config names, and programs its plugins.
+	inputs, programs *frozen.Set
+	imports          frozen.Finder
+	// lateImports says that the plugin has source files, which it may load during any run.
+	lateImports bool
+	networks    networkPlugins
+	ownBuild    *BuildRecord
+
+	// dir is the folder that the study has entered, and storedKeys the keys under
+	// which that knows the variants.
+	dir        string
+	storedKeys map[string]string
 }
 
-func newStudy(ctx context.Context, cfg *config.Config, options Options) (*study, error) {
+// newStudy starts the config's plugin. The inputs are as they are now, unless
+// pin, which may be nil, records them first.
+func newStudy(ctx context.Context, cfg *config.Config, options Options, pin func(*frozen.Set)) (*study, error) {
 	if options.Host.Logger == nil {
 		options.Host.Logger = nullLogger
 	}
@@ -53,21 +74,42 @@ func newStudy(ctx context.Context, cfg *config.Config, options Options) (*study,
 	if err != nil {
 		return nil, err
 	}
-	s := &study{options: options, parameters: plugin.Description().Parameters, plugins: pluginPool{idle: []*host.Plugin{plugin}}}
+	description, executable := plugin.Description(), plugin.Executable()
+	s := &study{options: options, parameters: description.Parameters, plugins: pluginPool{idle: []*host.Plugin{plugin}}}
 	s.Space = grid.NewSpace(cfg, s.parameters)
-	s.manifest = Manifest{
-		Version: folderVersion, SimSim: host.Version(), Kernel: engine.Version, Source: cfg.Path(), Inputs: map[string]string{},
-		Plugin: Build{Name: plugin.Description().Name, Path: plugin.Executable()},
-	}
-	if s.manifest.Plugin.SHA256, err = launch.Checksum(plugin.Executable()); err != nil {
+	s.networks = networkPlugins{start: func(name string) (*host.Plugin, error) { return host.StartNamed(ctx, name, options.Host) }}
+	s.imports = frozen.Imports(func(program string) []string {
+		if program == executable {
+			return description.Sources
+		}
+		return s.networks.sourcesOf(program)
+	})
+	s.programs = frozen.NewSet(s.imports)
+	s.programs.Add(executable)
+	own := s.programs.Record()
+	if own.Hashes[executable] == frozen.Unreadable {
 		s.plugins.close()
-		return nil, err
+		return nil, fmt.Errorf("cannot read the plugin's executable %s, whose hash a sweep records", input.Quote(executable))
 	}
-	// The config alone may lack a key that an axis supplies.
-	if s.manifest.Config, err = cfg.Setup(s.parameters); err != nil {
-		s.manifest.Config = without(s.snapshot(), "plugin", "checksum", "version", "goals")
+	s.lateImports = len(own.Named[executable]) > 0
+
+	source, _ := filepath.Abs(cfg.Path()) // config.Parse has done the same
+	s.inputs = frozen.NewSet(frozen.NamesInText(filepath.Dir(source), source, executable))
+	s.inputs.OnCopy = func(changes []string) {
+		options.Host.Logger.Warn("going on with the folder's copy of an input, since this has changed: " + terminal.Clean(strings.Join(changes, "; ")))
 	}
-	s.hashInputs(s.manifest.Config)
+	if pin != nil {
+		pin(s.inputs)
+	}
+	s.manifest = Manifest{
+		Version: folderVersion, SimSim: host.Version(), Kernel: engine.Version, Source: cfg.Path(), SourceDir: filepath.Dir(source),
+		Plugin: Build{Name: description.Name, Path: executable, SHA256: own.Hashes[executable]}, Written: s.snapshot(),
+	}
+	setup, err := cfg.Setup(s.parameters)
+	if err != nil { // the config alone may lack a key that an axis supplies
+		setup = without(s.manifest.Written, "plugin", "checksum", "version", "goals")
+	}
+	s.manifest.Config = s.hashFiles(setup).setup
 	return s, nil
 }
 
@@ -76,6 +118,11 @@ func (s *study) snapshot() *tree.Node {
 	root := without(grid.Anchor(s.Schema, s.Config.Root()), "sweep", "search", "fit")
 	chosen, _ := s.Config.Plugin() // host.Start has checked it
 	root, _ = root.With("plugin", &tree.Node{Kind: tree.String, Text: chosen.Name})
+	if parameters, given := root.Find(networkParameters); given {
+		if network := s.networks.of(root); network != nil {
+			root, _ = root.With(networkParameters, grid.Anchor(network.parameters, parameters))
+		}
+	}
 	return root
 }
 
@@ -85,44 +132,51 @@ func without(n *tree.Node, keys ...string) *tree.Node {
 	return &rest
 }
 
-// hashInputs adds the files that a setup names to the manifest, a network plugin's
-// executable among them, and returns their hashes.
-func (s *study) hashInputs(setup *tree.Node) (hashes []string) {
-	files := s.Schema.Files(setup)
-	if name, found := setup.Find(grid.NetworkPlugin); found && name.Text != "" {
-		chosen := config.PluginAt(name)
-		if program, err := launch.Find(chosen.Name, chosen.Dir, s.options.Host.Builtins); err == nil {
-			files = append(files, program.Path)
-		}
-	}
-	for _, file := range files {
-		if _, known := s.manifest.Inputs[file]; !known {
-			checksum, _ := launch.Checksum(file) // a run that needs the file will say what is wrong
-			s.manifest.Inputs[file] = cmp.Or(checksum, "unreadable")
-		}
-		hashes = append(hashes, s.manifest.Inputs[file])
-	}
-	return hashes
+// hashedSetup is a setup with all that it reads.
+type hashedSetup struct {
+	setup *tree.Node
+	files
+	// digests are those of the inputs in order, and then the network plugin's.
+	digests []string
 }
 
-// byContent puts each input file's hash for its path, so that a project may move.
-func byContent(n *tree.Node, inputs map[string]string) *tree.Node {
-	changed := *n
-	file := n.Text
-	if name, args, ok := tree.SplitCall(n.Text); ok && name == "trace" {
-		file = args[0]
+// files are what a variant's runs read, besides the plugin.
+type files struct {
+	inputs  []string
+	network string
+}
+
+// hashFiles adds the files that a setup names to the study's.
+func (s *study) hashFiles(setup *tree.Node) hashedSetup {
+	var h hashedSetup
+	var network *networkPlugin
+	h.setup, network = s.withNetworkParameters(setup)
+	h.inputs = s.Schema.Files(setup)
+	if parameters, given := h.setup.Find(networkParameters); given && network != nil {
+		h.inputs = append(h.inputs, network.parameters.Files(parameters)...)
 	}
-	if checksum := inputs[file]; checksum != "" {
-		changed.Text = "a file with the SHA-256 " + checksum
+	for _, file := range h.inputs {
+		h.digests = append(h.digests, s.inputs.Add(file))
 	}
-	changed.Items, changed.Fields = slices.Clone(n.Items), slices.Clone(n.Fields)
-	for i, item := range n.Items {
-		changed.Items[i] = byContent(item, inputs)
+	if network != nil {
+		h.network = network.executable
+		h.digests = append(h.digests, s.programs.Add(h.network))
 	}
-	for i, field := range n.Fields {
-		changed.Fields[i].Value = byContent(field.Value, inputs)
+	return h
+}
+
+func (h hashedSetup) key(pluginHash, kernel string, solved bool) string {
+	setup := without(h.setup, "limits") // limits can fail a run, but change none
+	if h.inputs != nil {
+		digests := map[string]string{}
+		for i, file := range h.inputs {
+			digests[file] = h.digests[i]
+		}
+		setup = byContent(setup, digests)
 	}
-	return &changed
+	text, _ := setup.MarshalJSON() // never fails
+	hash := sha256.Sum256(fmt.Appendf(text, "\n%s %s %s %t", h.digests, pluginHash, kernel, solved))
+	return hex.EncodeToString(hash[:12])
 }
 
 // variant is the config with some settings.
@@ -131,10 +185,20 @@ type variant struct {
 	// setup share them, in whichever grid or search.
 	Key  string `json:"key"`
 	Seed uint64 `json:"seed"`
+
+	files  *files // nil for none
+	solved bool
 }
 
 // identify checks the config with the settings against the plugin's parameters.
 func (s *study) identify(settings []grid.Setting) (variant, error) {
+	v, err := s.identifyAs(settings, s.options.Solve)
+	v.Key = cmp.Or(s.storedKeys[v.Key], v.Key)
+	return v, err
+}
+
+// identifyAs gives the key that is this build's own.
+func (s *study) identifyAs(settings []grid.Setting, solved bool) (variant, error) {
 	cfg, err := s.Apply(settings)
 	if err != nil {
 		return variant{}, err
@@ -143,14 +207,13 @@ func (s *study) identify(settings []grid.Setting) (variant, error) {
 	if err != nil {
 		return variant{}, err
 	}
-	hashes := s.hashInputs(setup)
-	if hashes != nil {
-		setup = byContent(setup, s.manifest.Inputs)
+	v, h := variant{solved: solved}, s.hashFiles(setup)
+	if h.digests != nil {
+		v.files = new(h.files)
 	}
-	text, _ := without(setup, "limits").MarshalJSON() // limits can fail a run, but change none
-	hash := sha256.Sum256(fmt.Appendf(text, "\n%s %s %s %t", hashes, s.manifest.Plugin.SHA256, s.manifest.Kernel, s.options.Solve))
-	seed, err := strconv.ParseUint(setup.Field("seed").Text, 10, 64)
-	return variant{hex.EncodeToString(hash[:12]), seed}, err
+	v.Key = h.key(s.manifest.Plugin.SHA256, s.manifest.Kernel, solved)
+	v.Seed, err = strconv.ParseUint(setup.Field("seed").Text, 10, 64)
+	return v, err
 }
 
 // seedOf is the config's seed for replication 0, and else a hash of both that a

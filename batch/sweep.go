@@ -50,6 +50,7 @@ func NewSweep(ctx context.Context, cfg *config.Config, options Options) (*Sweep,
 	s := &Sweep{plan: &plan{Version: folderVersion, Design: Design{
 		Sampled: section.Sample != nil && len(section.Axes) > 0, Solved: options.Solve, Confidence: section.Confidence,
 		Metric: section.Metric, Highest: section.Best == "highest", Winner: section.Winner, Plot: section.Plot,
+		Scale: section.Scale, Surface: section.Surface,
 	}}}
 	if s.plan.Goals, err = ReadGoals(cfg); err != nil {
 		return nil, err
@@ -60,7 +61,7 @@ func NewSweep(ctx context.Context, cfg *config.Config, options Options) (*Sweep,
 	if options.Solve {
 		s.plan.Replications = replications{Min: 1, Max: 1}
 	}
-	if s.study, err = newStudy(ctx, cfg, options); err != nil {
+	if s.study, err = newStudy(ctx, cfg, options, nil); err != nil {
 		return nil, err
 	}
 	if err := s.lay(ctx, section); err != nil {
@@ -99,8 +100,15 @@ func (s *Sweep) lay(ctx context.Context, section sweepSection) error {
 	}
 	s.plan.Points = make([]plannedPoint, len(g.Points))
 	for i, at := range g.Points {
+		s.plan.Points[i].At = at
+	}
+	return s.identifyPoints(ctx)
+}
+
+func (s *Sweep) identifyPoints(ctx context.Context) (err error) {
+	for i := range s.plan.Points {
 		point := &s.plan.Points[i]
-		point.At = at
+		at := point.At
 		if point.variant, err = s.study.identify(s.plan.settings(at, false)); err != nil {
 			return s.plan.blame(err, at, false)
 		}
@@ -167,7 +175,7 @@ func (s *Sweep) Size() (points, least, most int) {
 func (s *Sweep) Check(ctx context.Context) error {
 	variants := s.plan.firstTasks(1)
 	return s.study.each(ctx, len(variants), func(ctx context.Context, plugin *host.Plugin, i int) (bool, error) {
-		cfg, err := s.study.Apply(variants[i].settings())
+		cfg, _, err := s.study.configOf(variants[i])
 		if err == nil {
 			_, err = plugin.Open(ctx, cfg)
 		}
@@ -214,17 +222,6 @@ func (s *Sweep) pending(shard Shard, runs *journal.Journal) (list []task) {
 	return slices.DeleteFunc(list, func(t task) bool { return runs.Find(t.id()) != nil })
 }
 
-// enter puts the plan in a claimed folder, and opens its journal.
-func (s *Sweep) enter(dir, label string) (*journal.Journal, error) {
-	if err := s.plan.checkGrownFrom(dir); err != nil {
-		return nil, err
-	}
-	if err := s.plan.save(dir); err != nil {
-		return nil, err
-	}
-	return resume(dir, label)
-}
-
 // Run does the runs that dir lacks, and retries those that failed.
 func (s *Sweep) Run(ctx context.Context, dir string) (*Results, error) {
 	return s.exclusively(ctx, dir, func(runs *journal.Journal) error {
@@ -235,12 +232,12 @@ func (s *Sweep) Run(ctx context.Context, dir string) (*Results, error) {
 
 // exclusively lets fill add to the journal while other sweeps wait, and gathers the results.
 func (s *Sweep) exclusively(ctx context.Context, dir string, fill func(*journal.Journal) error) (*Results, error) {
-	release, err := s.study.occupy(ctx, dir)
+	release, err := s.study.lock(ctx, dir)
 	if err != nil {
 		return nil, err
 	}
 	defer release()
-	runs, err := s.enter(dir, "sweep")
+	runs, err := s.study.enter(ctx, dir, "sweep", s.plan)
 	if err != nil {
 		return nil, err
 	}
@@ -256,13 +253,13 @@ func (s *Sweep) RunShard(ctx context.Context, dir string, shard Shard) error {
 	if shard.Index < 0 || shard.Index >= shard.Count {
 		return input.Errorf("there is no shard %d of %d; they are counted from 0", shard.Index, shard.Count)
 	}
+	if s.study.options.Redo {
+		return input.Errorf("--redo does not go with --shard, since the other shards may be at work; run the sweep with --redo alone, stop it, and then start the shards")
+	}
 	if err := makeFolder(dir); err != nil {
 		return err
 	}
-	if err := s.study.claim(dir); err != nil {
-		return err
-	}
-	runs, err := s.enter(dir, fmt.Sprintf("shard-%d-of-%d", shard.Index, shard.Count))
+	runs, err := s.study.enter(ctx, dir, fmt.Sprintf("shard-%d-of-%d", shard.Index, shard.Count), s.plan)
 	if err != nil {
 		return err
 	}

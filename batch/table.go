@@ -6,10 +6,12 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/simsim-go/simsim/internal/base/outdir"
+	"github.com/simsim-go/simsim/internal/batch/grid"
 	"github.com/simsim-go/simsim/internal/conf/units"
 )
 
@@ -26,6 +28,10 @@ func estimateCells(e Estimate) []string {
 }
 
 var estimateColumns = []string{"mean", "ci_low", "ci_high", "n"}
+
+var leftOutColumns = []string{"left_out", "why"}
+
+func leftOutCells(l LeftOut) []string { return []string{strconv.Itoa(l.Count()), l.Why()} }
 
 // distinct renames a column that an earlier one's name would hide.
 func distinct(columns []string) []string {
@@ -47,22 +53,26 @@ type orderedGroup struct {
 
 func (g orderedGroup) Fields() []parquet.Field { return g.fields }
 
-// writeParquet writes cells as the types given: Double, Uint(64) or String. An empty cell is null.
+// writeParquet writes cells as the types given. An empty cell is null.
 func writeParquet(path string, header []string, types []parquet.Node, rows iter.Seq[[]string]) error {
 	group := orderedGroup{Group: parquet.Group{}}
+	kinds := make([]parquet.Kind, len(header))
 	for i, name := range header {
+		kinds[i] = types[i].Type().Kind()
 		group.Group[name] = parquet.Optional(types[i])
 		group.fields = append(group.fields, parquet.Group{name: group.Group[name]}.Fields()...)
 	}
 	return outdir.Replace(path, func(w io.Writer) error {
-		const rowsInMemory = 50_000
+		const rowsInMemory, pageMemory = 50_000, 16 << 20
+		pageBytes := min(32<<10, max(pageMemory/len(header), 256))
 		writer := parquet.NewWriter(w, parquet.NewSchema("runs", group), parquet.Compression(&parquet.Snappy),
-			parquet.MaxRowsPerRowGroup(rowsInMemory), parquet.PageBufferSize(32<<10))
+			parquet.MaxRowsPerRowGroup(rowsInMemory), parquet.PageBufferSize(pageBytes))
 		values := make(parquet.Row, len(header))
 		for row := range rows {
 			for i, cell := range row {
-				if values[i] = parquet.NullValue().Level(0, 0, i); cell != "" {
-					values[i] = parquetValue(cell, types[i].Type().Kind()).Level(0, 1, i)
+				values[i] = parquet.NullValue().Level(0, 0, i)
+				if cell != "" && (cell != grid.NullCell || kinds[i] == parquet.ByteArray) {
+					values[i] = parquetValue(cell, kinds[i]).Level(0, 1, i)
 				}
 			}
 			if _, err := writer.WriteRows([]parquet.Row{values}); err != nil {
@@ -80,24 +90,36 @@ func parquetValue(cell string, kind parquet.Kind) parquet.Value {
 		x, _ := strconv.ParseFloat(cell, 64)
 		return parquet.DoubleValue(x)
 	case parquet.Int64:
-		whole, _ := strconv.ParseUint(cell, 10, 64)
-		return parquet.Int64Value(int64(whole))
+		if whole, err := strconv.ParseUint(cell, 10, 64); err == nil {
+			return parquet.Int64Value(int64(whole))
+		}
+		x, _ := strconv.ParseFloat(cell, 64)
+		return parquet.Int64Value(int64(x))
+	case parquet.Boolean:
+		return parquet.BooleanValue(slices.Contains([]string{"true", "yes", "on"}, strings.ToLower(strings.TrimSpace(cell))))
 	}
 	return parquet.ByteArrayValue([]byte(cell))
 }
 
-// axisTypes is Double for each column of the axes that holds only numbers.
 func (r *Results) axisTypes() (types []parquet.Node) {
 	for _, axis := range r.Axes {
 		for c := range axis.Columns {
-			kind := parquet.Leaf(parquet.DoubleType)
-			for _, value := range axis.Values {
-				if _, err := strconv.ParseFloat(value.Cells[c], 64); err != nil {
-					kind = parquet.String()
-				}
-			}
-			types = append(types, kind)
+			types = append(types, parquetType(axis.Type(c)))
 		}
 	}
-	return slices.Clip(types)
+	return types
+}
+
+func parquetType(t grid.ColumnType) parquet.Node {
+	switch t {
+	case grid.Number:
+		return parquet.Leaf(parquet.DoubleType)
+	case grid.Integer:
+		return parquet.Int(64)
+	case grid.Unsigned:
+		return parquet.Uint(64)
+	case grid.Boolean:
+		return parquet.Leaf(parquet.BooleanType)
+	}
+	return parquet.String()
 }

@@ -36,6 +36,8 @@ func benchSweep(s *session) {
 	s.compare("Sweep of 10,000 tiny runs", runRate, tinyRuns(100), "a shell loop of `simsim run`", shellLoop, "≥ 20")
 	s.compare("Sweep of 10,000 tiny runs", runRate, tinyRuns(100), "of 1,000", tinyRuns(10), "≥ about 1")
 
+	s.compare("Sweep of 100,000 tiny runs", runRate, tinyRuns(1000), "of 10,000", tinyRuns(100), "≥ about 1")
+
 	const long = 8
 	longRuns := func(jobs string) measure {
 		return perSecond(long, s.sweepSeconds(pholdConfig, "--jobs", jobs, "--set=stop.events=3e7", fmt.Sprintf("--set=sweep.replications=%d", long)))

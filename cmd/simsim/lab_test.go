@@ -5,14 +5,17 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/sdk"
 )
 
@@ -27,20 +30,42 @@ type labParams struct {
 	Y     float64 `default:"0" min:"0"`
 	Noise float64 `default:"0"`
 	// Text names a metric and a series.
-	Text  string `default:"draw"`
+	Text string `default:"draw"`
+	// Input holds a number to add to the makespan, or the name of a file that does.
 	Input string `type:"file"`
+	// Rare is the chance that the metric rare is finite.
+	Rare    float64 `default:"1"`
+	Metrics int     `default:"0"`
+	Flag    bool    `default:"false"`
 }
 
 type labRun struct {
 	labParams
-	draw float64
+	draw, extra float64
 }
 
 func buildLab(w *sdk.World[int], p labParams) error {
 	if p.X == 99 {
 		return sdk.Invalid("x", "x cannot be 99")
 	}
-	run := &labRun{p, w.Stream("draw").Float64()}
+	run := &labRun{labParams: p, draw: w.Stream("draw").Float64()}
+	for run.troubled("pause") {
+		_ = os.WriteFile(filepath.Join(os.Getenv("LAB"), "paused"), nil, 0o644)
+		time.Sleep(10 * time.Millisecond)
+	}
+	var err error
+	if run.extra, err = readExtra(p.Input); err != nil {
+		return err
+	}
+	w.Metric("rare", "", func() float64 {
+		if run.draw < p.Rare {
+			return p.X + run.draw/1000
+		}
+		return math.Inf(1)
+	})
+	for i := range p.Metrics {
+		w.Metric(fmt.Sprint("m", i), "", func() float64 { return p.X + float64(i) })
+	}
 	w.Add("only", run)
 	w.Metric(p.Text, "the random number", func() float64 { return run.draw })
 	series := w.Series(p.Text, "time", "level")
@@ -54,6 +79,22 @@ func buildLab(w *sdk.World[int], p labParams) error {
 		return sdk.Solution{Method: "formula", Exact: true, Metrics: map[string]float64{"wait.mean": p.X / (50 - p.X)}}, nil
 	})
 	return nil
+}
+
+// readExtra adds LAB_BIAS too, by which a wrapper is a build with other results.
+func readExtra(path string) (float64, error) {
+	bias, _ := strconv.ParseFloat(os.Getenv("LAB_BIAS"), 64)
+	if path == "" {
+		return bias, nil
+	}
+	text, err := sdk.ReadText(path)
+	if err != nil {
+		return 0, err
+	}
+	if number, err := strconv.ParseFloat(strings.TrimSpace(text), 64); err == nil {
+		return bias + number, nil
+	}
+	return readExtra(filepath.Join(filepath.Dir(path), strings.TrimSpace(text)))
 }
 
 func (r *labRun) troubled(how string) bool {
@@ -76,7 +117,7 @@ func (r *labRun) Start(c *sdk.Context[int]) {
 	case r.X >= 50:
 		c.Stop("unstable")
 	}
-	c.Compute(r.X + 2*r.Y + r.Noise*r.draw)
+	c.Compute(r.X + 2*r.Y + r.Noise*r.draw + r.extra)
 }
 
 func (r *labRun) Handle(c *sdk.Context[int], _ *sdk.Message[int]) {
@@ -115,8 +156,26 @@ func (l *lab) read(name string) string {
 	return string(data)
 }
 
-func (l *lab) command(program string, args ...string) (*exec.Cmd, *bytes.Buffer) {
-	command, output := exec.Command(program, args...), new(bytes.Buffer)
+// transcript is a command's output, which may be read while it grows.
+type transcript struct {
+	mutex sync.Mutex
+	text  strings.Builder
+}
+
+func (t *transcript) Write(data []byte) (int, error) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	return t.text.Write(data)
+}
+
+func (t *transcript) String() string {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	return t.text.String()
+}
+
+func (l *lab) command(program string, args ...string) (*exec.Cmd, *transcript) {
+	command, output := exec.Command(program, args...), new(transcript)
 	command.Dir, command.Stdout, command.Stderr = l.dir, output, output
 	command.Env = append(append(command.Environ(), "LAB="+l.dir), l.env...)
 	return command, output
@@ -138,7 +197,7 @@ func (l *lab) sweep(status int, out string, args ...string) string {
 }
 
 // background starts simsim, which ends with the test at the latest.
-func (l *lab) background(args ...string) (*exec.Cmd, *bytes.Buffer) {
+func (l *lab) background(args ...string) (*exec.Cmd, *transcript) {
 	command, output := l.command("simsim", args...)
 	if err := command.Start(); err != nil {
 		l.Fatal(err)
@@ -154,6 +213,27 @@ func (l *lab) await(what string, holds func() bool) {
 			l.Fatalf("still waiting for %s", what)
 		}
 	}
+}
+
+// pausedSweep starts a sweep of one job, and returns once its run at x waits to read its input.
+func (l *lab) pausedSweep(x string, args ...string) (resume func(status int) string) {
+	l.write("pause", x)
+	command, output := l.background(append([]string{"sweep", "c.yaml", "--jobs=1"}, args...)...)
+	l.await("the pause", func() bool { return os.Remove(l.path("paused")) == nil })
+	return func(status int) string {
+		l.Helper()
+		l.write("pause", "")
+		if err := command.Wait(); command.ProcessState.ExitCode() != status {
+			l.Fatalf("%v, want the status %d\n%s", err, status, output)
+		}
+		_ = os.Remove(l.path("paused"))
+		return output.String()
+	}
+}
+
+// script writes an executable. A shell does, since a file that this process has open while it forks cannot be run.
+func (l *lab) script(name, content string) {
+	l.exits(0, testkit.Program(l, "sh"), "-c", `printf %s "$1" > "$0.new" && chmod +x "$0.new" && mv "$0.new" "$0"`, name, content)
 }
 
 func (l *lab) awaitStart(x string) {

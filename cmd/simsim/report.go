@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"path/filepath"
 	"slices"
 
@@ -18,6 +19,8 @@ func init() { commands = append(commands, reportCommand) }
 func reportCommand(a *app) *cobra.Command {
 	var plots []string
 	var row int
+	var scale string
+	var surface bool
 	command := &cobra.Command{
 		Use:   "report DIR",
 		Short: "Remake a sweep's tables, plots and report from its journals",
@@ -34,11 +37,17 @@ func reportCommand(a *app) *cobra.Command {
 			if command.Flags().Changed("row") {
 				return a.printCommands(results, row)
 			}
+			if !slices.Contains([]string{"", "auto", "linear", "log"}, scale) {
+				return input.Errorf("--scale %s: write auto, linear or log", input.Quote(scale))
+			}
 			results.Plot = append(results.Plot, plots...)
+			results.Scale, results.Surface = cmp.Or(scale, results.Scale), surface || results.Surface
 			return a.publish(results, args[0])
 		},
 	}
 	command.Flags().StringArrayVar(&plots, "plot", nil, "plot `METRIC` as files too; * stands for any text; repeatable")
+	command.Flags().StringVar(&scale, "scale", "", "the metrics' `SCALE` in plots: auto, linear or log (default: the sweep's)")
+	command.Flags().BoolVar(&surface, "surface", false, "draw each heat map also as a surface")
 	command.Flags().IntVar(&row, "row", 0, "only print the commands that repeat and debug row `N` of runs.csv, counted from 1")
 	return command
 }

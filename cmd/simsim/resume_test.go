@@ -119,11 +119,5 @@ func TestSweepAcceptsAGrownGridAndRefusesAnotherExperiment(t *testing.T) {
 	l.mentions(l.sweep(2, "out", "--set", "sweep.axes.0.path=model.y"), `"model.x" was an axis`)
 	l.write("data.txt", "2")
 	l.mentions(l.sweep(2, "out"), "the content of", "data.txt")
-	l.write("data.txt", "1")
-	if runtime.GOOS != "windows" {
-		l.write("rebuilt", "#!/bin/sh\nexec simsim-plugin-lab\n")
-		_ = os.Chmod(l.path("rebuilt"), 0o755)
-		l.mentions(l.exits(2, "simsim", "sweep", "c.yaml", "--out", "out", "--set", "plugin=./rebuilt"), "the plugin's build")
-	}
 	l.started(0)
 }

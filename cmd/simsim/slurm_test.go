@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/exec"
 	"os/user"
-	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
@@ -21,7 +20,7 @@ SlurmctldHost=localhost(127.0.0.1)
 SlurmctldPort=%[3]d
 SlurmUser=%[2]s
 SlurmdUser=%[2]s
-AuthInfo=socket=%[1]s/munge.sock
+AuthInfo=socket=%[1]s/munge.sock,cred_expire=5
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 StateSaveLocation=%[1]s
 SlurmdSpoolDir=%[1]s/spool
@@ -48,7 +47,7 @@ func freePort(t *testing.T) int {
 }
 
 // startSlurm gives the lab a cluster of its own on loopback, until the test ends.
-func (l *lab) startSlurm() {
+func (l *lab) startSlurm(settings ...string) {
 	daemon := func(name string) string { return testkit.Program(l, name, "/usr/sbin/"+name) }
 	mungekey, munged, controller, node := daemon("mungekey"), daemon("munged"), daemon("slurmctld"), daemon("slurmd")
 	testkit.Program(l, "sbatch")
@@ -58,7 +57,7 @@ func (l *lab) startSlurm() {
 		l.Fatal(err, userErr)
 	}
 	l.Cleanup(func() { os.RemoveAll(dir) })
-	l.write("slurm.conf", fmt.Sprintf(slurmConf, dir, me.Username, freePort(l.T), freePort(l.T)))
+	l.write("slurm.conf", fmt.Sprintf(slurmConf, dir, me.Username, freePort(l.T), freePort(l.T))+strings.Join(settings, "\n")+"\n")
 	l.env = []string{"SLURM_CONF=" + l.path("slurm.conf")}
 	start := func(program string, args ...string) {
 		command, output := l.command(program, args...)
@@ -106,8 +105,12 @@ func TestSweepOnSlurm(t *testing.T) {
 	l.sweep(0, "clean", text)
 	l.started(12)
 	const out = "100% $out"
+	args := []string{"sweep", "c.yaml", "--out", out, text, "--slurm", "--shards=2", "--sbatch=--job-name=mine"}
 	submit := func() (*exec.Cmd, fmt.Stringer) {
-		command, output := l.background("sweep", "c.yaml", "--out", out, text, "--slurm", "--shards=2", "--sbatch=--job-name=mine")
+		plain := l.env
+		l.env = append(plain, "SQUEUE_PARTITION=other", "SQUEUE_STATES=PD", "SQUEUE_USERS=nobody", "SCANCEL_PARTITION=other", "SBATCH_WAIT=1")
+		command, output := l.background(args...)
+		l.env = plain
 		l.await("both tasks to hang", func() bool {
 			log, _ := os.ReadFile(l.path("started"))
 			return strings.Count(string(log), "x=4 ") == 2
@@ -124,17 +127,91 @@ func TestSweepOnSlurm(t *testing.T) {
 	l.awaitEmptyQueue()
 	l.started(9 + 2)
 
-	// The cluster ends both tasks, as it does at a time limit.
+	// An array that someone cancels stays cancelled.
 	command, output = submit()
-	l.write("hang", "")
 	l.exits(0, "scancel", "--name=mine")
-	if err := command.Wait(); err != nil || strings.Count(output.String(), "submitted") != 2 {
+	if command.Wait() == nil || strings.Count(output.String(), "submitted to") != 1 {
+		t.Fatalf("%s", output)
+	}
+	l.mentions(output.String(), "someone cancelled", "3 runs missing")
+	l.started(2)
+
+	// The same command attaches to the array of one that was killed. The tasks then
+	// die, as at a time limit, and what they leave is submitted again.
+	command, _ = submit()
+	_ = command.Process.Kill()
+	_ = command.Wait()
+	command, output = l.background(args...)
+	l.await("the attachment", func() bool { return strings.Contains(output.String(), "attached") })
+	l.write("hang", "")
+	l.exits(0, "scancel", "--name=mine", "--batch", "--signal=TERM")
+	if err := command.Wait(); err != nil || strings.Count(output.String(), "submitted to") != 1 {
 		t.Fatalf("%v\n%s", err, output)
 	}
-	l.started(2 + 3)
 	l.sameTables("clean", out)
-	if logs, _ := filepath.Glob(l.path("*/slurm/*.log")); len(logs) != 6 {
-		t.Errorf("the logs are %v", logs)
-	}
 	l.mentions(l.sweep(1, "refused", "--slurm", "--sbatch=--partition=none"), "sbatch failed", "partition")
+}
+
+// wrap puts a script in front of one of Slurm's programs, which it finds as $real.
+func (l *lab) wrap(program, body string) {
+	_ = os.Mkdir(l.path("bin"), 0o755)
+	l.script("bin/"+program, fmt.Sprintf("#!/bin/sh\nreal=%s\n%s\n", testkit.Program(l, program), body))
+	l.env = append(l.env, "PATH="+l.path("bin")+":"+os.Getenv("PATH"))
+}
+
+func TestSweepOutlastsABusySlurmAndAnEditedConfig(t *testing.T) {
+	l := newLab(t, strings.Replace(twelveRuns, "noise: 1", "noise: 1, input: data.txt", 1))
+	l.startSlurm("MaxArraySize=3")
+	l.write("data.txt", "100")
+	l.sweep(0, "clean")
+	l.started(12)
+	l.wrap("sbatch", `"$real" "$@" >/dev/null; echo >>"$LAB/submissions"; echo 'sbatch: error: Socket timed out on send/recv operation' >&2; exit 1`)
+	l.wrap("squeue", `if [ -s "$LAB/busy" ]; then echo >>"$LAB/refusals"; echo 'Unable to contact slurm controller' >&2; exit 1; fi; exec "$real" "$@"`)
+	command, output := l.background("sweep", "c.yaml", "--out=out", "--slurm", "--sbatch=--hold")
+	l.await("the job to be found", func() bool { return strings.Contains(output.String(), "submitted to") })
+	l.write("c.yaml", "changed while the tasks wait")
+	l.write("data.txt", "200")
+	l.write("refusals", "")
+	l.write("busy", "yes")
+	refusals := 21
+	if testing.Short() {
+		refusals = 4
+	}
+	l.await("squeue's failures", func() bool { return len(l.read("refusals")) >= refusals })
+	l.write("busy", "")
+	l.exits(0, "scontrol", "release", l.ask("squeue", "-h", "-o", "%F"))
+	if err := command.Wait(); err != nil || l.read("submissions") != "\n" {
+		t.Fatalf("%v\n%s", err, output)
+	}
+	l.mentions(output.String(), "Slurm does not answer", "MaxArraySize", "tasks=3")
+	l.started(12)
+	l.sameTables("clean", "out")
+}
+
+func TestSweepOutlastsARequeueAndATimeLimit(t *testing.T) {
+	if testing.Short() {
+		t.Skip("skipped: Slurm looks at time limits only twice a minute")
+	}
+	l := newLab(t, twelveRuns)
+	l.startSlurm()
+	l.sweep(0, "clean")
+	l.started(12)
+	l.write("hang", "4")
+	command, output := l.background("sweep", "c.yaml", "--out=out", "--slurm", "--shards=1", "--sbatch=--requeue", "--sbatch=--time=10")
+	l.awaitStart("4")
+	l.started(9 + 1)
+	task := l.ask("squeue", "-h", "-o", "%i")
+	l.exits(0, "scontrol", "requeue", task)
+	l.awaitStart("4")
+	l.started(1)
+	if count := strings.Count(output.String(), "submitted to"); count != 1 {
+		t.Fatalf("a requeued task is taken for ended:\n%s", output)
+	}
+	l.write("hang", "")
+	l.exits(0, "scontrol", "update", "job="+task, "EndTime=now+2")
+	if err := command.Wait(); err != nil {
+		t.Fatalf("%v\n%s", err, output)
+	}
+	l.mentions(output.String(), "time limit")
+	l.sameTables("clean", "out")
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"time"
@@ -25,23 +26,31 @@ type batchFlags struct {
 	jobs    int
 	timeout time.Duration
 	solve   bool
+	redo    bool
 }
 
 func (f *batchFlags) add(command *cobra.Command) {
-	f.configFlags.add(command)
+	f.addRunning(command)
 	flags := command.Flags()
 	flags.StringVar(&f.out, "out", "", "keep the runs in the folder `DIR`, and resume from there")
+	flags.BoolVar(&f.redo, "redo", false, "set aside the folder's runs if another build or experiment made them, and start again")
+	_ = command.MarkFlagDirname("out") // the flag exists
+}
+
+// addRunning gives a command the flags that need no folder.
+func (f *batchFlags) addRunning(command *cobra.Command) {
+	f.configFlags.add(command)
+	flags := command.Flags()
 	flags.IntVar(&f.jobs, "jobs", 0, "do `N` runs at once (default: one for each core)")
 	flags.DurationVar(&f.timeout, "timeout", 0, "fail a run that takes longer than this host time, such as 90s")
 	flags.BoolVar(&f.solve, "solve", false, "use the plugin's analytic solver instead of simulating")
-	_ = command.MarkFlagDirname("out") // the flag exists
 }
 
 func (f *batchFlags) options(a *app) (batch.Options, error) {
 	if f.jobs < 0 || f.timeout < 0 {
 		return batch.Options{}, input.Errorf("--jobs and --timeout cannot be negative")
 	}
-	return batch.Options{Host: a.options(f.placement()), Jobs: f.jobs, Timeout: f.timeout, Solve: f.solve, Progress: a.stderr.RunCounter()}, nil
+	return batch.Options{Host: a.options(f.placement()), Jobs: f.jobs, Timeout: f.timeout, Solve: f.solve, Redo: f.redo, Progress: a.stderr.RunCounter()}, nil
 }
 
 type sweepFlags struct {
@@ -57,7 +66,8 @@ func sweepCommand(a *app) *cobra.Command {
 		Use:   "sweep CONFIG --out DIR",
 		Short: "Run a config over the grid in its sweep section, into tables, plots and a report",
 		Long: "Run a config over the grid in its sweep section, into tables, plots and a report.\n" +
-			"Each finished run is kept at once, so the same command again does only what is missing.",
+			"Each finished run is kept at once, so the same command again does only what is missing.\n" +
+			"With a sweep's folder in place of CONFIG, it goes on with the config and the inputs that the folder keeps.",
 		Example: "  simsim sweep configs/granularity.yaml --out out/granularity\n" +
 			"  simsim sweep configs/granularity.yaml --out out/granularity --slurm --sbatch=--time=10",
 		RunE: func(command *cobra.Command, args []string) error { return a.sweep(command.Context(), args[0], &f) },
@@ -70,7 +80,6 @@ func sweepCommand(a *app) *cobra.Command {
 	flags.IntVar(&f.cluster.Shards, "shards", 0, "with --slurm, use `N` array tasks (default: up to 100)")
 	flags.IntVar(&f.cluster.AtOnce, "at-once", 0, "with --slurm, run at most `N` tasks together")
 	flags.StringArrayVar(&f.cluster.Options, "sbatch", nil, "with --slurm, pass `OPTION` to sbatch, as in --sbatch=--time=30; repeatable")
-	command.MarkFlagsOneRequired("out", "dry-run")
 	command.MarkFlagsMutuallyExclusive("shard", "slurm")
 	return command
 }
@@ -81,11 +90,7 @@ func (a *app) sweep(ctx context.Context, path string, f *sweepFlags) error {
 	if err = errors.Join(err, shardErr); err != nil {
 		return err
 	}
-	cfg, err := f.load(path)
-	if err != nil {
-		return err
-	}
-	sweep, err := batch.NewSweep(ctx, cfg, options)
+	sweep, err := f.open(ctx, path, options)
 	if err != nil {
 		return err
 	}
@@ -99,7 +104,7 @@ func (a *app) sweep(ctx context.Context, path string, f *sweepFlags) error {
 			return a.print(terminal.Clean(fmt.Sprintf("Shard %s is done. After the last: simsim report %s", f.shard, f.out)) + "\n")
 		}
 	case f.slurm:
-		if f.cluster.Command, err = f.taskCommand(a, path); err == nil {
+		if f.cluster.Command, err = f.taskCommand(a); err == nil {
 			results, err = sweep.RunOnSlurm(ctx, f.out, f.cluster)
 		}
 	default:
@@ -113,6 +118,30 @@ func (a *app) sweep(ctx context.Context, path string, f *sweepFlags) error {
 	}
 	sweep.Close()
 	return a.publish(results, f.out)
+}
+
+// open reads the sweep of a config, or that which a folder holds.
+func (f *sweepFlags) open(ctx context.Context, path string, options batch.Options) (*batch.Sweep, error) {
+	if isFolder(path) {
+		if len(f.overrides()) > 0 || f.solve || f.out != "" {
+			return nil, input.Errorf("%s is a folder, whose sweep goes on as it began; for --out, --set, --seed or --solve, name the config", path)
+		}
+		f.out = path
+		return batch.ReopenSweep(ctx, path, options)
+	}
+	if !f.command.Flags().Changed("out") && !f.dryRun {
+		return nil, input.Errorf("give --out DIR for the results, or --dry-run")
+	}
+	cfg, err := f.load(path)
+	if err != nil {
+		return nil, err
+	}
+	return batch.NewSweep(ctx, cfg, options)
+}
+
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
 }
 
 func (f *sweepFlags) readShard() (shard batch.Shard, err error) {
@@ -132,20 +161,13 @@ func (f *sweepFlags) readShard() (shard batch.Shard, err error) {
 	return shard, nil
 }
 
-// taskCommand is this command for a Slurm task, but for --jobs and --shard.
-func (f *sweepFlags) taskCommand(a *app, path string) ([]string, error) {
-	self, err := os.Executable()
-	if strings.HasPrefix(path, "-") {
-		path = "./" + path
-	}
-	command := []string{
-		self, "sweep", path, "--out=" + f.out, "--kernel=" + f.kernel.String(), "--timeout=" + f.timeout.String(),
-		"--solve=" + strconv.FormatBool(f.solve), "--log-level=" + a.logLevel,
-	}
-	for _, setting := range f.overrides() {
-		command = append(command, "--set="+setting)
-	}
-	return command, err
+// taskCommand is a Slurm task's, but for --jobs and --shard. It names the folder
+// and not the config, which may change while the task waits.
+func (f *sweepFlags) taskCommand(a *app) ([]string, error) {
+	self, selfErr := os.Executable()
+	dir, dirErr := filepath.Abs(f.out)
+	command := []string{self, "sweep", dir, "--kernel=" + f.kernel.String(), "--timeout=" + f.timeout.String(), "--log-level=" + a.logLevel}
+	return command, errors.Join(selfErr, dirErr)
 }
 
 func (a *app) dryRun(ctx context.Context, sweep *batch.Sweep) error {

@@ -33,13 +33,13 @@ const (
 	pixelsPerInch = 132
 )
 
-// Chart is a [Lines], a [Heat] or a [Regions].
+// Chart is a [Lines], a [Heat], a [Surface] or a [Regions].
 type Chart interface{ draw(draw.Canvas) }
 
 // Caption is the text round a chart.
 type Caption struct {
 	Title string
-	// Note is a smaller line below the title.
+	// Note is in smaller type below the title. A newline in it starts another line.
 	Note string
 }
 
@@ -100,12 +100,12 @@ func fit(label string, size, room vg.Length) string {
 
 // head draws the caption, and returns the canvas below it.
 func (c Caption) head(canvas draw.Canvas) draw.Canvas {
-	for i, line := range []string{c.Title, c.Note} {
+	for i, line := range append([]string{c.Title}, strings.SplitN(c.Note, "\n", 2)...) {
 		if line == "" {
 			continue
 		}
-		s := style([]vg.Length{13, smallSize}[i], text.XLeft, text.YTop)
-		if i == 1 {
+		s := style([]vg.Length{13, smallSize}[min(i, 1)], text.XLeft, text.YTop)
+		if i > 0 {
 			s.Color = muted
 		}
 		canvas.FillText(s, vg.Point{X: canvas.Min.X, Y: canvas.Max.Y}, fit(line, s.Font.Size, canvas.Size().X))

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/plot"
 )
 
 // texts fails unless svg is well-formed and holds shapes and text alone.
@@ -68,10 +70,14 @@ func TestAnyNumbersCanBeDrawn(t *testing.T) {
 			texts(t, SVG(Lines{LogX: log, LogY: log, Lines: []Line{{X: v, Y: v, Low: v, High: v}}}))
 		}
 		for _, centre := range []*float64{nil, new(0.0)} {
-			texts(t, SVG(Heat{
-				Grid: Grid{X: []string{"a", "b"}, Y: []string{"c"}}, Centre: centre,
-				Cell: func(x, _ int) (float64, bool) { return v[x], false }, Boundary: func(x, _ int) float64 { return v[x] },
-			}))
+			for _, log := range []bool{false, true} {
+				heat := Heat{
+					Grid: Grid{X: []string{"a", "b"}, Y: []string{"c", "d"}}, Centre: centre, Log: log,
+					Cell: func(x, _ int) (float64, bool) { return v[x], false }, Boundary: func(x, _ int) float64 { return v[x] },
+				}
+				texts(t, SVG(heat))
+				texts(t, SVG(Surface{Heat: heat}))
+			}
 		}
 	}
 	texts(t, SVG(Lines{}))
@@ -118,5 +124,45 @@ func TestTheFirstCellIsBottomLeft(t *testing.T) {
 				t.Errorf("%d cells a side: at %v tenths, dark is %t", side, corner, dark)
 			}
 		}
+	}
+}
+
+func TestAnIntervalDoesNotSetTheScale(t *testing.T) {
+	line := Line{X: []float64{1, 2}, Y: []float64{0.1, 0.4}}
+	plain := texts(t, SVG(Lines{Lines: []Line{line}}))
+	line.Low, line.High = []float64{-6, 0.3}, []float64{8, 0.5}
+	words := func(texts []string) []string { return strings.Fields(strings.Join(texts, " ")) }
+	if wide := texts(t, SVG(Lines{Lines: []Line{line}})); !slices.Equal(words(plain), words(wide)) {
+		t.Errorf("the ticks are %q, and without the intervals %q", words(wide), words(plain))
+	}
+}
+
+func TestTicksHaveOneStyle(t *testing.T) {
+	for want, ticks := range map[string]plot.ConstantTicks{
+		"0 5k 10k 15k 20k":      roundTicks(0, 20000, 4),
+		"0 0.5M 1M 1.5M":        roundTicks(0, 1.5e6, 3),
+		"0 0.00005 0.0001":      roundTicks(0, 1e-4, 2),
+		"-0.2 0 0.2 0.4":        roundTicks(-0.2, 0.4, 3),
+		"1e-5 1e-4 1e-3 1e-2":   logTicks(0.9e-5, 0.02),
+		"10 100 1k 10k 100k 1M": logTicks(9, 2e6),
+	} {
+		var labels []string
+		for _, tick := range ticks {
+			labels = append(labels, tick.Label)
+		}
+		if got := strings.Join(labels, " "); got != want {
+			t.Errorf("%s, want %s", got, want)
+		}
+	}
+}
+
+func TestOnlyCrowdedValuesSpanDecades(t *testing.T) {
+	for _, values := range [][]float64{{1, 250, 500, 750, 1000}, {0, 1, 1000}, {1, 2, 50}, {5}} {
+		if SpansDecades(values) {
+			t.Errorf("%v read well on a linear scale", values)
+		}
+	}
+	if !SpansDecades([]float64{0.0035, 0.0036, math.NaN(), 0.2, 0.47}) {
+		t.Error("a linear scale hides the first two")
 	}
 }

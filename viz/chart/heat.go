@@ -16,6 +16,10 @@ type Heat struct {
 	Grid
 	// Cell is the value at two indexes of X and Y, or NaN. An unsure one stands in brackets.
 	Cell func(x, y int) (value float64, unsure bool)
+	// Starred, if not nil, marks the cells that need a caution.
+	Starred func(x, y int) bool
+	// Log spaces the colours by factors, if all values are above 0.
+	Log bool
 	// Span has values that the colour scale must reach, so that several maps can share one.
 	Span []float64
 	// Centre, if not nil, is the value that is white, with orange below and blue above.
@@ -24,9 +28,7 @@ type Heat struct {
 	Boundary func(x, y int) float64
 }
 
-func (h Heat) draw(canvas draw.Canvas) {
-	canvas = h.head(canvas)
-	var values extent
+func (h Heat) values() (values extent) {
 	values.add(h.Span...)
 	for y := range h.Y {
 		for x := range h.X {
@@ -34,7 +36,21 @@ func (h Heat) draw(canvas draw.Canvas) {
 			values.add(value)
 		}
 	}
-	shades := newShading(values, h.Centre)
+	return values
+}
+
+func (h Heat) shading() shading {
+	values := h.values()
+	if h.Centre == nil {
+		return shading{values.widened(), viridis, nil, h.Log && values.widened().low > 0}
+	}
+	values.add(*h.Centre)
+	return shading{values.widened(), orangeToBlue, h.Centre, h.Log && values.widened().low > 0}
+}
+
+func (h Heat) draw(canvas draw.Canvas) {
+	canvas = h.head(canvas)
+	values, shades := h.values(), h.shading()
 	few, most := len(h.X)*len(h.Y) <= 1000, 3
 	if size := max(math.Abs(values.low), math.Abs(values.high)); (size >= 1e3 && size < 1e4) || values.high-values.low < size/10 {
 		most = 4
@@ -44,13 +60,20 @@ func (h Heat) draw(canvas draw.Canvas) {
 		if !finite(value) {
 			return cell{colour: white}
 		}
+		var star string
+		if h.Starred != nil && h.Starred(x, y) {
+			star = "*"
+		}
 		shown := cell{colour: shades.ramp.at(shades.share(value))}
 		for digits := most; digits >= 2 && few; digits-- {
 			label := brief(value, digits)
 			if unsure {
 				label = "(" + label + ")"
 			}
-			shown.texts = append(shown.texts, label)
+			shown.texts = append(shown.texts, label+star)
+		}
+		if few {
+			shown.texts = append(shown.texts, star)
 		}
 		return shown
 	}, h.paintBoundary)
@@ -107,36 +130,50 @@ type shading struct {
 	extent
 	ramp   ramp
 	centre *float64
+	log    bool
 }
 
-func newShading(values extent, centre *float64) shading {
-	if centre == nil {
-		return shading{values.widened(), viridis, nil}
+// place is how far up the scale a value lies, from 0 to 1.
+func (s shading) place(value float64) float64 {
+	if s.log {
+		return (math.Log(value) - math.Log(s.low)) / (math.Log(s.high) - math.Log(s.low))
 	}
-	values.add(*centre)
-	return shading{values.widened(), orangeToBlue, centre}
+	return (value - s.low) / (s.high - s.low)
 }
 
-// share gives each side of a centre its own scale, so that a small loss shows beside a large gain.
-func (s shading) share(value float64) float64 {
+// share is the place on the ramp. Each side of a centre has its own scale, so that
+// a small loss shows beside a large gain.
+func (s shading) share(value float64) float64 { return s.shareAt(s.place(value)) }
+
+func (s shading) shareAt(place float64) float64 {
+	if s.centre == nil {
+		return place
+	}
+	centre := s.place(*s.centre)
 	switch {
-	case s.centre == nil:
-		return (value - s.low) / (s.high - s.low)
-	case value > *s.centre:
-		return 0.5 + (value-*s.centre)/(s.high-*s.centre)/2
-	case value < *s.centre:
-		return 0.5 - (*s.centre-value)/(*s.centre-s.low)/2
+	case place > centre:
+		return 0.5 + (place-centre)/(1-centre)/2
+	case place < centre:
+		return 0.5 - (centre-place)/centre/2
 	}
 	return 0.5
+}
+
+func (s shading) ticks(about int) plot.ConstantTicks {
+	ticks := roundTicks(s.low, s.high, about)
+	if s.log {
+		ticks = logTicks(s.low, s.high)
+	}
+	if len(ticks) == 0 {
+		return plot.ConstantTicks{{Value: s.low, Label: brief(s.low, 4)}}
+	}
+	return ticks
 }
 
 // bar draws the scale at the right of a canvas, and returns the rest of it.
 func (s shading) bar(canvas draw.Canvas) draw.Canvas {
 	const thickness, gap, steps, axisHeight = 12, 14, 64, 32
-	ticks, label := roundTicks(s.low, s.high, 7), style(9, text.XLeft, text.YCenter)
-	if len(ticks) == 0 {
-		ticks = plot.ConstantTicks{{Value: s.low, Label: brief(s.low, 4)}}
-	}
+	ticks, label := s.ticks(7), style(9, text.XLeft, text.YCenter)
 	var room vg.Length
 	for _, tick := range ticks {
 		room = max(room, label.Width(tick.Label)+5)
@@ -146,10 +183,10 @@ func (s shading) bar(canvas draw.Canvas) draw.Canvas {
 	for i := range steps {
 		share := float64(i) / steps
 		band := vg.Rectangle{Min: vg.Point{X: left, Y: level(share)}, Max: vg.Point{X: left + thickness, Y: level(share + 1.5/steps)}}
-		fill(canvas, band, s.ramp.at(s.share(s.low+(share+0.5/steps)*(s.high-s.low))))
+		fill(canvas, band, s.ramp.at(s.shareAt(share+0.5/steps)))
 	}
 	for _, tick := range ticks {
-		y := level((tick.Value - s.low) / (s.high - s.low))
+		y := level(s.place(tick.Value))
 		canvas.StrokeLine2(draw.LineStyle{Color: muted, Width: 0.5}, left+thickness, y, left+thickness+3, y)
 		canvas.FillText(label, vg.Point{X: left + thickness + 5, Y: y + rise}, tick.Label)
 	}

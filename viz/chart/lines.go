@@ -33,7 +33,10 @@ type Line struct {
 	Label string
 	X, Y  []float64
 	// Low and High, if given, are the ends of the error bars; NaN where there is none.
+	// They have no part in the scale, and end at its edge.
 	Low, High []float64
+	// Ringed, if given, marks the points that need a caution.
+	Ringed []bool
 }
 
 // Level is a Y to judge the lines by.
@@ -63,7 +66,7 @@ func (l Lines) draw(canvas draw.Canvas) {
 	for _, line := range l.Lines {
 		labels = append(labels, line.Label)
 		xs.add(line.X...)
-		ys.add(slices.Concat(line.Y, line.Low, line.High)...)
+		ys.add(line.Y...)
 	}
 	for _, level := range l.Levels {
 		ys.add(level.Y)
@@ -78,23 +81,28 @@ func (l Lines) draw(canvas draw.Canvas) {
 		})
 	}
 	p := newPlot(l.XLabel, l.YLabel)
-	scale(&p.Y, ys, l.LogY)
-	if scale(&p.X, xs, l.LogX && l.XNames == nil); len(l.XNames) > 0 {
+	scale(&p.Y, ys, l.LogY, 0.08)
+	scale(&p.X, xs, l.LogX && l.XNames == nil, 0.04)
+	if len(l.XNames) > 0 {
 		nameTicks(&p.X, l.XNames, canvas.Size().X-50, true)
 	}
 	p.Add(painter(l.paint))
 	p.Draw(canvas)
 }
 
-func scale(axis *plot.Axis, e extent, log bool) {
-	const padding = 0.04
-	if e = e.widened(); log && e.low > 0 {
+// scale pads the extent by a share of it, but no further than a mark needs across 0.
+func scale(axis *plot.Axis, e extent, log bool, padding float64) {
+	e = e.widened()
+	if log && e.low > 0 {
 		room := math.Exp(padding * (math.Log(e.high) - math.Log(e.low)))
 		axis.Min, axis.Max, axis.Scale = e.low/room, min(e.high*room, math.MaxFloat64), plot.LogScale{}
 		axis.Tick.Marker = logTicks(axis.Min, axis.Max)
 		return
 	}
 	axis.Min, axis.Max = e.low-padding*(e.high-e.low), e.high+padding*(e.high-e.low)
+	if e.low >= 0 {
+		axis.Min = max(axis.Min, -0.02*(e.high-e.low))
+	}
 	axis.Tick.Marker = roundTicks(axis.Min, axis.Max, 6)
 }
 
@@ -130,6 +138,11 @@ func (l Lines) paint(c draw.Canvas, p *plot.Plot) {
 				c.DrawGlyphNoClip(mark, points[k])
 			}
 		}
+		for k, ringed := range line.Ringed {
+			if ringed && finite(line.X[k]+line.Y[k]) {
+				c.DrawGlyphNoClip(draw.GlyphStyle{Color: ink, Radius: 6, Shape: draw.RingGlyph{}}, place(line.X[k], line.Y[k]))
+			}
+		}
 	}
 }
 
@@ -142,11 +155,17 @@ func (line Line) paintIntervals(c draw.Canvas, place func(x, y float64) vg.Point
 		var lows, highs []vg.Point
 		for k := stretch[0]; k < stretch[1]; k++ {
 			low, high := place(line.X[k], line.Low[k]), place(line.X[k], line.High[k])
-			if lows, highs = append(lows, low), append(highs, high); !asBand {
-				c.StrokeLines(draw.LineStyle{Color: colour, Width: 0.8}, []vg.Point{low, high},
-					[]vg.Point{{X: low.X - serif, Y: low.Y}, {X: low.X + serif, Y: low.Y}},
-					[]vg.Point{{X: high.X - serif, Y: high.Y}, {X: high.X + serif, Y: high.Y}})
+			lows, highs = append(lows, low), append(highs, high)
+			if asBand {
+				continue
 			}
+			bar := [][]vg.Point{{low, high}}
+			for _, end := range []vg.Point{low, high} {
+				if end.Y > c.Min.Y+0.01 && end.Y < c.Max.Y-0.01 { // a bar that goes on beyond the edge has no serif
+					bar = append(bar, []vg.Point{{X: end.X - serif, Y: end.Y}, {X: end.X + serif, Y: end.Y}})
+				}
+			}
+			c.StrokeLines(draw.LineStyle{Color: colour, Width: 0.8}, bar...)
 		}
 		if asBand {
 			slices.Reverse(highs)

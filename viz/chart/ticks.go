@@ -3,7 +3,6 @@ package chart
 import (
 	"math"
 	"strconv"
-	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/text"
@@ -15,7 +14,7 @@ func brief(x float64, digits int) string {
 	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
 	size := math.Abs(x)
 	if size != 0 && (size < 1e-4 || size >= 1e12) {
-		return strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-").Replace(strconv.FormatFloat(x, 'g', -1, 64))
+		return shortExponent.Replace(strconv.FormatFloat(x, 'g', -1, 64))
 	}
 	for i, suffix := range []string{"G", "M", "k"} {
 		if size >= []float64{1e9, 1e6, 1e4}[i] {
@@ -37,10 +36,10 @@ func roundTicks(low, high float64, about int) (ticks plot.ConstantTicks) {
 	}
 	for i := range 2*about + 1 {
 		if x := (math.Ceil(low/step) + float64(i)) * step; x <= high+step*1e-9 {
-			ticks = append(ticks, plot.Tick{Value: min(max(x, low), high), Label: brief(x, 12)})
+			ticks = append(ticks, plot.Tick{Value: min(max(x, low), high)})
 		}
 	}
-	return ticks
+	return labelAlike(ticks, false)
 }
 
 func logTicks(low, high float64) (ticks plot.ConstantTicks) {
@@ -54,11 +53,11 @@ func logTicks(low, high float64) (ticks plot.ConstantTicks) {
 	for power := math.Floor(math.Log10(low)); power <= math.Log10(high); power += math.Ceil(decades / 8) {
 		for _, multiple := range multiples {
 			if x := multiple * math.Pow(10, power); x >= low && x <= high {
-				ticks = append(ticks, plot.Tick{Value: x, Label: brief(x, 12)})
+				ticks = append(ticks, plot.Tick{Value: x})
 			}
 		}
 	}
-	return ticks
+	return labelAlike(ticks, true)
 }
 
 // nameTicks puts names at 0, 1, 2 and so on, along room. Crowded numbers are

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"path"
 	"slices"
 	"strings"
 
@@ -40,10 +39,11 @@ type plotter struct {
 	*batch.Results
 	// linePlanes are the planes, or with a winner axis those that set its values side by side.
 	planes, linePlanes []*grid.Plane
+	profiles           map[string]profile
 }
 
 func newPlotter(results *batch.Results) plotter {
-	p := plotter{Results: results, planes: results.Planes()}
+	p := plotter{Results: results, planes: results.Planes(), profiles: map[string]profile{}}
 	if rivals := p.Axes.Index(p.Winner); rivals > 1 {
 		axes, places := slices.Clone(p.Axes), make([]grid.Point, len(p.Points))
 		axes[1], axes[rivals] = axes[rivals], axes[1]
@@ -60,7 +60,7 @@ func newPlotter(results *batch.Results) plotter {
 
 func (p plotter) sections() ([]section, error) {
 	sections := []section{p.winners(), p.verdicts()}
-	leading := p.leadingMetrics()
+	leading := p.Featured()
 	for _, metric := range leading {
 		sections = append(sections, p.metricSection(metric))
 	}
@@ -68,41 +68,13 @@ func (p plotter) sections() ([]section, error) {
 	sections = append(sections, curves...)
 	budget := maxMinorFigures
 	for _, metric := range p.Metrics {
-		if span := p.span(metric); !slices.Contains(leading, metric) && span != nil && span[0] < span[1] {
-			if figures := p.overview(metric, span); len(figures) <= budget {
+		if span := p.profile(metric).span; budget > 0 && !slices.Contains(leading, metric) && span != nil && span[0] < span[1] {
+			if figures := p.overview(metric); len(figures) <= budget {
 				sections, budget = append(sections, section{Heading: metric, Figures: figures, minor: true}), budget-len(figures)
 			}
 		}
 	}
 	return slices.DeleteFunc(sections, func(s section) bool { return len(s.Figures) == 0 }), err
-}
-
-// leadingMetrics are those that the config asks about in any way.
-func (p plotter) leadingMetrics() (leading []string) {
-	wanted := []string{p.Metric}
-	if len(p.Baseline) > 0 {
-		wanted = []string{batch.Gain, batch.Speedup, p.Metric, "baseline." + p.Metric}
-	}
-	for _, goal := range p.Goals {
-		wanted = append(wanted, goal.Metric)
-	}
-	for _, pattern := range p.Plot {
-		wanted = append(wanted, matching(p.Metrics, pattern)...)
-	}
-	for _, metric := range wanted {
-		if slices.Contains(p.Metrics, metric) && !slices.Contains(leading, metric) {
-			leading = append(leading, metric)
-		}
-	}
-	return leading
-}
-
-func matching(metrics []string, pattern string) []string {
-	flat := strings.NewReplacer("/", "\x00") // so that * passes a slash too
-	return slices.DeleteFunc(slices.Clone(metrics), func(metric string) bool {
-		matches, _ := path.Match(flat.Replace(pattern), flat.Replace(metric)) // a malformed pattern matches nothing
-		return !matches && metric != pattern
-	})
 }
 
 // spread picks at most so many of n indexes evenly, the first and the last among them.
@@ -131,10 +103,12 @@ func (p plotter) metricSection(metric string) section {
 		s.Figures = p.scatters(metric)
 	}
 	planes, note := somePlanes(p.planes)
-	span := p.span(metric)
 	for _, plane := range planes {
 		if isMap(plane) {
-			s.Figures = append(s.Figures, p.heat(metric, plane, span))
+			s.Figures = append(s.Figures, p.heat(metric, plane))
+		}
+		if isMap(plane) && p.Surface {
+			s.Figures = append(s.Figures, p.surface(metric, plane))
 		}
 	}
 	planes, linesNote := somePlanes(p.linePlanes)
@@ -145,29 +119,17 @@ func (p plotter) metricSection(metric string) section {
 	return s
 }
 
-// span is the least and the greatest mean of a metric, or nil.
-func (p plotter) span(metric string) (ends []float64) {
-	for i := range p.Points {
-		if e := p.Points[i].Estimate(metric); e.N > 0 && ends == nil {
-			ends = []float64{e.Mean, e.Mean}
-		} else if e.N > 0 {
-			ends[0], ends[1] = min(ends[0], e.Mean), max(ends[1], e.Mean)
-		}
-	}
-	return ends
-}
-
 func isMap(plane *grid.Plane) bool { return len(plane.X.Values) > 1 && len(plane.Y.Values) > 1 }
 
 // overview is the one kind of figure that shows a metric best.
-func (p plotter) overview(metric string, span []float64) (figures []*figure) {
+func (p plotter) overview(metric string) (figures []*figure) {
 	if p.Sampled {
 		return p.scatters(metric)
 	}
 	planes, _ := somePlanes(p.linePlanes)
 	for _, plane := range planes {
 		if isMap(plane) && len(plane.Y.Values) > maxLines {
-			figures = append(figures, p.heat(metric, plane, span))
+			figures = append(figures, p.heat(metric, plane))
 		} else {
 			figures = append(figures, p.lines(metric, plane))
 		}
@@ -184,7 +146,7 @@ func labels(axis batch.Axis) []string {
 }
 
 func gridOf(plane *grid.Plane) chart.Grid {
-	return chart.Grid{XLabel: plane.X.Name, YLabel: plane.Y.Name, X: labels(plane.X), Y: labels(plane.Y)}
+	return chart.Grid{XLabel: sweptLabel(plane.X, false), YLabel: sweptLabel(plane.Y, false), X: labels(plane.X), Y: labels(plane.Y)}
 }
 
 func joined(separator string, parts ...string) string {
@@ -199,38 +161,58 @@ func (p plotter) neutral(metric string) *float64 {
 	return nil
 }
 
-func (p plotter) title(metric string) string {
-	if p.neutral(metric) == nil {
-		return metric
-	}
-	var baseline []string
-	for _, setting := range p.Baseline {
-		baseline = append(baseline, setting.String())
-	}
-	word := map[string]string{batch.Gain: "Gain", batch.Speedup: "Speed-up"}[metric]
-	return fmt.Sprintf("%s in %s over %s", word, p.Metric, strings.Join(baseline, ", "))
-}
-
-func (p plotter) heat(metric string, plane *grid.Plane, span []float64) *figure {
-	estimateAt := func(metric string, x, y int) batch.Estimate {
-		if i, present := plane.Cell(x, y); present {
-			return p.Points[i].Estimate(metric)
-		}
-		return batch.Estimate{Mean: math.NaN()}
-	}
-	heat := chart.Heat{Caption: chart.Caption{Title: p.title(metric), Note: plane.Label()}, Grid: gridOf(plane), Span: span, Centre: p.neutral(metric)}
+// values is a plane's means, with no marks yet, and the runs that they leave out.
+func (p plotter) values(metric string, plane *grid.Plane) (heat chart.Heat, left batch.LeftOut) {
+	profile := p.profile(metric)
+	heat = chart.Heat{Caption: chart.Caption{Title: p.title(metric)}, Grid: gridOf(plane), Span: profile.span, Log: profile.log, Centre: p.neutral(metric)}
+	heat.Note = joined(". ", plane.Label(), p.scaleNote(profile.log))
 	heat.Cell = func(x, y int) (float64, bool) {
-		e := estimateAt(metric, x, y)
+		e := p.estimateAt(metric, plane, x, y)
 		return e.Mean, heat.Centre != nil && e.Low < e.High && !e.Differs(*heat.Centre)
 	}
+	for y := range plane.Y.Values {
+		for x := range plane.X.Values {
+			if i, present := plane.Cell(x, y); present {
+				left = left.Plus(p.Points[i].LeftOut(metric))
+			}
+		}
+	}
+	return heat, left
+}
+
+func (p plotter) estimateAt(metric string, plane *grid.Plane, x, y int) batch.Estimate {
+	if i, present := plane.Cell(x, y); present {
+		return p.Points[i].Estimate(metric)
+	}
+	return batch.Estimate{Mean: math.NaN()}
+}
+
+func (p plotter) heat(metric string, plane *grid.Plane) *figure {
+	heat, left := p.values(metric, plane)
+	if heat.Log {
+		heat.Note = joined(". ", heat.Note, "Colours on a log scale")
+	}
 	if len(p.Baseline) > 0 && (heat.Centre != nil || metric == p.Metric) {
-		heat.Boundary = func(x, y int) float64 { return estimateAt(batch.Gain, x, y).Mean }
+		heat.Boundary = func(x, y int) float64 { return p.estimateAt(batch.Gain, plane, x, y).Mean }
 		heat.Note = joined(". ", heat.Note, "Line: cross-over, where the gain is zero")
 	}
 	if heat.Centre != nil && p.replicated() {
 		heat.Note = joined(". ", heat.Note, fmt.Sprintf("Brackets: the %s interval includes %g", p.level(), *heat.Centre))
 	}
+	if left.Count() > 0 {
+		heat.Note = joined("\n", heat.Note, leftOutNote("Starred or blank", left))
+		heat.Starred = func(x, y int) bool {
+			i, present := plane.Cell(x, y)
+			return present && p.Points[i].LeftOut(metric).Count() > 0
+		}
+	}
 	return &figure{stem: plane.Stem(metric) + ".heat", chart: heat}
+}
+
+func (p plotter) surface(metric string, plane *grid.Plane) *figure {
+	heat, left := p.values(metric, plane)
+	heat.Note = joined("\n", heat.Note, left.String())
+	return &figure{stem: plane.Stem(metric) + ".surface", chart: chart.Surface{Heat: heat, ZLabel: p.metricLabel(metric, heat.Log)}}
 }
 
 func (p plotter) replicated() bool { return len(p.Points[0].Runs) > 1 }
@@ -239,7 +221,7 @@ func (p plotter) level() string { return fmt.Sprintf("%.4g%%", 100*p.Confidence)
 
 // frame is a plot of a metric against an axis, with no lines yet.
 func (p plotter) frame(metric string, along batch.Axis) chart.Lines {
-	frame := chart.Lines{Caption: chart.Caption{Title: p.title(metric)}, XLabel: along.Name, YLabel: metric, LogX: along.Log || growsByFactors(along)}
+	frame := chart.Lines{Caption: chart.Caption{Title: p.title(metric)}, LogX: along.Log || growsByFactors(along), LogY: p.profile(metric).log}
 	if !along.Numeric {
 		frame.XNames = labels(along)
 	}
@@ -254,7 +236,18 @@ func (p plotter) frame(metric string, along batch.Axis) chart.Lines {
 			frame.Levels = append(frame.Levels, chart.Level{Y: goal.Bound, Label: goal.Text})
 		}
 	}
+	frame.LogY = frame.LogY && !slices.ContainsFunc(frame.Levels, func(level chart.Level) bool { return level.Y <= 0 })
+	frame.XLabel, frame.YLabel = sweptLabel(along, frame.LogX), p.metricLabel(metric, frame.LogY)
+	frame.Note = joined(". ", frame.Note, p.scaleNote(frame.LogY))
 	return frame
+}
+
+// addMean extends a line by a point's mean, and returns the runs that this leaves out.
+func (p plotter) addMean(line *chart.Line, x float64, point *batch.Point, metric string) batch.LeftOut {
+	left := point.LeftOut(metric)
+	extend(line, x, p.profile(metric).bounded(point.Estimate(metric)))
+	line.Ringed = append(line.Ringed, left.Count() > 0)
+	return left
 }
 
 // growsByFactors spots values such as 0.1, 1, 3, 10, of which a linear scale would crowd the lower half.
@@ -290,26 +283,30 @@ func (p plotter) lines(metric string, plane *grid.Plane) *figure {
 	if n := len(across.Values); n > most && (n-1)%(most-1) != 0 && (n-1)%(most-2) == 0 {
 		most-- // for even steps
 	}
+	var left batch.LeftOut
 	for _, y := range spread(len(across.Values), most) {
 		line := chart.Line{Label: across.Values[y].Label}
 		for x := range along.Values {
 			if i, present := cell(x, y); present {
-				extend(&line, position(along, x), p.Points[i].Estimate(metric))
+				left = left.Plus(p.addMean(&line, position(along, x), &p.Points[i], metric))
 			}
 		}
 		frame.Lines = append(frame.Lines, line)
 	}
+	frame.Note = joined("\n", frame.Note, leftOutNote("Ringed or absent", left))
 	return &figure{stem: plane.Stem(metric) + ".lines", chart: frame}
 }
 
 func (p plotter) scatters(metric string) (figures []*figure) {
 	for a, axis := range p.Axes {
 		var dots chart.Line
+		var left batch.LeftOut
 		for _, i := range spread(len(p.Points), maxScatterDots) {
-			extend(&dots, position(axis, p.Points[i].At[a]), p.Points[i].Estimate(metric))
+			left = left.Plus(p.addMean(&dots, position(axis, p.Points[i].At[a]), &p.Points[i], metric))
 		}
 		frame := p.frame(metric, axis)
 		frame.Lines, frame.Scatter = []chart.Line{dots}, true
+		frame.Note = joined("\n", frame.Note, leftOutNote("Ringed or absent", left))
 		figures = append(figures, &figure{stem: metric + "." + axis.Columns[0] + ".scatter", chart: frame})
 	}
 	return figures

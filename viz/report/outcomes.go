@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/simsim-go/simsim/batch"
@@ -34,10 +35,20 @@ func (p plotter) winners() section {
 	}
 	end := map[bool]string{false: "lowest", true: "highest"}[p.Highest]
 	template := chart.Regions{Caption: chart.Caption{Title: fmt.Sprintf("Best %s, by %s %s", c.Along.Name, end, p.Metric)}, Legend: c.Along.Name, Kinds: labels(c.Along)}
-	if slices.ContainsFunc(c.Wins, func(w batch.Win) bool { return !w.Decided() }) {
+	if slices.ContainsFunc(c.Wins, func(w batch.Win) bool { return !w.Decided() && w.LeftOut.Count() == 0 }) {
 		template.Note = "Pale, with ?: level with the second best, or within the interval of it"
 	}
-	return regions("winner", c.Planes(), template, func(i int) (int, bool) { return c.Wins[i].Best, !c.Wins[i].Decided() })
+	if left, _ := p.LeftOut(p.Metric); slices.ContainsFunc(c.Wins, func(w batch.Win) bool { return w.LeftOut.Count() > 0 }) {
+		template.Grey = "no winner"
+		template.Kinds = append(template.Kinds, template.Grey)
+		template.Note = joined("\n", template.Note, leftOutNote("No winner", left))
+	}
+	return regions("winner", c.Planes(), template, func(i int) (int, bool) {
+		if c.Wins[i].LeftOut.Count() > 0 {
+			return len(template.Kinds) - 1, false
+		}
+		return c.Wins[i].Best, !c.Wins[i].Decided()
+	})
 }
 
 func (p plotter) verdicts() section {
@@ -49,6 +60,12 @@ func (p plotter) verdicts() section {
 	for _, goal := range p.Goals {
 		template.Note = joined("; ", template.Note, goal.Text)
 	}
+	var lacking string
+	for _, goal := range p.Goals {
+		left, _ := p.LeftOut(goal.Metric)
+		lacking = joined(". ", lacking, leftOutNote(goal.Metric, left))
+	}
+	template.Note = joined("\n", template.Note, lacking)
 	return regions("goals", p.planes, template, func(i int) (int, bool) {
 		return slices.Index(template.Kinds, string(p.Points[i].Judge().Verdict())), false
 	})
@@ -58,6 +75,7 @@ func (p plotter) verdicts() section {
 func (p plotter) curves() ([]section, error) {
 	const maxSeries, maxLeading, mostLines = 24, 6, 12
 	var frames []chart.Lines
+	thin := map[int]int{} // by frame, how many means lack a replication
 	picked := spread(len(p.Points), mostLines)
 	for _, i := range picked {
 		curves, err := p.Points[i].Curves()
@@ -73,8 +91,12 @@ func (p plotter) curves() ([]section, error) {
 				frames[at].Note = "The first replication alone, where the replications' times differ"
 			}
 			line := chart.Line{Label: p.shortLabel(p.Points[i].At)}
+			bounds := curveBounds(curve)
 			for k, x := range curve.X {
-				extend(&line, x, curve.Y[k])
+				extend(&line, x, bounds.bounded(curve.Y[k]))
+				if !curve.Single && curve.Y[k].N < len(p.Points[i].Runs) {
+					thin[at]++
+				}
 			}
 			frames[at].Lines = append(frames[at].Lines, line)
 		}
@@ -84,7 +106,17 @@ func (p plotter) curves() ([]section, error) {
 		sections[0].Note = fmt.Sprintf("%d of %d points and %d of %d series are drawn; series.csv has them all.", len(picked), len(p.Points), min(len(frames), maxSeries), len(frames))
 	}
 	for i, frame := range frames {
-		wanted := i < maxLeading || slices.ContainsFunc(p.Plot, func(pattern string) bool { return len(matching([]string{frame.Title}, pattern)) > 0 })
+		var means []float64
+		for _, line := range frame.Lines {
+			means = append(means, line.Y...)
+		}
+		frame.LogY = p.logarithmic(means)
+		frame.YLabel = axisLabel(frame.YLabel, "", frame.LogY)
+		frame.Note = joined(". ", frame.Note, p.scaleNote(frame.LogY))
+		if thin[i] > 0 {
+			frame.Note = joined("\n", frame.Note, fmt.Sprintf("%d of the %d means leave out runs that have no value at that time; series.csv gives n", thin[i], len(means)))
+		}
+		wanted := i < maxLeading || slices.ContainsFunc(p.Plot, func(pattern string) bool { return len(grid.Matching([]string{frame.Title}, pattern)) > 0 })
 		if drawn := (&figure{stem: frame.Title + ".series", chart: frame}); wanted {
 			sections[0].Figures = append(sections[0].Figures, drawn)
 		} else if i < maxSeries {
@@ -92,6 +124,14 @@ func (p plotter) curves() ([]section, error) {
 		}
 	}
 	return sections, nil
+}
+
+// curveBounds takes a series whose means are never negative to be bounded by 0.
+func curveBounds(curve batch.Curve) profile {
+	if slices.ContainsFunc(curve.Y, func(e batch.Estimate) bool { return e.Mean < 0 }) {
+		return profile{floor: math.Inf(-1), ceiling: math.Inf(1)}
+	}
+	return profile{ceiling: math.Inf(1)}
 }
 
 func (p plotter) curveFrame(curve batch.Curve) chart.Lines {

@@ -4,6 +4,7 @@ package report
 import (
 	_ "embed"
 	"encoding/json"
+	"fmt"
 	"html/template"
 	"io"
 	"maps"
@@ -16,6 +17,7 @@ import (
 
 	"github.com/simsim-go/simsim/batch"
 	"github.com/simsim-go/simsim/internal/base/outdir"
+	"github.com/simsim-go/simsim/internal/batch/grid"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/host/terminal"
 	"github.com/simsim-go/simsim/viz/chart"
@@ -60,7 +62,7 @@ func (p plotter) idlePatterns(sections []section) (warnings []string) {
 		}
 	}
 	for _, pattern := range p.Plot {
-		if len(matching(names, pattern)) == 0 {
+		if len(grid.Matching(names, pattern)) == 0 {
 			warnings = append(warnings, "plot: nothing is named "+input.Quote(pattern)+"; "+input.Choices(pattern, names))
 		}
 	}
@@ -108,6 +110,9 @@ type page struct {
 	Runs            runList
 	Provenance      table
 	Config          string
+	Explorer        *explorer
+	Script          template.JS
+	ScriptHash      string
 }
 
 type table struct {
@@ -135,10 +140,18 @@ func (p plotter) page(sections []section) (*page, error) {
 			{"Config", m.Source}, {"SimSim", m.SimSim + ", kernel " + m.Kernel}, {"Plugin " + m.Plugin.Name, "SHA-256 " + m.Plugin.SHA256},
 		}},
 	}
-	for _, file := range slices.Sorted(maps.Keys(m.Inputs)) {
-		content.Provenance.Rows = append(content.Provenance.Rows, []string{file, "SHA-256 " + m.Inputs[file]})
+	for i := 0; i < len(m.Builds) && len(m.Builds) > 1; i++ {
+		build := m.Builds[i]
+		about := fmt.Sprintf("SimSim %s, kernel %s, plugin SHA-256 %s", build.SimSim, build.Kernel, build.Plugin.SHA256)
+		if build.Repeated > 0 {
+			about += fmt.Sprintf("; repeated %s with the same results", terminal.Count(build.Repeated, "earlier run"))
+		}
+		content.Provenance.Rows = append(content.Provenance.Rows, []string{fmt.Sprintf("Build %d", i+1), about})
 	}
-	content.Points.Columns, content.Points.Rows = text.SweepPoints(p.Results, p.leadingMetrics(), maxRows)
+	for _, file := range slices.Sorted(maps.Keys(m.Inputs)) {
+		content.Provenance.Rows = append(content.Provenance.Rows, []string{file, joined("; copy: ", "SHA-256 "+m.Inputs[file], m.Kept[file])})
+	}
+	content.Points.Columns, content.Points.Rows = text.SweepPoints(p.Results, p.Featured(), maxRows)
 	content.Points.Hidden = len(p.Points) - len(content.Points.Rows)
 	for _, s := range sections {
 		if s.minor {
@@ -146,6 +159,10 @@ func (p plotter) page(sections []section) (*page, error) {
 		} else {
 			content.Leading = append(content.Leading, s)
 		}
+	}
+	if err == nil {
+		content.Explorer, err = p.explorer()
+		content.Script, content.ScriptHash = template.JS(explorerScript), scriptHash()
 	}
 	for i := 0; i < len(p.Points) && content.Views == "" && err == nil; i++ {
 		details, readErr := p.Points[i].Runs[0].Details()
@@ -171,10 +188,11 @@ func (p plotter) runList(rows []batch.Row) runList {
 
 // ranges has the least and the greatest mean of each metric.
 func (p plotter) ranges() table {
-	t := table{Columns: []string{"Metric", "Least mean", "Greatest mean"}}
+	t := table{Columns: []string{"Metric", "Least mean", "Greatest mean", ""}}
 	for _, metric := range p.Metrics {
-		if span := p.span(metric); span != nil {
-			t.Rows = append(t.Rows, []string{metric, terminal.Number(span[0]), terminal.Number(span[1])})
+		if span := p.profile(metric).span; span != nil {
+			left, _ := p.LeftOut(metric)
+			t.Rows = append(t.Rows, []string{metric, terminal.Number(span[0]), terminal.Number(span[1]), left.String()})
 		}
 	}
 	return t

@@ -48,7 +48,8 @@ func trials(heading string, list []batch.Trial, crossing bool) string {
 		}
 		var note string
 		for _, j := range trial.Goals {
-			if row = append(row, Estimate(j.Estimate)); j.Overloaded {
+			row = append(row, estimateOfSome(j.Estimate, j.LeftOut))
+			if j.Overloaded {
 				note = ": " + j.Note
 			}
 		}

@@ -2,13 +2,9 @@ package text
 
 import (
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
-
-	"github.com/schollz/progressbar/v3"
 
 	"github.com/simsim-go/simsim/batch"
 	"github.com/simsim-go/simsim/internal/host/terminal"
@@ -23,6 +19,14 @@ func Estimate(e batch.Estimate) string {
 		return terminal.Number(e.Mean) + " ± " + brief(max(e.High-e.Mean, e.Mean-e.Low))
 	}
 	return terminal.Number(e.Mean)
+}
+
+// estimateOfSome is Estimate, with the runs that it leaves out.
+func estimateOfSome(e batch.Estimate, left batch.LeftOut) string {
+	if left.Count() == 0 {
+		return Estimate(e)
+	}
+	return fmt.Sprintf("%s (from %d of %d: %s)", Estimate(e), left.Of-left.Count(), left.Of, left.Why())
 }
 
 // SweepHeadline counts a sweep's points and runs.
@@ -50,7 +54,7 @@ func SweepPoints(r *batch.Results, metrics []string, most int) (columns []string
 		done := slices.DeleteFunc(slices.Clone(point.Runs), func(run *batch.Run) bool { return run.Status != batch.OK })
 		row := append(r.Axes.Cells(point.At), strconv.Itoa(len(done)))
 		for _, metric := range metrics {
-			row = append(row, Estimate(point.Estimate(metric)))
+			row = append(row, estimateOfSome(point.Estimate(metric), point.LeftOut(metric)))
 		}
 		if len(r.Goals) > 0 {
 			row = append(row, string(point.Judge().Verdict()))
@@ -78,8 +82,14 @@ func Sweep(r *batch.Results) string {
 	}
 	if c := r.Contest(); c != nil {
 		wins, clear := make([]int, len(c.Along.Values)), make([]int, len(c.Along.Values))
+		var open int
 		for _, win := range c.Wins {
-			if wins[win.Best]++; win.Decided() {
+			if win.LeftOut.Count() > 0 {
+				open++
+				continue
+			}
+			wins[win.Best]++
+			if win.Decided() {
 				clear[win.Best]++
 			}
 		}
@@ -88,6 +98,9 @@ func Sweep(r *batch.Results) string {
 			rows = append(rows, []string{value.Label, strconv.Itoa(wins[i]), strconv.Itoa(clear[i])})
 		}
 		sections = append(sections, terminal.Table([]string{c.Along.Name, "Wins", "Clearly"}, rows))
+		if open > 0 {
+			sections = append(sections, fmt.Sprintf("No winner at %s, where a rival's mean leaves runs out; winner.csv says why.\n", terminal.Count(open, "place")))
+		}
 	}
 	return strings.Join(sections, "\n")
 }
@@ -102,33 +115,4 @@ func Goals(judgements batch.Judgements) string {
 		rows = append(rows, []string{j.Goal.Text, string(j.Verdict), Estimate(j.Estimate), j.Note})
 	}
 	return "\n" + terminal.Table([]string{"Goal", "Verdict", "Value", ""}, rows)
-}
-
-// RunCounter returns a batch.Options.Progress that keeps a bar with the time left
-// on a terminal, and elsewhere writes a line now and then.
-func (l *ProgressLine) RunCounter() func(done, total int) {
-	interval, onTerminal := 30*time.Second, terminal.Is(l.out)
-	if onTerminal {
-		interval = 100 * time.Millisecond
-	}
-	bar := progressbar.NewOptions(1, progressbar.OptionSetWriter(io.Discard), progressbar.OptionSetWidth(30),
-		progressbar.OptionSetDescription("runs"), progressbar.OptionShowCount(), progressbar.OptionSetPredictTime(true))
-	bar.StartWithoutRender()
-	last := time.Now()
-	return func(done, total int) {
-		if time.Since(last) < interval || done >= total {
-			return
-		}
-		last = time.Now()
-		bar.ChangeMax(total)
-		_ = bar.Set(done) // which is below the total
-		line := strings.TrimSpace(bar.String())
-		l.mutex.Lock()
-		defer l.mutex.Unlock()
-		if l.shown = onTerminal; onTerminal {
-			fmt.Fprintf(l.out, "\r%s\x1b[K", line)
-		} else {
-			fmt.Fprintln(l.out, line)
-		}
-	}
 }

@@ -10,8 +10,10 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -30,6 +32,7 @@ type Journal struct {
 
 	mutex   sync.Mutex
 	runs    map[ID]*Run
+	origins map[string]Origin
 	read    map[string]int64 // how far each file is known
 	layouts []*layout
 	own     *os.File
@@ -40,7 +43,7 @@ type Journal struct {
 // Open reads the folder, which need not exist. Label goes into the name of this
 // process's file, which is made with the first run.
 func Open(dir, label string) (*Journal, error) {
-	j := &Journal{dir: dir, label: label, runs: map[ID]*Run{}, read: map[string]int64{}}
+	j := &Journal{dir: dir, label: label, runs: map[ID]*Run{}, origins: map[string]Origin{}, read: map[string]int64{}}
 	return j, j.Refresh()
 }
 
@@ -92,6 +95,9 @@ func (j *Journal) remember(entry *Entry, at place) {
 	if known := j.runs[entry.ID]; known != nil && known.Status == OK {
 		return
 	}
+	if entry.Build != "" && entry.Status == OK {
+		j.origins[entry.Key] = Origin{entry.Set, entry.StopReason == Solved, entry.Build}
+	}
 	run := &Run{Outcome: entry.Outcome}
 	if len(entry.Details) > 0 {
 		run.details = at
@@ -105,6 +111,20 @@ func (j *Journal) Find(id ID) *Run {
 	j.mutex.Lock()
 	defer j.mutex.Unlock()
 	return j.runs[id]
+}
+
+// All lists the runs, in no order.
+func (j *Journal) All() []*Run {
+	j.mutex.Lock()
+	defer j.mutex.Unlock()
+	return slices.Collect(maps.Values(j.runs))
+}
+
+// Origins has each key whose runs tell how they came about.
+func (j *Journal) Origins() map[string]Origin {
+	j.mutex.Lock()
+	defer j.mutex.Unlock()
+	return maps.Clone(j.origins)
 }
 
 // ForgetFailures makes the failed runs so far count as missing.

@@ -26,6 +26,9 @@ const (
 	Missing  Status = "missing"
 )
 
+// Solved is the stop reason of a solver's answer.
+const Solved = "solved"
+
 // ID names a run.
 type ID struct {
 	// Key is a hash of all that decides the run, but for its replication.
@@ -46,6 +49,16 @@ type Outcome struct {
 	// Busiest is the processor with the highest utilisation.
 	Busiest  string   `json:"busiest,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
+	// Build is the ID of the build that did the run. The first release left it out.
+	Build string `json:"build,omitempty"`
+}
+
+// Origin is how the runs under a key came about.
+type Origin struct {
+	// Set has the overrides of the folder's config, as arguments of --set.
+	Set    []string
+	Solved bool
+	Build  string
 }
 
 // Details are the parts of a run that are too large to hold for all runs.
@@ -57,6 +70,7 @@ type Details struct {
 // Entry is a line of the journal.
 type Entry struct {
 	Outcome
+	Set     []string           `json:"set,omitempty"`
 	Metrics map[string]float64 `json:"metrics,omitempty"`
 	// Details holds a Details, which is parsed only on demand.
 	Details json.RawMessage `json:"details,omitempty"`

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -24,19 +25,31 @@ type Array struct {
 	Indexes []int
 	// Throttle is the most tasks to run at once; 0 is no limit.
 	Throttle int
-	Script   string
 	// LogDir gets each task's output.
 	LogDir string
 	// Options are the user's, for sbatch, and override ours.
 	Options []string
 }
 
-// Job is the id of a submitted array.
-type Job struct{ ID, cluster string }
+// Job is an array that is, or may be, in the queue.
+type Job struct {
+	// Script is a file that no other job has. Slurm shows it, so it tells the job
+	// from all others, also where the ID is lost or has been given out again.
+	Script string `json:"script"`
+	// ID is empty until it is known.
+	ID      string `json:"id,omitempty"`
+	Cluster string `json:"cluster,omitempty"`
+}
 
 var (
 	reserved  = regexp.MustCompile(`^(-a|-W|--(array|wait|wrap|test-only)(=|$))`)
+	clusters  = regexp.MustCompile(`^(?:-M|--clusters?=)(.+)`)
 	submitted = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?$`)
+	// meddling are the variables that would hide a job, spare it, or undo the array.
+	meddling = regexp.MustCompile(`^(SQUEUE_|SCANCEL_|SCONTROL_|SACCT_|SBATCH_(WAIT|ARRAY_INX)=)`)
+	// unanswered is what sbatch says when the controller may have taken the job all the same.
+	unanswered  = regexp.MustCompile(`(?i)timed out|zero bytes|receive failure|connection reset|signal: |no job id`)
+	arrayLimits = regexp.MustCompile(`(?m)(?:^MaxArraySize\s*=\s*|\bmax_array_tasks=)(\d+)`)
 )
 
 // Check refuses options that would undo the array, and a machine with no Slurm.
@@ -56,14 +69,15 @@ func Check(options []string) error {
 	return nil
 }
 
-// call is never interrupted, so that no job is submitted without our learning its id.
-func call(stdin, program string, args ...string) (string, error) {
-	ctx, release := context.WithTimeout(context.Background(), 2*time.Minute)
+func call(ctx context.Context, program string, args ...string) (string, error) {
+	ctx, release := context.WithTimeout(ctx, 2*time.Minute)
 	defer release()
 	command := exec.CommandContext(ctx, program, args...)
 	shield(command)
+	command.WaitDelay = time.Second
+	command.Env = slices.DeleteFunc(os.Environ(), meddling.MatchString)
 	var stderr bytes.Buffer
-	command.Stdin, command.Stderr = strings.NewReader(stdin), &stderr
+	command.Stderr = &stderr
 	stdout, err := command.Output()
 	if err != nil {
 		return "", fmt.Errorf("%s failed (%w): %s", program, err, terminal.Clean(strings.Join(strings.Fields(stderr.String()), " ")))
@@ -71,25 +85,57 @@ func call(stdin, program string, args ...string) (string, error) {
 	return string(stdout), nil
 }
 
-// Submit queues the array.
-func (a Array) Submit() (Job, error) {
+// NewJob is the job that a script will be, on the cluster that the options choose.
+func (a Array) NewJob(script string) Job {
+	job := Job{Script: script, Cluster: os.Getenv("SBATCH_CLUSTERS")}
+	for _, option := range a.Options {
+		if match := clusters.FindStringSubmatch(option); match != nil {
+			job.Cluster = match[1]
+		}
+	}
+	return job
+}
+
+// MaxSize is the most tasks that the cluster allows in an array. It is Slurm's
+// default if the cluster does not tell.
+func (a Array) MaxSize(ctx context.Context) int {
+	const slurmDefault = 1001
+	settings, _ := a.NewJob("").call(ctx, "scontrol", "show", "config") // sbatch will say if the default is too many
+	var limits []int
+	for _, match := range arrayLimits.FindAllStringSubmatch(settings, -1) {
+		limit, _ := strconv.Atoi(match[1])
+		limits = append(limits, limit)
+	}
+	if limits == nil {
+		return slurmDefault
+	}
+	return slices.Min(limits)
+}
+
+// Submit queues the array, and gives the job its ID. It is never interrupted, so
+// that the ID is not lost.
+func (a Array) Submit(job *Job) error {
 	indexes := ranges(a.Indexes)
 	if a.Throttle > 0 {
 		indexes += "%" + strconv.Itoa(a.Throttle)
 	}
 	log := filepath.Join(strings.ReplaceAll(a.LogDir, "%", "%%"), "%A_%a.log")
 	// A requeued task waits minutes; submitting again is quicker.
-	ours := []string{"--parsable", "--job-name=simsim", "--no-requeue", "--output=" + log}
-	stdout, err := call(a.Script, "sbatch", slices.Concat(ours, a.Options, []string{"--array=" + indexes})...)
+	ours := []string{"--parsable", "--job-name=simsim", "--no-requeue", "--open-mode=append", "--output=" + log}
+	stdout, err := call(context.Background(), "sbatch", slices.Concat(ours, a.Options, []string{"--array=" + indexes, job.Script})...)
 	if err != nil {
-		return Job{}, err
+		return err
 	}
 	match := submitted.FindStringSubmatch(stdout)
 	if match == nil {
-		return Job{}, fmt.Errorf("sbatch gave no job id, but %s", input.Quote(stdout))
+		return fmt.Errorf("sbatch gave no job id, but %s", input.Quote(stdout))
 	}
-	return Job{match[1], match[2]}, nil
+	job.ID, job.Cluster = match[1], match[2]
+	return nil
 }
+
+// MayBeQueued reports whether the controller may have taken a job though Submit failed with err.
+func MayBeQueued(err error) bool { return unanswered.MatchString(err.Error()) }
 
 // ranges writes 0, 1, 2, 5 as 0-2,5.
 func ranges(indexes []int) string {
@@ -103,29 +149,60 @@ func ranges(indexes []int) string {
 		if last > first {
 			part += "-" + strconv.Itoa(indexes[last])
 		}
-		parts, first = append(parts, part), last+1
+		parts = append(parts, part)
+		first = last + 1
 	}
 	return strings.Join(parts, ",")
 }
 
-func (j Job) call(program string, args ...string) (string, error) {
-	if j.cluster != "" {
-		args = append([]string{"--clusters=" + j.cluster}, args...)
+func (j Job) call(ctx context.Context, program string, args ...string) (string, error) {
+	if j.Cluster != "" {
+		args = append([]string{"--clusters=" + j.Cluster}, args...)
 	}
-	return call("", program, args...)
+	return call(ctx, program, args...)
 }
 
-// Active reports whether any task still waits or runs.
-func (j Job) Active() (bool, error) {
-	stdout, err := j.call("squeue", "--noheader", "--format=%F", "--jobs="+j.ID)
-	if _, ran := errors.AsType[*exec.ExitError](err); ran && strings.Contains(err.Error(), "Invalid job id") {
-		return false, nil // Slurm has forgotten it
+// State is what the queue shows of a job's tasks. It shows an ended one for some minutes.
+type State struct {
+	Listed bool
+	// Active says that a task still waits or runs.
+	Active              bool
+	Cancelled, TimedOut bool
+}
+
+var endedStates = []string{"BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "REVOKED", "TIMEOUT"}
+
+// Look asks the queue about the job, and learns its ID if that was unknown.
+func (j *Job) Look(ctx context.Context) (state State, err error) {
+	which := "--jobs=" + j.ID
+	if j.ID == "" {
+		which = "--user=" + strconv.Itoa(os.Getuid())
 	}
-	return slices.Contains(strings.Fields(stdout), j.ID), err
+	stdout, err := j.call(ctx, "squeue", "--noheader", "--all", "--states=all", "--format=%F %T %o", which)
+	if _, ran := errors.AsType[*exec.ExitError](err); ran && strings.Contains(err.Error(), "Invalid job id") {
+		return state, nil // Slurm has forgotten it
+	}
+	for line := range strings.Lines(stdout) {
+		fields := strings.Fields(line)
+		if len(fields) < 3 || !strings.Contains(line, filepath.Base(j.Script)) {
+			continue
+		}
+		j.ID, state.Listed = fields[0], true
+		state.Active = state.Active || !slices.Contains(endedStates, fields[1])
+		state.Cancelled = state.Cancelled || fields[1] == "CANCELLED"
+		state.TimedOut = state.TimedOut || fields[1] == "TIMEOUT"
+	}
+	return state, err
 }
 
 // Cancel ends all tasks.
 func (j Job) Cancel() error {
-	_, err := j.call("scancel", j.ID)
+	if j.ID == "" {
+		state, err := j.Look(context.Background())
+		if !state.Listed {
+			return err
+		}
+	}
+	_, err := j.call(context.Background(), "scancel", j.ID)
 	return err
 }

@@ -44,6 +44,9 @@ type Axis struct {
 	Name string `json:"name"`
 	// Columns are the paths, or the name for an axis of cases.
 	Columns []string `json:"columns"`
+	// Types has one for each column; see [Axis.Type]. Unit is that of the first, as its schema has it.
+	Types []ColumnType `json:"types,omitempty"`
+	Unit  string       `json:"unit,omitempty"`
 	// Numeric says that every value has a Number, and that they rise.
 	Numeric bool    `json:"numeric"`
 	Log     bool    `json:"log,omitempty"`
@@ -127,7 +130,7 @@ func (r *axisReader) read() (Axis, error) {
 
 func (r *axisReader) fromCases() (Axis, error) {
 	name := cmp.Or(r.Name, "case")
-	axis := Axis{Name: name, Columns: []string{name}}
+	axis := Axis{Name: name, Columns: []string{name}, Types: []ColumnType{Text}}
 	for i, c := range r.Cases {
 		settings, err := r.space.Settings(c, fmt.Sprintf("%s.cases[%d]", r.key, i))
 		if err != nil {
@@ -174,6 +177,10 @@ func (r *axisReader) fromNodes(nodes []*tree.Node) (Axis, error) {
 		}
 		axis.Values = append(axis.Values, value)
 	}
+	for i, path := range r.Paths {
+		axis.Types = append(axis.Types, columnType(path, r.targets[i], axis, i))
+	}
+	axis.Unit = r.targets[0].Unit
 	labelByAllCells(&axis)
 	if axis.Numeric {
 		slices.SortStableFunc(axis.Values, func(a, b Value) int { return cmp.Compare(a.Number, b.Number) })
@@ -221,7 +228,7 @@ func describe(target *schema.Schema, n *tree.Node) (cell string, number float64,
 	if err != nil || target.Type == schema.String || target.Type == schema.File {
 		return n.Text, 0, false
 	}
-	if whole, err := strconv.ParseUint(n.Text, 10, 64); err == nil { // keeps the digits of a long seed
+	if whole, err := strconv.ParseUint(strings.ReplaceAll(n.Text, "_", ""), 10, 64); err == nil { // keeps the digits of a long seed
 		return strconv.FormatUint(whole, 10), number, true
 	}
 	return units.Format(number), number, true

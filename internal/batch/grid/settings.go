@@ -22,7 +22,7 @@ func NewSpace(cfg *config.Config, model *schema.Schema) Space {
 	return Space{cfg, config.Schema(model)}
 }
 
-// Setting is one override. Read back from text, it serves only to be shown.
+// Setting is one override. Read back from text, it serves only to be shown, until [Parse].
 type Setting struct {
 	text, path string
 	value      *tree.Node
@@ -38,6 +38,38 @@ func (s Setting) MarshalText() ([]byte, error) { return []byte(s.text), nil }
 func (s *Setting) UnmarshalText(text []byte) error {
 	s.text = string(text)
 	return nil
+}
+
+// Unparsed is the settings with these texts.
+func Unparsed(texts []string) []Setting {
+	settings := make([]Setting, len(texts))
+	for i, text := range texts {
+		settings[i].text = text
+	}
+	return settings
+}
+
+// Texts reverses Unparsed.
+func Texts(settings []Setting) []string {
+	texts := make([]string, len(settings))
+	for i, setting := range settings {
+		texts[i] = setting.text
+	}
+	return texts
+}
+
+// Parse makes settings that were read back fit to apply. Paths in them are relative to dir.
+func Parse(settings []Setting, dir string) ([]Setting, error) {
+	parsed := slices.Clone(settings)
+	for i, setting := range settings {
+		path, text, _ := strings.Cut(setting.text, "=")
+		value, err := tree.ParseYAML(text, tree.Pos{File: "the stored setting " + input.Quote(setting.text), Line: tree.NoLines, Dir: dir})
+		if err != nil {
+			return nil, err
+		}
+		parsed[i].path, parsed[i].value = path, value
+	}
+	return parsed, nil
 }
 
 // Apply returns the config with the settings, in order.

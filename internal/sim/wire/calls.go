@@ -46,6 +46,8 @@ type Description struct {
 	Parameters *schema.Schema `json:"parameters"`
 	// Kernel is the version of the kernel that the plugin carries, if any.
 	Kernel string `json:"kernel,omitempty"`
+	// Sources are the files that an interpreted plugin has loaded its code from.
+	Sources []string `json:"sources,omitempty"`
 }
 
 // Metric is a number that a model reports.

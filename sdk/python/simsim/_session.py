@@ -14,6 +14,7 @@ from . import params
 from . import simsim_pb2 as wire
 from ._dump import dump
 from ._link import GRPCLink, RingLink
+from ._sources import sources
 from ._timing import Timing
 from .context import Context, Hardware
 from .errors import Failure, Invalid
@@ -97,7 +98,8 @@ class Session:
         plugin = self._plugin
         match method:
             case "describe":
-                return {"name": plugin.name, "summary": plugin.summary, "parameters": params.describe(plugin._params)}
+                return {"name": plugin.name, "summary": plugin.summary, "parameters": params.describe(plugin._params),
+                        "sources": sources()}
             case "transport":
                 ring = RingLink.accept(argument.get("ring"))
                 self._link = ring or self._link
