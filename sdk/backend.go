@@ -76,6 +76,8 @@ func (b *backend) callRun(method string, argument []byte) ([]byte, error) {
 		})
 	case method == string(wire.DumpLP):
 		return wire.DumpLP.Serve(argument, func(lp int32) (json.RawMessage, error) { return dumped(b.run.state(lp)) })
+	case method == string(wire.DumpWhole):
+		return wire.DumpWhole.Serve(argument, b.dumpWhole)
 	case method == string(wire.DumpPayload):
 		return wire.DumpPayload.Serve(argument, func(p wire.Payload) (json.RawMessage, error) { return dumped(b.run.payload(p)) })
 	case method == string(wire.Draw) && results.view != nil:
@@ -100,6 +102,19 @@ func dumped(value any, err error) (json.RawMessage, error) {
 		return nil, err
 	}
 	return dump.JSON(value), nil
+}
+
+func (b *backend) dumpWhole(part wire.Part) (_ json.RawMessage, err error) {
+	var value any
+	if part.LP != nil {
+		value, err = b.run.state(*part.LP)
+	} else if part.Payload != nil {
+		value, err = b.run.payload(*part.Payload)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return dump.Whole(value, part.Path)
 }
 
 func (b *backend) describe(wire.None) (wire.Description, error) {

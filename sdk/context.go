@@ -67,6 +67,17 @@ type timer[M any] struct {
 type source struct {
 	interval dist.Dist
 	random   *rand.Rand
+	began    float64
+	ticks    float64
+}
+
+// nextDelay counts a constant interval from the beginning, so that no rounding adds up.
+func (s *source) nextDelay(now float64) float64 {
+	if low, high := s.interval.Range(); low == high {
+		s.ticks++
+		return max(0, s.began+float64(s.ticks*low)-now)
+	}
+	return s.interval.Sample(s.random)
 }
 
 // After sets a timer: the LP gets the message at Now + delay, however busy its
@@ -83,8 +94,8 @@ func (c *Context[M]) After(delay float64, kind string, payload M) Timer {
 // Every is a continuous source of events: a timer that comes after each interval
 // until it is cancelled. It draws from the LP's stream that is named kind.
 func (c *Context[M]) Every(interval dist.Dist, kind string, payload M) Timer {
-	s := &source{interval, c.Stream(kind)}
-	t := c.After(s.interval.Sample(s.random), kind, payload)
+	s := &source{interval: interval, random: c.Stream(kind), began: c.now}
+	t := c.After(s.nextDelay(c.now), kind, payload)
 	c.timers.Slots[t.handle].source = s
 	return t
 }

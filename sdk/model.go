@@ -78,7 +78,7 @@ func (m *model[M]) fire(e *kernel.Event) {
 	t := &m.timers.Slots[e.Handle]
 	m.message.Payload = t.payload
 	if s := t.source; s != nil {
-		m.setTimer(s.interval.Sample(s.random), e.Kind, e.Handle)
+		m.setTimer(s.nextDelay(e.Time), e.Kind, e.Handle)
 	} else {
 		m.timers.Clear(e.Handle)
 	}

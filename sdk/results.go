@@ -28,7 +28,7 @@ type Results struct {
 // Table is rows of text under a title: Title, Columns and Rows.
 type Table = wire.Table
 
-// Series is a curve: Name, XLabel, YLabel, X and Y.
+// Series is a curve: Name, XLabel, YLabel, X and Y, and perhaps a range from Low to High.
 type Series = wire.Series
 
 // Report is a run's Metrics, Tables, Series, Views and Warnings.
@@ -105,7 +105,8 @@ func (r *Results) Series(name, xLabel, yLabel string) *stats.Series {
 	s := new(stats.Series)
 	r.OnReport(func(report *Report) {
 		if x, y := s.Points(); len(x) > 0 {
-			report.Series = append(report.Series, Series{Name: name, XLabel: xLabel, YLabel: yLabel, X: x, Y: y})
+			low, high := s.Range()
+			report.Series = append(report.Series, Series{Name: name, XLabel: xLabel, YLabel: yLabel, X: x, Y: y, Low: low, High: high})
 		}
 	})
 	return s
@@ -126,7 +127,8 @@ func (r *Results) OnClose(cleanup func()) { r.cleanups = append(r.cleanups, clea
 // Now is, during a report or view, the simulated time up to which the run has gone.
 func (r *Results) Now() float64 { return r.moment.Now }
 
-// Makespan is, during a report or view, the time at which the last processor falls idle.
+// Makespan is, during a report or view, the time at which the last processor falls
+// idle; in a run that is cut off or paused, the same as Now.
 func (r *Results) Makespan() float64 { return r.moment.Makespan }
 
 func (r *Results) report(at wire.Moment) (Report, error) {
@@ -158,12 +160,17 @@ func dropUndefined(metrics map[string]float64) {
 	maps.DeleteFunc(metrics, func(_ string, value float64) bool { return isUndefined(value) })
 }
 
-func definedPoints(s Series) Series {
-	x, y := s.X, s.Y
-	s.X, s.Y = nil, nil
-	for i := range min(len(x), len(y)) {
-		if !isUndefined(x[i]) && !isUndefined(y[i]) {
-			s.X, s.Y = append(s.X, x[i]), append(s.Y, y[i])
+func definedPoints(all Series) Series {
+	s := Series{Name: all.Name, XLabel: all.XLabel, YLabel: all.YLabel}
+	count := min(len(all.X), len(all.Y))
+	ranged := len(all.Low) >= count && len(all.High) >= count
+	for i := range count {
+		if isUndefined(all.X[i]) || isUndefined(all.Y[i]) || (ranged && (isUndefined(all.Low[i]) || isUndefined(all.High[i]))) {
+			continue
+		}
+		s.X, s.Y = append(s.X, all.X[i]), append(s.Y, all.Y[i])
+		if ranged {
+			s.Low, s.High = append(s.Low, all.Low[i]), append(s.High, all.High[i])
 		}
 	}
 	return s

@@ -79,31 +79,3 @@ func (l *Level) Max() float64 { return l.most }
 
 // Mean is the time-weighted mean from 0 to now.
 func (l *Level) Mean(now float64) float64 { return (l.area + float64(l.value*(now-l.since))) / now }
-
-// maxPoints bounds a Series.
-const maxPoints = 2048
-
-// Series is a curve. When it outgrows 2048 points it keeps every second one,
-// and always the last.
-type Series struct {
-	x, y []float64
-	// The point at the end stands for the last one of a stride, until that comes.
-	stride, skipped int
-}
-
-// Add appends a point.
-func (s *Series) Add(x, y float64) {
-	if s.skipped > 0 {
-		s.x, s.y = s.x[:len(s.x)-1], s.y[:len(s.y)-1]
-	} else if len(s.x) == maxPoints {
-		for i := range maxPoints / 2 {
-			s.x[i], s.y[i] = s.x[2*i+1], s.y[2*i+1]
-		}
-		s.x, s.y, s.stride = s.x[:maxPoints/2], s.y[:maxPoints/2], 2*max(s.stride, 1)
-	}
-	s.x, s.y = append(s.x, x), append(s.y, y)
-	s.skipped = (s.skipped + 1) % max(s.stride, 1)
-}
-
-// Points returns the curve, in slices that the next Add may change.
-func (s *Series) Points() (x, y []float64) { return s.x, s.y }

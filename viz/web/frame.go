@@ -42,7 +42,7 @@ type frame struct {
 	State    inspect.State               `json:"state"`
 	Queue    inspect.Page[inspect.Event] `json:"queue"`
 	Timeline inspect.Timeline            `json:"timeline"`
-	Floor    *inspect.Floor              `json:"floor"`
+	Floor    *inspect.Machine            `json:"floor"`
 	View     *picture                    `json:"view"`
 	Makespan float64                     `json:"makespan"`
 	Metrics  map[string]float64          `json:"metrics"`

@@ -73,7 +73,7 @@ func (k *knot) Handle(c *sdk.Context[parcel], m *sdk.Message[parcel]) {
 }
 
 func TestMain(m *testing.M) {
-	if !sdk.ServeBuiltin(tangle, pingpong.Plugin) {
+	if !sdk.ServeBuiltin(tangle, hoard, pingpong.Plugin) {
 		os.Exit(m.Run())
 	}
 }
@@ -92,7 +92,7 @@ func must[T any](value T, err error) T {
 }
 
 func options(kernel host.Placement) host.Options {
-	return host.Options{Kernel: kernel, Builtins: []string{"tangle", "pingpong"}}
+	return host.Options{Kernel: kernel, Builtins: []string{"tangle", "hoard", "pingpong"}}
 }
 
 func load(text string, settings ...string) *config.Config {

@@ -57,15 +57,22 @@ type condition struct {
 	// needsHandler says that the value is known only after the event is handled.
 	needsHandler, needsPayload bool
 	mustBeTruth                bool
+	// wholes numbers the calls of _whole. Number onlyShown, if not 0, may leave its value cut.
+	wholes, onlyShown int
 
 	// found tells, of each field and metric asked for, whether it has ever been there.
 	found   map[string]bool
 	worked  bool
 	failure error
+	// cutShort says that it has failed for want of the real value, and so may have missed hits.
+	cutShort bool
 }
 
 // doubt says why a condition that has been tried may be wrong.
 func (c *condition) doubt() string {
+	if c.cutShort {
+		return errCutShort.Error()
+	}
 	for _, name := range slices.Sorted(maps.Keys(c.found)) {
 		if !c.found[name] {
 			return "there has been no " + name
@@ -83,13 +90,29 @@ func (c *condition) Visit(node *ast.Node) {
 	call := func(name string, arguments ...ast.Node) {
 		ast.Patch(node, &ast.CallNode{Callee: &ast.IdentifierNode{Value: "_" + name}, Arguments: arguments})
 	}
+	// A state is made whole as late as can be, so that only the part in use is fetched.
+	makeWhole := func() {
+		c.wholes++
+		call("whole", *node, &ast.IntegerNode{Value: c.wholes})
+	}
 	switch n := (*node).(type) {
+	case *ast.CallNode:
+		if n.Callee.String() == "state_of" {
+			makeWhole()
+		}
+	case *ast.BuiltinNode:
+		if n.Name == "len" && len(n.Arguments) == 1 && beforeWhole(n.Arguments[0]) != nil {
+			call("len", beforeWhole(n.Arguments[0]))
+		}
 	case *ast.IdentifierNode:
 		c.needsHandler = c.needsHandler || slices.Contains([]string{"state", "state_of", "processor", "backlog", "metrics"}, n.Value)
 		c.needsPayload = c.needsPayload || n.Value == "payload"
 		switch n.Value {
-		case "name", "sender", "payload", "state", "processor", "backlog":
+		case "name", "sender", "processor", "backlog":
 			call(n.Value)
+		case "payload", "state":
+			call(n.Value)
+			makeWhole()
 		case "metrics":
 			call("metric", &ast.StringNode{})
 		}
@@ -97,13 +120,24 @@ func (c *condition) Visit(node *ast.Node) {
 		key, named := n.Property.(*ast.StringNode)
 		if stem := metricStem(n.Node); named && stem != nil {
 			call("metric", &ast.StringNode{Value: input.Join(stem.Value, key.Value)})
+		} else if inner := beforeWhole(n.Node); inner != nil && !n.Method {
+			call("part", inner, n.Property)
+			makeWhole()
 		} else if named && !n.Method {
-			call("field", n.Node, key)
+			call("part", n.Node, key)
 		}
 	case *ast.BinaryNode:
 		nameIfBeside(&n.Left, n.Right)
 		nameIfBeside(&n.Right, n.Left)
 	}
+}
+
+// beforeWhole returns what node makes whole, or nil if it is no call of _whole.
+func beforeWhole(node ast.Node) ast.Node {
+	if call, ok := node.(*ast.CallNode); ok && call.Callee.String() == "_whole" && len(call.Arguments) == 2 {
+		return call.Arguments[0]
+	}
+	return nil
 }
 
 // metricStem returns the name so far, if node asks for a metric.
@@ -129,7 +163,7 @@ func nameIfBeside(node *ast.Node, other ast.Node) {
 	}
 }
 
-func (p *probe) compile(text string, mustBeTruth bool) (*condition, error) {
+func (p *inspector) compile(text string, mustBeTruth bool) (*condition, error) {
 	if len(text) > MaxExpression {
 		return nil, input.Errorf("the expression is longer than the limit of %d bytes", MaxExpression)
 	}
@@ -162,13 +196,14 @@ func plain(err error) error {
 
 // try evaluates a condition in the present scope. One that fails, as on an LP
 // with other fields, has no value.
-func (p *probe) try(c *condition) (value any, valid bool) {
+func (p *inspector) try(c *condition) (value any, valid bool) {
 	value, err := p.machine.Run(c.program, &p.scope.facts)
 	if _, truth := value.(bool); err == nil && c.mustBeTruth && !truth {
 		err = errors.New("its value is neither true nor false")
 	}
 	if err != nil {
 		c.failure = plain(err)
+		c.cutShort = c.cutShort || errors.Is(err, errCutShort)
 		return nil, false
 	}
 	c.worked = true
@@ -187,13 +222,16 @@ type Value struct {
 }
 
 // Evaluate gives the value of an expression.
-var Evaluate = define("evaluate", func(p *probe, text string) (Value, error) {
+var Evaluate = define("evaluate", func(p *inspector, text string) (Value, error) {
 	c, err := p.compile(text, false)
 	if err != nil {
 		return Value{}, err
 	}
 	if c.needsPayload && p.payloadOf != p.kernel.Events() {
 		return Value{Problem: "the payload was not kept", LacksPayload: true}, nil
+	}
+	if beforeWhole(c.program.Node()) != nil {
+		c.onlyShown = c.wholes // the last to be visited is the outermost
 	}
 	p.enter(p.kernel.Events(), p.kernel.Last())
 	value, valid := p.try(c)

@@ -18,7 +18,8 @@ type ring[T any] struct {
 }
 
 func (r *ring[T]) add() *T {
-	if r.count++; len(r.items) < Remembered {
+	r.count++
+	if len(r.items) < Remembered {
 		r.items = append(r.items, *new(T))
 	}
 	return r.at(r.count)
@@ -98,7 +99,7 @@ type Link struct {
 }
 
 // Why lists at most that many links. It needs the history.
-var Why = define("why", func(p *probe, most int) (chain Chain, err error) {
+var Why = define("why", func(p *inspector, most int) (chain Chain, err error) {
 	h := p.history
 	if h == nil {
 		return chain, errNoHistory

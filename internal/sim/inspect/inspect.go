@@ -38,20 +38,20 @@ type Event struct {
 	Payload json.RawMessage `json:"payload,omitempty"`
 }
 
-func (p *probe) lp(number int32) LP { return LP{number, p.kernel.Names().Name(number)} }
+func (p *inspector) lp(number int32) LP { return LP{number, p.kernel.Names().Name(number)} }
 
-func (p *probe) kind(number uint16) Kind { return Kind{number, p.kernel.KindName(number)} }
+func (p *inspector) kind(number uint16) Kind { return Kind{number, p.kernel.KindName(number)} }
 
-func (p *probe) describe(number uint64, e kernel.Event) Event {
+func (p *inspector) describe(number uint64, e kernel.Event) Event {
 	return Event{Number: number, Time: e.Time, Kind: p.kind(e.Kind), Timer: e.Class == kernel.Timer, From: p.lp(e.From), To: p.lp(e.To)}
 }
 
-func (p *probe) describeHop(h *trace.Hop) Event {
+func (p *inspector) describeHop(h *trace.Hop) Event {
 	return Event{Number: h.Number, Time: h.Time, Kind: p.kind(h.Kind), Timer: h.Timer, From: p.lp(h.From), To: p.lp(h.To)}
 }
 
 // Present returns the last event handled, or nil before the first.
-var Present = define("present", func(p *probe, _ wire.None) (*Event, error) {
+var Present = define("present", func(p *inspector, _ wire.None) (*Event, error) {
 	number := p.kernel.Events()
 	if number == 0 {
 		return nil, nil
@@ -86,7 +86,7 @@ type Page[T any] struct {
 
 // earliest returns the first pending events that pass a test, in order, and counts
 // all that do. It sorts little more than it returns.
-func (p *probe) earliest(most int, passes func(*kernel.Event) bool) (events []kernel.Event, total int) {
+func (p *inspector) earliest(most int, passes func(*kernel.Event) bool) (events []kernel.Event, total int) {
 	compare := func(a, b kernel.Event) int { return cmp.Or(cmp.Compare(a.Time, b.Time), cmp.Compare(a.ID, b.ID)) }
 	cut := false
 	var e kernel.Event
@@ -94,10 +94,12 @@ func (p *probe) earliest(most int, passes func(*kernel.Event) bool) (events []ke
 		if !passes(&e) {
 			continue
 		}
-		if total++; most == 0 || (cut && e.Time > events[most-1].Time) {
+		total++
+		if most == 0 || (cut && e.Time > events[most-1].Time) {
 			continue
 		}
-		if events = append(events, e); len(events) > 2*most+64 {
+		events = append(events, e)
+		if len(events) > 2*most+64 {
 			slices.SortFunc(events, compare)
 			events, cut = events[:most], true
 		}
@@ -107,7 +109,7 @@ func (p *probe) earliest(most int, passes func(*kernel.Event) bool) (events []ke
 }
 
 // Queue lists pending events in order, with their payloads.
-var Queue = define("queue", func(p *probe, r Range) (Page[Event], error) {
+var Queue = define("queue", func(p *inspector, r Range) (Page[Event], error) {
 	_, most := r.within(p.engine.Setup.Limits.Pending)
 	events, total := p.earliest(most, func(*kernel.Event) bool { return true })
 	first, end := r.within(total)
@@ -131,7 +133,7 @@ type State struct {
 }
 
 // Inspect takes an LP's name or number; "" is that of the present event, or LP 0.
-var Inspect = define("inspect", func(p *probe, name string) (state State, err error) {
+var Inspect = define("inspect", func(p *inspector, name string) (state State, err error) {
 	var lp int32
 	if name != "" {
 		lp, err = p.findLP(name)
@@ -163,7 +165,7 @@ type Processor struct {
 
 const maxHosted = 24
 
-func (p *probe) processors(first, end int) []Processor {
+func (p *inspector) processors(first, end int) []Processor {
 	k, m := p.kernel, p.kernel.Machine()
 	list, statement := make([]Processor, end-first), m.Statement(k.Makespan())
 	now := p.engine.Moment().Now
@@ -177,7 +179,8 @@ func (p *probe) processors(first, end int) []Processor {
 	for lp := range int32(k.Names().Len()) {
 		if at := int(m.ProcessorOf(lp)); at >= first && at < end {
 			own := &list[at-first]
-			if own.LPs++; own.LPs <= maxHosted {
+			own.LPs++
+			if own.LPs <= maxHosted {
 				own.Hosted = append(own.Hosted, p.lp(lp))
 			}
 		}
@@ -186,14 +189,14 @@ func (p *probe) processors(first, end int) []Processor {
 }
 
 // Processors lists processors in order.
-var Processors = define("processors", func(p *probe, r Range) (Page[Processor], error) {
+var Processors = define("processors", func(p *inspector, r Range) (Page[Processor], error) {
 	total := p.kernel.Machine().Processors()
 	first, end := r.within(total)
 	return Page[Processor]{first, total, p.processors(first, end)}, nil
 })
 
 // FindProcessor takes a processor's name or number.
-var FindProcessor = define("processor", func(p *probe, name string) (Processor, error) {
+var FindProcessor = define("processor", func(p *inspector, name string) (Processor, error) {
 	m := p.kernel.Machine()
 	var some []string
 	for i := range m.Processors() {
@@ -214,7 +217,7 @@ var FindProcessor = define("processor", func(p *probe, name string) (Processor, 
 type Names struct{ LPs, Processors, Kinds []string }
 
 // ListNames lists them. The kinds are those of the pending events.
-var ListNames = define("names", func(p *probe, _ wire.None) (names Names, err error) {
+var ListNames = define("names", func(p *inspector, _ wire.None) (names Names, err error) {
 	for lp := range min(p.kernel.Names().Len(), MaxPage) {
 		names.LPs = append(names.LPs, p.lp(int32(lp)).Name)
 	}
@@ -232,7 +235,7 @@ var ListNames = define("names", func(p *probe, _ wire.None) (names Names, err er
 })
 
 // Draw returns the model's view, or nil if it has none.
-var Draw = define("view", func(p *probe, _ wire.None) (*wire.View, error) {
+var Draw = define("view", func(p *inspector, _ wire.None) (*wire.View, error) {
 	view, err := wire.Draw.Call(p.engine.Plugin, p.engine.Moment())
 	if isUnoffered(err) {
 		return nil, nil

@@ -66,9 +66,9 @@ func (m Marks) All() iter.Seq2[uint64, uint64] {
 }
 
 // Go makes a move, or as much of it as one engine.Slice allows.
-var Go = define("go", (*probe).move)
+var Go = define("go", (*inspector).move)
 
-func (p *probe) move(m Move) (moved Moved, err error) {
+func (p *inspector) move(m Move) (moved Moved, err error) {
 	k := p.kernel
 	if !m.Record {
 		p.history = nil
@@ -102,7 +102,7 @@ func (p *probe) move(m Move) (moved Moved, err error) {
 
 // run goes in stretches, each at the kernel's full speed unless it needs a mark
 // or a test at every event.
-func (p *probe) run(m Move, t *trial) Marks {
+func (p *inspector) run(m Move, t *trial) Marks {
 	k := p.kernel
 	follower := trace.Observer(p.engine)
 	if p.history != nil {
@@ -111,13 +111,15 @@ func (p *probe) run(m Move, t *trial) Marks {
 	marker := &marker{kernel: k, next: follower}
 	k.Observe(follower)
 	defer k.Observe(follower)
-	if k.Run(kernel.Horizon{}) != nil { // starts the LPs
+	err := k.Run(kernel.UpTo(0)) // starts the LPs
+	if err != nil {
 		return nil
 	}
 	closing, before := m.Events-min(m.Closing, m.Events), t.before
 	for from := k.Events(); from < m.Events && (t.hit == nil || m.Scan); from = k.Events() {
 		h := kernel.Horizon{Events: min(m.Events-1, (from/m.Stride+1)*m.Stride), Time: m.Time}
-		switch k.Observe(marker); {
+		k.Observe(marker)
+		switch {
 		case from >= closing:
 		case from < Opening:
 			h.Events = min(h.Events, Opening)
@@ -128,7 +130,8 @@ func (p *probe) run(m Move, t *trial) Marks {
 		if len(m.Points) > 0 || from+1 == m.Events {
 			h.Events, h.Preview = from+1, before
 		}
-		if k.Run(h) != nil {
+		err = k.Run(h)
+		if err != nil {
 			return marker.marks
 		}
 		if k.Events() < h.Events {
@@ -153,7 +156,8 @@ type marker struct {
 }
 
 func (m *marker) Handling(n uint64, e kernel.Event) {
-	if m.marks.add(m.kernel); m.next != nil {
+	m.marks.add(m.kernel)
+	if m.next != nil {
 		m.next.Handling(n, e)
 	}
 }

@@ -57,7 +57,8 @@ func (o *overview) event(processor int32, time float64) {
 }
 
 func (o *overview) work(w *kernel.Work) {
-	if o.makeRoom(w.Processor, w.End); w.End > w.Start {
+	o.makeRoom(w.Processor, w.End)
+	if w.End > w.Start {
 		spread(w.Start/o.length, w.End/o.length, overviewColumns, func(column int, share float64) {
 			o.cells[column][w.Processor>>o.shift].busy += share * w.Service
 		})

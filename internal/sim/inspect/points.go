@@ -29,14 +29,14 @@ type Hit struct {
 }
 
 // Check reports what is wrong with a point's expression.
-var Check = define("check", func(p *probe, point Point) (wire.None, error) {
+var Check = define("check", func(p *inspector, point Point) (wire.None, error) {
 	_, err := p.compile(point.Expression, !point.Watch)
 	return wire.None{}, err
 })
 
 // trial tests the points of one move.
 type trial struct {
-	*probe
+	*inspector
 	Move
 	tests []test
 	hit   *Hit
@@ -50,8 +50,8 @@ type test struct {
 	valid bool
 }
 
-func (p *probe) newTrial(m Move) (*trial, error) {
-	t := &trial{probe: p, Move: m}
+func (p *inspector) newTrial(m Move) (*trial, error) {
+	t := &trial{inspector: p, Move: m}
 	kept := map[int]*condition{}
 	for _, point := range m.Points {
 		c := p.conditions[point.ID]
@@ -109,8 +109,10 @@ func (t *trial) after() {
 		if !hits {
 			continue
 		}
-		if point.Hits++; (t.Scan || point.Hits >= point.From) && (t.hit == nil || t.hit.Event < number) {
-			if t.hit = (&Hit{Event: number, Point: *point}); point.Watch {
+		point.Hits++
+		if (t.Scan || point.Hits >= point.From) && (t.hit == nil || t.hit.Event < number) {
+			t.hit = &Hit{Event: number, Point: *point}
+			if point.Watch {
 				t.hit.Old, t.hit.New = show(test.early), show(value)
 			}
 		}

@@ -1,8 +1,6 @@
 package inspect
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"strconv"
 	"strings"
@@ -35,7 +33,7 @@ type scope struct {
 	whole   bool // metrics has the hardware's too
 }
 
-func (p *probe) enter(number uint64, e kernel.Event) {
+func (p *inspector) enter(number uint64, e kernel.Event) {
 	if number == 0 {
 		p.scope = scope{}
 		return
@@ -47,7 +45,7 @@ func (p *probe) enter(number uint64, e kernel.Event) {
 }
 
 // functions are the rest of the variables, as condition.Visit calls them.
-func (p *probe) functions(c *condition) []expr.Option {
+func (p *inspector) functions(c *condition) []expr.Option {
 	k, s := p.kernel, &p.scope
 	note := func(what string, found bool) { c.found[what] = c.found[what] || found }
 	return []expr.Option{
@@ -61,7 +59,7 @@ func (p *probe) functions(c *condition) []expr.Option {
 		expr.Function("_payload", func(...any) (any, error) { return p.payloadValue() }, new(func() any)),
 		expr.Function("_state", func(...any) (_ any, err error) {
 			if s.state == nil {
-				s.state, err = decode(p.dumpLP(s.subject))
+				s.state, err = p.stateOf(s.subject)
 			}
 			return s.state, err
 		}, new(func() any)),
@@ -70,14 +68,22 @@ func (p *probe) functions(c *condition) []expr.Option {
 			if err != nil {
 				return nil, err
 			}
-			return decode(p.dumpLP(lp))
+			return p.stateOf(lp)
 		}, new(func(any) any)),
-		expr.Function("_field", func(arguments ...any) (any, error) {
-			fields, _ := arguments[0].(map[string]any)
-			value, found := fields[arguments[1].(string)]
-			note("field "+arguments[1].(string), found)
-			return value, nil
-		}, new(func(any, string) any)),
+		expr.Function("_part", func(arguments ...any) (any, error) {
+			value, found, err := partOf(arguments[0], arguments[1])
+			if name, named := arguments[1].(string); named && err == nil {
+				note("field "+name, found)
+			}
+			return value, err
+		}, new(func(any, any) any)),
+		expr.Function("_len", func(arguments ...any) (any, error) { return lengthOf(arguments[0]) }, new(func(any) int)),
+		expr.Function("_whole", func(arguments ...any) (any, error) {
+			if e, cut := arguments[0].(*excerpt); cut && arguments[1] == c.onlyShown && e.shown != cutMark {
+				return e, nil
+			}
+			return whole(arguments[0])
+		}, new(func(any, int) any)),
 		expr.Function("_metric", func(arguments ...any) (any, error) {
 			name := arguments[0].(string)
 			value, err := p.metric(name)
@@ -87,25 +93,29 @@ func (p *probe) functions(c *condition) []expr.Option {
 	}
 }
 
-func (p *probe) processorName(lp int32) string {
+func (p *inspector) processorName(lp int32) string {
 	m := p.kernel.Machine()
 	return m.Processor(m.ProcessorOf(lp)).Name
 }
 
-func (p *probe) payloadValue() (any, error) {
+func (p *inspector) payloadValue() (any, error) {
 	number := uint64(p.scope.facts.Event)
-	if number > p.kernel.Events() {
-		p.capture(p.scope.event)
+	if number > p.kernel.Events() { // the model still has it
+		dump, err := p.dumpPayload(p.scope.event)
+		if err != nil {
+			return nil, err
+		}
+		return excerptOf(dump, p.fetcher(wire.Part{Payload: new(payloadOf(p.scope.event))}))
 	}
 	if number == 0 || p.payloadOf != number {
 		return nil, nil
 	}
-	return decode(p.payload, nil)
+	return p.realPayload, nil
 }
 
 // metric returns one by name, nil if it has no value, or all for "". It asks the
 // model first, since the hardware's cost a pass over every processor.
-func (p *probe) metric(name string) (any, error) {
+func (p *inspector) metric(name string) (any, error) {
 	s := &p.scope
 	if s.metrics == nil {
 		report, err := wire.Summary.Call(p.engine.Plugin, p.engine.Moment())
@@ -130,49 +140,8 @@ func (p *probe) metric(name string) (any, error) {
 	return nil, nil
 }
 
-// decode reads a dump, with whole numbers as such, so that % works on them.
-func decode(dump json.RawMessage, err error) (value any, _ error) {
-	if err != nil {
-		return nil, err
-	}
-	decoder := json.NewDecoder(bytes.NewReader(dump))
-	decoder.UseNumber()
-	err = decoder.Decode(&value)
-	return withNumbers(value), err
-}
-
-func withNumbers(value any) any {
-	switch value := value.(type) {
-	case json.Number:
-		if whole, err := strconv.Atoi(string(value)); err == nil {
-			return whole
-		}
-		x, _ := value.Float64() // beyond the range it is infinite
-		return x
-	case []any:
-		for i, item := range value {
-			value[i] = withNumbers(item)
-		}
-	case map[string]any:
-		for key, item := range value {
-			value[key] = withNumbers(item)
-		}
-	}
-	return value
-}
-
-// show words a value as JSON where it can.
-func show(value any) string {
-	var out strings.Builder
-	encoder := json.NewEncoder(&out)
-	if encoder.SetEscapeHTML(false); encoder.Encode(value) != nil {
-		return fmt.Sprint(value)
-	}
-	return strings.TrimSpace(out.String())
-}
-
 // findLP takes an LP's number or name.
-func (p *probe) findLP(text string) (int32, error) {
+func (p *inspector) findLP(text string) (int32, error) {
 	names := p.kernel.Names()
 	if number, err := strconv.Atoi(text); err == nil && number >= 0 && number < names.Len() {
 		return int32(number), nil

@@ -67,7 +67,7 @@ type Arrow struct {
 }
 
 // Chart returns a timeline. It needs the history.
-var Chart = define("timeline", func(p *probe, w Window) (Timeline, error) {
+var Chart = define("timeline", func(p *inspector, w Window) (Timeline, error) {
 	if p.history == nil {
 		return Timeline{}, errNoHistory
 	}
@@ -77,7 +77,8 @@ var Chart = define("timeline", func(p *probe, w Window) (Timeline, error) {
 	for i := t.Window.First; i < t.Window.First+t.Window.Count; i += t.Band {
 		t.Rows = append(t.Rows, m.Processor(int32(i)).Name)
 	}
-	if !p.history.covers(t.Window.From) || !p.list(&t) {
+	listed := p.history.covers(t.Window.From) && p.list(&t)
+	if !listed {
 		t.Spans, t.Arrows = nil, nil
 		p.history.heat(&t, p.kernel.Machine().Processors())
 	}
@@ -86,9 +87,10 @@ var Chart = define("timeline", func(p *probe, w Window) (Timeline, error) {
 })
 
 // settle makes a window valid, and moves it as it asks.
-func (p *probe) settle(w Window) Window {
+func (p *inspector) settle(w Window) Window {
 	total, now := p.kernel.Machine().Processors(), p.kernel.Now()
-	if w.First = min(max(w.First, 0), max(total-1, 0)); w.Count <= 0 || w.Count > total-w.First {
+	w.First = min(max(w.First, 0), max(total-1, 0))
+	if w.Count <= 0 || w.Count > total-w.First {
 		w.Count = total - w.First
 	}
 	length := w.To - w.From
@@ -105,13 +107,14 @@ func (p *probe) settle(w Window) Window {
 }
 
 // suitedLength takes in the latest events, some of their causes and the next event.
-func (p *probe) suitedLength() float64 {
+func (p *inspector) suitedLength() float64 {
 	const events, causes, mostSearched = 60, 4, 2000
 	h, now := &p.history.events, p.kernel.Now()
 	since := 0.0
 	if h.count > events {
 		for n, left := h.count, events; left > 0 && n >= h.oldest() && h.count-n < mostSearched; n-- {
-			if since = h.at(n).Time; !isInstant(&h.at(n).Hop) {
+			since = h.at(n).Time
+			if !isInstant(&h.at(n).Hop) {
 				left--
 			}
 		}
@@ -160,12 +163,12 @@ func (t *Timeline) crosses(h *trace.Hop) bool {
 	return h.Time >= t.Window.From && start <= t.Window.To && (t.has(h.FromProcessor) || t.has(h.ToProcessor))
 }
 
-func (p *probe) arrow(t *Timeline, h *trace.Hop) Arrow {
+func (p *inspector) arrow(t *Timeline, h *trace.Hop) Arrow {
 	return Arrow{Event: p.describeHop(h), CauseTime: h.CauseTime, Departure: h.Departure, FromRow: t.row(h.FromProcessor), ToRow: t.row(h.ToProcessor)}
 }
 
 // list fills in spans and arrows, unless there are too many.
-func (p *probe) list(t *Timeline) (complete bool) {
+func (p *inspector) list(t *Timeline) (complete bool) {
 	h := p.history
 	shown := map[int32]float64{} // instant messages that would hide one another are drawn once
 	for n := h.events.count; n >= h.events.oldest() && h.events.at(n).Time >= t.Window.From; n-- {
@@ -179,7 +182,8 @@ func (p *probe) list(t *Timeline) (complete bool) {
 			}
 			shown[hop.ToProcessor] = hop.Time
 		}
-		if t.Arrows = append(t.Arrows, p.arrow(t, hop)); len(t.Arrows) > maxDrawn {
+		t.Arrows = append(t.Arrows, p.arrow(t, hop))
+		if len(t.Arrows) > maxDrawn {
 			return false
 		}
 	}
@@ -192,7 +196,8 @@ func (p *probe) list(t *Timeline) (complete bool) {
 		if w.Number > 0 {
 			kind = p.kind(w.Kind)
 		}
-		if t.Spans = append(t.Spans, Span{w.Number, kind, p.lp(w.LP), t.row(w.Processor), w.Start, w.End}); len(t.Spans) > maxDrawn {
+		t.Spans = append(t.Spans, Span{w.Number, kind, p.lp(w.LP), t.row(w.Processor), w.Start, w.End})
+		if len(t.Spans) > maxDrawn {
 			return false
 		}
 	}
@@ -208,7 +213,7 @@ func (p *probe) list(t *Timeline) (complete bool) {
 	return true
 }
 
-func (p *probe) addCauses(t *Timeline) {
+func (p *inspector) addCauses(t *Timeline) {
 	listed := map[uint64]int{}
 	for i, arrow := range t.Arrows {
 		listed[arrow.Event.Number] = i

@@ -98,7 +98,9 @@ func (k *Kernel) approach(h Horizon) bool {
 		e = k.nextEvent()
 	}
 	if e.Time > last {
-		k.reached = max(k.reached, h.Time)
+		if k.reached <= last {
+			k.reached = h.Time
+		}
 		return false
 	}
 	if h.Preview != nil {

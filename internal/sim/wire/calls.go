@@ -23,6 +23,8 @@ const (
 	DumpPayload Method[Payload, json.RawMessage] = "payload"
 	Draw        Method[Moment, View]             = "view"
 	Solve       Method[None, Solution]           = "solve"
+	// DumpWhole gives a part of a state or payload with nothing left out, for expressions.
+	DumpWhole Method[Part, json.RawMessage] = "whole"
 	// Mute turns the handlers' log lines off or on again, around a replay.
 	Mute Method[bool, None] = "mute"
 	// Carry gives a network model the messages that depart at one time, for their delays.
@@ -96,12 +98,23 @@ type Series struct {
 	YLabel string    `json:"y_label"`
 	X      []float64 `json:"x"`
 	Y      []float64 `json:"y"`
+	// Low and High, where each point is the mean of several, are their least and greatest Y.
+	Low  []float64 `json:"low,omitempty"`
+	High []float64 `json:"high,omitempty"`
 }
 
 // Payload names the payload of a pending event.
 type Payload struct {
 	Timer  bool   `json:"timer"`
 	Handle uint32 `json:"handle"`
+}
+
+// Part names a part of an LP's state, or else of a payload.
+type Part struct {
+	LP      *int32   `json:"lp,omitempty"`
+	Payload *Payload `json:"payload,omitempty"`
+	// Path leads to it, by keys as a dump shows them and by indexes of lists.
+	Path []string `json:"path"`
 }
 
 // Transfer is a message between two LPs, for its cost.

@@ -15,18 +15,21 @@ import (
 	"github.com/simsim-go/simsim/internal/conf/schema"
 )
 
-const (
-	maxDepth   = 6
-	maxEntries = 64   // of one list or map
-	maxValues  = 4000 // of one dump
-	maxText    = 1000
-)
+// bounds are where a dump is cut.
+type bounds struct {
+	depth   int
+	entries int // of one list or map
+	values  int // of one dump
+	text    int
+}
+
+var short = bounds{depth: 6, entries: 64, values: 4000, text: 1000}
 
 // JSON dumps value. Keys are field names in snake case, and "…" marks a cut. A
 // field tagged inspect:"-" is left out, and a value with an Inspect or String
 // method is shown as that returns it.
 func JSON(value any) json.RawMessage {
-	d := dumper{open: map[unsafe.Pointer]bool{}}
+	d := newDumper(short)
 	d.value(reflect.ValueOf(value), 0, true)
 	return d.out
 }
@@ -35,11 +38,17 @@ type dumper struct {
 	out    []byte
 	values int
 	open   map[unsafe.Pointer]bool // the pointers being followed
+	most   bounds
+	// overflowed says that the bound on depth or values has made a cut.
+	overflowed bool
+	path       []string // what is left of the way to the part to dump
 }
 
+func newDumper(most bounds) *dumper { return &dumper{open: map[unsafe.Pointer]bool{}, most: most} }
+
 func (d *dumper) text(s string) {
-	if len(s) > maxText {
-		s = s[:maxText] + "…"
+	if len(s) > d.most.text {
+		s = s[:d.most.text] + "…"
 	}
 	quoted, _ := json.Marshal(s) // a string always encodes
 	d.out = append(d.out, quoted...)
@@ -75,6 +84,8 @@ func (d *dumper) value(v reflect.Value, depth int, ownMethods bool) {
 	case kind == reflect.Pointer:
 		d.pointer(v, depth, ownMethods)
 	case ownMethods && d.custom(v, depth):
+	case len(d.path) > 0:
+		d.descend(v)
 	case kind == reflect.Bool:
 		d.out = strconv.AppendBool(d.out, v.Bool())
 	case v.CanInt():
@@ -85,16 +96,15 @@ func (d *dumper) value(v reflect.Value, depth int, ownMethods bool) {
 		d.out = strconv.AppendFloat(d.out, v.Float(), 'g', -1, v.Type().Bits())
 	case v.CanFloat(), v.CanComplex(), kind == reflect.String:
 		d.text(fmt.Sprint(v))
-	case depth >= maxDepth || d.values > maxValues:
+	case depth >= d.most.depth || d.values > d.most.values:
+		d.overflowed = true
 		d.text("…")
 	case kind == reflect.Struct:
-		d.out = append(d.out, '{')
-		d.fields(v, depth, map[string]bool{})
-		d.out = append(d.out, '}')
+		d.object(fieldsOf(v, map[string]bool{}), depth)
 	case kind == reflect.Slice, kind == reflect.Array:
 		d.list(v, depth)
 	case kind == reflect.Map:
-		d.entries(v, depth)
+		d.object(entriesOf(v), depth)
 	default:
 		d.text(kind.String())
 	}
@@ -130,8 +140,14 @@ func (d *dumper) separate(opener byte) {
 	}
 }
 
-// fields flattens embedded structs, as Go's selectors do.
-func (d *dumper) fields(v reflect.Value, depth int, taken map[string]bool) {
+// entry is a struct's field or a map's entry.
+type entry struct {
+	key   string
+	value reflect.Value
+}
+
+// fieldsOf flattens embedded structs, as Go's selectors do.
+func fieldsOf(v reflect.Value, taken map[string]bool) (fields []entry) {
 	var embedded []reflect.Value
 	for i := range v.NumField() {
 		field, value := v.Type().Field(i), v.Field(i)
@@ -142,19 +158,20 @@ func (d *dumper) fields(v reflect.Value, depth int, taken map[string]bool) {
 			embedded = append(embedded, value)
 		default:
 			taken[name] = true
-			d.key(name)
-			d.value(value, depth+1, true)
+			fields = append(fields, entry{name, value})
 		}
 	}
 	for _, value := range embedded {
-		d.fields(value, depth, taken)
+		fields = append(fields, fieldsOf(value, taken)...)
 	}
+	return fields
 }
 
 func (d *dumper) list(v reflect.Value, depth int) {
 	d.out = append(d.out, '[')
 	for i := range v.Len() {
-		if d.separate('['); i == maxEntries {
+		d.separate('[')
+		if i == d.most.entries {
 			d.text(fmt.Sprintf("… %d more", v.Len()-i))
 			break
 		}
@@ -163,19 +180,18 @@ func (d *dumper) list(v reflect.Value, depth int) {
 	d.out = append(d.out, ']')
 }
 
-func (d *dumper) entries(v reflect.Value, depth int) {
-	type entry struct {
-		key   string
-		value reflect.Value
-	}
-	var entries []entry
+func entriesOf(v reflect.Value) (entries []entry) {
 	for key, value := range v.Seq2() {
 		entries = append(entries, entry{fmt.Sprint(key), value})
 	}
 	slices.SortFunc(entries, func(a, b entry) int { return cmp.Or(len(a.key)-len(b.key), cmp.Compare(a.key, b.key)) })
+	return entries
+}
+
+func (d *dumper) object(entries []entry, depth int) {
 	d.out = append(d.out, '{')
 	for i, e := range entries {
-		if i == maxEntries {
+		if i == d.most.entries {
 			d.key("…")
 			d.text(fmt.Sprintf("%d more", len(entries)-i))
 			break

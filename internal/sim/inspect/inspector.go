@@ -18,18 +18,19 @@ import (
 	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
-const toolName = "probe"
+const toolName = "inspector"
 
-// probe is the state of one run.
-type probe struct {
+// inspector is the state of one run.
+type inspector struct {
 	engine  *engine.Engine
 	kernel  *kernel.Kernel
 	moved   bool
 	history *history // nil unless every move has asked for it
 
 	// payload is that of event number payloadOf. A model drops it on handling.
-	payload   json.RawMessage
-	payloadOf uint64
+	payload     json.RawMessage
+	payloadOf   uint64
+	realPayload any // the same for expressions, with nothing left out
 
 	conditions map[int]*condition // by the ID of their point
 	scope      scope
@@ -37,13 +38,13 @@ type probe struct {
 	lpByName   map[string]int32
 }
 
-func (*probe) Close() error { return nil }
+func (*inspector) Close() error { return nil }
 
-func define[In, Out any](name string, handle func(*probe, In) (Out, error)) engine.Method[In, Out] {
+func define[In, Out any](name string, handle func(*inspector, In) (Out, error)) engine.Method[In, Out] {
 	return engine.NewMethod("debug."+name, func(e *engine.Engine, in In) (Out, error) {
-		p, ok := e.Tools[toolName].(*probe)
+		p, ok := e.Tools[toolName].(*inspector)
 		if !ok {
-			p = &probe{engine: e, kernel: e.Kernel, lpByName: map[string]int32{}}
+			p = &inspector{engine: e, kernel: e.Kernel, lpByName: map[string]int32{}}
 			e.Tools[toolName] = p
 		}
 		return handle(p, in)
@@ -60,17 +61,21 @@ func dumped(dump json.RawMessage, err error) (json.RawMessage, error) {
 	return dump, err
 }
 
-func (p *probe) dumpLP(lp int32) (json.RawMessage, error) {
+func (p *inspector) dumpLP(lp int32) (json.RawMessage, error) {
 	return dumped(wire.DumpLP.Call(p.engine.Plugin, lp))
 }
 
-func (p *probe) dumpPayload(pending kernel.Event) (json.RawMessage, error) {
-	return dumped(wire.DumpPayload.Call(p.engine.Plugin, wire.Payload{Timer: pending.Class == kernel.Timer, Handle: pending.Handle}))
+func (p *inspector) dumpPayload(pending kernel.Event) (json.RawMessage, error) {
+	return dumped(wire.DumpPayload.Call(p.engine.Plugin, payloadOf(pending)))
+}
+
+func payloadOf(pending kernel.Event) wire.Payload {
+	return wire.Payload{Timer: pending.Class == kernel.Timer, Handle: pending.Handle}
 }
 
 // capture keeps the payload of the event that is about to be handled. A dump that
 // fails is kept as its error, so that it ends no run.
-func (p *probe) capture(next kernel.Event) {
+func (p *inspector) capture(next kernel.Event) {
 	if p.payloadOf == p.kernel.Events()+1 {
 		return
 	}
@@ -79,10 +84,17 @@ func (p *probe) capture(next kernel.Event) {
 		p.payload, _ = json.Marshal(err.Error()) // a string always encodes
 	}
 	p.payloadOf = p.kernel.Events() + 1
+	p.realPayload, _ = excerptOf(p.payload, p.fetcher(wire.Part{Payload: new(payloadOf(next))})) // a dump is JSON
+	if e, cut := p.realPayload.(*excerpt); cut {
+		if p.realPayload, err = whole(e); err != nil { // what the dump shows can still be used
+			e.fetch = func([]string) (json.RawMessage, error) { return nil, err }
+			p.realPayload = e
+		}
+	}
 }
 
 // Retune changes the costs of the hardware to those of a setup.
-var Retune = define("retune", func(p *probe, changed *tree.Node) (wire.None, error) {
+var Retune = define("retune", func(p *inspector, changed *tree.Node) (wire.None, error) {
 	setup, err := schema.Read[engine.Setup](engine.SetupSchema, changed, "", tree.Pos{})
 	if err != nil {
 		return wire.None{}, err

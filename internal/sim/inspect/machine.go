@@ -12,8 +12,8 @@ const (
 	maxFlights  = 120
 )
 
-// Floor is the machine at a glance, at a size that does not grow with it.
-type Floor struct {
+// Machine is the machine at a glance, at a size that does not grow with it.
+type Machine struct {
 	LPs        int `json:"lps"`
 	Processors int `json:"processors"`
 	// Detailed has every processor if there are few. Otherwise each of Cells stands
@@ -50,25 +50,25 @@ type Flight struct {
 	Progress float64 `json:"progress"`
 }
 
-// Survey returns the floor. It needs the history.
-var Survey = define("floor", func(p *probe, _ wire.None) (floor Floor, err error) {
+// Survey returns the machine. It needs the history.
+var Survey = define("machine", func(p *inspector, _ wire.None) (machine Machine, err error) {
 	k, m := p.kernel, p.kernel.Machine()
 	if p.history == nil {
-		return floor, errNoHistory
+		return machine, errNoHistory
 	}
-	floor = Floor{LPs: k.Names().Len(), Processors: m.Processors(), Band: max(1, (m.Processors()+maxCells-1)/maxCells), Active: -1}
+	machine = Machine{LPs: k.Names().Len(), Processors: m.Processors(), Band: max(1, (m.Processors()+maxCells-1)/maxCells), Active: -1}
 	if k.Events() > 0 {
-		floor.Active = m.ProcessorOf(k.Last().To)
+		machine.Active = m.ProcessorOf(k.Last().To)
 	}
-	if floor.Processors <= maxDetailed {
-		floor.Detailed, floor.Traffic = p.processors(0, floor.Processors), p.history.traffic(floor.Processors)
+	if machine.Processors <= maxDetailed {
+		machine.Detailed, machine.Traffic = p.processors(0, machine.Processors), p.history.traffic(machine.Processors)
 	} else {
-		floor.Cells = p.cells(floor.Band)
+		machine.Cells = p.cells(machine.Band)
 	}
 	var flights []kernel.Event
-	flights, floor.InFlight = p.earliest(maxFlights, func(e *kernel.Event) bool {
-		if e.Class != kernel.Timer && floor.Cells != nil {
-			floor.Cells[int(m.ProcessorOf(e.To))/floor.Band].Inbound++
+	flights, machine.InFlight = p.earliest(maxFlights, func(e *kernel.Event) bool {
+		if e.Class != kernel.Timer && machine.Cells != nil {
+			machine.Cells[int(m.ProcessorOf(e.To))/machine.Band].Inbound++
 		}
 		return e.Class != kernel.Timer
 	})
@@ -78,9 +78,9 @@ var Survey = define("floor", func(p *probe, _ wire.None) (floor Floor, err error
 		if k.Now() > hop.Departure {
 			flight.Progress = (k.Now() - hop.Departure) / (hop.Time - hop.Departure)
 		}
-		floor.Flights = append(floor.Flights, flight)
+		machine.Flights = append(machine.Flights, flight)
 	}
-	return floor, nil
+	return machine, nil
 })
 
 func (h *history) traffic(processors int) [][]int {
@@ -94,7 +94,7 @@ func (h *history) traffic(processors int) [][]int {
 	return counts
 }
 
-func (p *probe) cells(band int) []Cell {
+func (p *inspector) cells(band int) []Cell {
 	m := p.kernel.Machine()
 	statement := m.Statement(p.kernel.Makespan())
 	var cells []Cell
