@@ -87,7 +87,9 @@ func (s *study) each(ctx context.Context, count int, work func(context.Context, 
 					}
 				}
 				var fit bool
-				if fit, err = work(working, plugin, i); fit && !plugin.Broken() {
+				fit, err = work(working, plugin, i)
+				// What a large run leaves in its process would count against the next ones.
+				if fit && !plugin.Broken() && plugin.Memory() < 64<<20 {
 					s.plugins.put(plugin)
 				} else {
 					plugin.Close()

@@ -70,6 +70,9 @@ func newStudy(ctx context.Context, cfg *config.Config, options Options, pin func
 	if options.Host.Logger == nil {
 		options.Host.Logger = nullLogger
 	}
+	if options.Host.Memory == nil {
+		options.Host.Memory = new(host.SharedMemory) // the jobs share limits.memory
+	}
 	plugin, err := host.Start(ctx, cfg, options.Host)
 	if err != nil {
 		return nil, err

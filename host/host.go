@@ -33,6 +33,8 @@ type Options struct {
 	Logger hclog.Logger
 	// Progress, if not nil, is called about ten times a second during a run.
 	Progress func(Progress)
+	// Memory, if not nil, joins this plugin's limits.memory with that of others.
+	Memory *SharedMemory
 }
 
 // Progress is how far a run has come.

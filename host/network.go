@@ -2,10 +2,10 @@ package host
 
 import (
 	"context"
-	"time"
 
 	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
 	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
@@ -32,7 +32,7 @@ func (n *externalNetwork) Call(method string, argument []byte) ([]byte, error) {
 
 // openNetwork returns the config's network plugin, or nil, and checks its
 // parameters. The process serves one run after another.
-func (s *Simulation) openNetwork(ctx context.Context, patience time.Duration) (wire.Caller, error) {
+func (s *Simulation) openNetwork(ctx context.Context, limits kernel.Limits) (wire.Caller, error) {
 	const path = "hardware.network"
 	p := s.plugin
 	network, _ := s.setup.Find(path)
@@ -46,7 +46,7 @@ func (s *Simulation) openNetwork(ctx context.Context, patience time.Duration) (w
 	if chosen := config.PluginAt(name); p.network == nil || p.network.chosen != chosen || p.network.Broken() {
 		p.network.close()
 		p.network = nil
-		second, err := start(ctx, chosen, p.options, patience)
+		second, err := start(ctx, chosen, p.options, limits)
 		if input.Is(err) {
 			return nil, s.config.Locate(input.Under(path+".plugin", err))
 		} else if err != nil {

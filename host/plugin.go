@@ -17,6 +17,7 @@ import (
 	"github.com/simsim-go/simsim/internal/conf/schema"
 	"github.com/simsim-go/simsim/internal/conf/tree"
 	"github.com/simsim-go/simsim/internal/host/launch"
+	"github.com/simsim-go/simsim/internal/host/memory"
 	"github.com/simsim-go/simsim/internal/sim/engine"
 	"github.com/simsim-go/simsim/internal/sim/kernel"
 	"github.com/simsim-go/simsim/internal/sim/wire"
@@ -31,6 +32,7 @@ type Plugin struct {
 	options     Options
 	description wire.Description
 	network     *externalNetwork
+	memory      *memory.Member // nil for a process that somebody else started
 }
 
 // Start starts the plugin that a config names. If the environment variable
@@ -40,14 +42,14 @@ func Start(ctx context.Context, cfg *config.Config, options Options) (*Plugin, e
 	if err != nil {
 		return nil, err
 	}
-	patience, err := patienceOf(cfg)
+	limits, err := limitsOf(cfg)
 	if err != nil {
 		return nil, err
 	}
 	if address := os.Getenv(wire.AttachVariable); address != "" {
 		return attach(ctx, address, chosen, options)
 	}
-	p, err := start(ctx, chosen, options, patience)
+	p, err := start(ctx, chosen, options, limits)
 	if input.Is(err) {
 		blamed := input.Under("", err)
 		blamed.Path = cmp.Or(blamed.Path, "plugin")
@@ -62,27 +64,32 @@ func StartNamed(ctx context.Context, name string, options Options) (*Plugin, err
 	if err != nil {
 		return nil, err
 	}
-	patience, err := patienceOf(empty)
+	limits, err := limitsOf(empty)
 	if err != nil {
 		return nil, err
 	}
-	return start(ctx, config.Plugin{Name: name, Dir: "."}, options, patience)
+	return start(ctx, config.Plugin{Name: name, Dir: "."}, options, limits)
 }
 
-func patienceOf(cfg *config.Config) (time.Duration, error) {
+func limitsOf(cfg *config.Config) (kernel.Limits, error) {
+	return schema.Read[kernel.Limits](engine.SetupSchema.Field("limits"), cfg.Root().Field("limits"), "limits", cfg.Root().Pos)
+}
+
+// timeoutOf is limits.hang.
+func timeoutOf(limits kernel.Limits) time.Duration {
 	const longest = 1e9 // seconds, which a Duration still holds
-	limits, err := schema.Read[kernel.Limits](engine.SetupSchema.Field("limits"), cfg.Root().Field("limits"), "limits", cfg.Root().Pos)
-	return time.Duration(min(limits.Hang, longest) * float64(time.Second)), err
+	return time.Duration(min(limits.Hang, longest) * float64(time.Second))
 }
 
-func start(ctx context.Context, chosen config.Plugin, options Options, patience time.Duration) (*Plugin, error) {
+func start(ctx context.Context, chosen config.Plugin, options Options, limits kernel.Limits) (*Plugin, error) {
 	p := newPlugin(chosen, options)
-	err := p.connect(ctx, chosen, patience)
+	err := p.connect(ctx, chosen, timeoutOf(limits))
 	if input.Is(err) {
 		return nil, err
 	} else if err != nil {
 		return nil, p.blame(err)
 	}
+	p.watchMemory(chosen.Name)
 	return p.described(ctx)
 }
 
@@ -102,6 +109,9 @@ func newPlugin(chosen config.Plugin, options Options) *Plugin {
 	if options.Logger == nil {
 		options.Logger = hclog.NewNullLogger()
 	}
+	if options.Memory == nil {
+		options.Memory = new(SharedMemory) // with its network plugin
+	}
 	return &Plugin{label: filepath.Base(chosen.Name), options: options}
 }
 
@@ -118,7 +128,7 @@ func (p *Plugin) described(ctx context.Context) (_ *Plugin, err error) {
 	return p, nil
 }
 
-func (p *Plugin) connect(ctx context.Context, chosen config.Plugin, patience time.Duration) (err error) {
+func (p *Plugin) connect(ctx context.Context, chosen config.Plugin, timeout time.Duration) (err error) {
 	if p.program, err = launch.Find(chosen.Name, chosen.Dir, p.options.Builtins); err != nil {
 		return err
 	}
@@ -131,7 +141,7 @@ func (p *Plugin) connect(ctx context.Context, chosen config.Plugin, patience tim
 			return input.AtPath("checksum", "%s has the SHA-256 %s; if that is the build you want, pin that", p.program.Path, actual)
 		}
 	}
-	p.conn, err = launch.Start(ctx, p.program, p.options.Logger.Named(p.label), patience)
+	p.conn, err = launch.Start(ctx, p.program, p.options.Logger.Named(p.label), timeout)
 	return err
 }
 
@@ -184,6 +194,7 @@ func (p *Plugin) Broken() bool { return p.conn.Broken() != nil }
 // Close ends the process, and reports whether it left cleanly.
 func (p *Plugin) Close() (clean bool) {
 	p.network.close()
+	p.memory.Leave()
 	return p.conn.Close()
 }
 

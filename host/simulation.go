@@ -31,15 +31,16 @@ func (p *Plugin) Open(ctx context.Context, cfg *config.Config) (*Simulation, err
 	if s.setup, err = cfg.Setup(p.description.Parameters); err != nil {
 		return nil, err
 	}
-	patience, err := patienceOf(cfg)
+	limits, err := limitsOf(cfg)
 	if err != nil {
 		return nil, err
 	}
-	p.conn.SetPatience(patience)
-	network, err := s.openNetwork(ctx, patience)
+	p.conn.SetPatience(timeoutOf(limits))
+	network, err := s.openNetwork(ctx, limits)
 	if err != nil {
 		return nil, err
 	}
+	p.limitMemory(limits)
 	if s.placement, err = p.place(network != nil); err != nil {
 		return nil, err
 	}

@@ -36,6 +36,8 @@ type Limits struct {
 	Pending int     `default:"50000000" min:"1" max:"2000000000" help:"most pending events"`
 	Instant int     `default:"200000" min:"1" help:"longest chain of events that cause each other while no time passes"`
 	Hang    float64 `default:"20" min:"0" unit:"time" help:"seconds of host time in which a plugin must answer; 0 waits for ever"`
+	// Memory has no default, since the machine must not become part of a config.
+	Memory *float64 `min:"0" unit:"bytes" help:"most memory that a plugin may use, or all those of a sweep together; 0 is any; three quarters of the machine's if absent"`
 }
 
 // Layout is what a model has built.
