@@ -79,6 +79,10 @@ func weigh(c *chart.Chart, choice *chart.Node) error {
 	}
 	var sum, open float64
 	for _, branch := range choice.Children {
+		if branch.Weight == nil && branch.Exceptional {
+			branch.Weight = new(0.0)
+			c.WarnOncef("exceptional", branch.Line, "a break or option with no probability is never taken; give one in its label, as (5%%), or in model.blocks")
+		}
 		if branch.Weight == nil {
 			open++
 		} else {

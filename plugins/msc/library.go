@@ -100,7 +100,7 @@ func (s chartSpec) define(path string) ([]*chart.Chart, error) {
 		return nil, nil
 	}
 	body, err := s.compose(path)
-	return []*chart.Chart{{Source: chart.Source{Path: path}, Name: s.Name, Body: body}}, err
+	return []*chart.Chart{{Source: chart.Source{Path: path}, Name: s.Name, Body: body, Composed: true}}, err
 }
 
 func (s chartSpec) readFile() ([]*chart.Chart, error) {
@@ -130,6 +130,9 @@ func (s chartSpec) read(source chart.Source, text, stem string) ([]*chart.Chart,
 		names = append(names, c.Name)
 	}
 	picked := slices.IndexFunc(names, func(name string) bool { return chart.Key(name) == chart.Key(s.Name) })
+	if picked < 0 && s.Name == "" {
+		picked = outermost(charts)
+	}
 	if picked < 0 && len(charts) > 1 {
 		return nil, source.Errorf(0, "it holds %d charts; pick one by name: %s", len(charts), listed(names))
 	}
@@ -137,6 +140,36 @@ func (s chartSpec) read(source chart.Source, text, stem string) ([]*chart.Chart,
 	charts[0], charts[picked] = charts[picked], charts[0]
 	charts[0].Name = cmp.Or(s.Name, charts[0].Name)
 	return charts, nil
+}
+
+// outermost finds the chart that stands for its file: the only one that no other refers to,
+// or the first such of a Z.120 document. It returns -1 if there is none.
+func outermost(charts []*chart.Chart) int {
+	referred := map[string]bool{}
+	for _, c := range charts {
+		c.Body.Walk(func(n *chart.Node) {
+			if n.Kind == chart.Reference {
+				referred[chart.Key(n.Label)] = true
+			}
+		})
+	}
+	isOuter := func(c *chart.Chart) bool { return !referred[chart.Key(c.Name)] }
+	first := slices.IndexFunc(charts, isOuter)
+	first = max(first, 0) // if all are referred to, some chart contains itself
+	var others []string
+	for _, c := range charts[first+1:] {
+		if isOuter(c) {
+			others = append(others, c.Name)
+		}
+	}
+	if others == nil && (isOuter(charts[first]) || charts[first].Primary) {
+		return first
+	}
+	if !charts[first].Primary {
+		return -1
+	}
+	charts[first].Warnf(0, "the chart %q is run, and not %s; to pick another, give its name", charts[first].Name, listed(others))
+	return first
 }
 
 func (s chartSpec) compose(path string) (*chart.Node, error) {
@@ -191,7 +224,9 @@ func (l *library) link(roots []*chart.Chart) (reached []*chart.Chart, err error)
 		reach(c)
 	}
 	for i := 0; i < len(reached) && err == nil; i++ {
-		reached[i].Body.Walk(func(n *chart.Node) {
+		c := reached[i]
+		err = c.Fault
+		c.Body.Walk(func(n *chart.Node) {
 			if n.Kind != chart.Reference || err != nil {
 				return
 			}
@@ -199,8 +234,13 @@ func (l *library) link(roots []*chart.Chart) (reached []*chart.Chart, err error)
 				reach(n.Target)
 				return
 			}
-			err = reached[i].Errorf(n.Line, "it refers to the chart %q, but there are only %s; add it to model.charts, with sequence: [] if it has no load",
-				n.Label, listed(l.names()))
+			const unknown = "it refers to the chart %q, but there are only %s; add it to model.charts, with sequence: [] if it has no load"
+			if c.Composed {
+				err = c.Errorf(n.Line, unknown, n.Label, listed(l.names()))
+				return
+			}
+			n.Kind = chart.Weak // a drawing often refers to what is described elsewhere
+			c.WarnOncef("reference "+chart.Key(n.Label), n.Line, "a reference carries no load here: "+unknown, n.Label, listed(l.names()))
 		})
 	}
 	return reached, err

@@ -204,7 +204,7 @@ func (m *model) warnOfUnusedRows(l *library, book *sheets.Book) {
 func warnOfLateStarter(c *chart.Chart) {
 	seen := map[string]bool{}
 	for _, n := range c.Body.Children {
-		if c.Drawn || n.Kind == chart.Reference || n.Deferred {
+		if c.Drawn || n.Kind == chart.Reference || n.Kind == chart.Graph || n.Deferred {
 			return
 		}
 		if n.From != "" && len(seen) > 0 && !seen[chart.Key(n.From)] {
@@ -228,7 +228,10 @@ func (m *model) addVisits() error {
 	for _, f := range m.flows {
 		f.paths = chart.NewPaths(f.chart)
 		if len(f.paths.Messages) == 0 {
-			return f.chart.Errorf(0, "the chart %q has no message", f.chart.Name)
+			if !f.chart.Outline {
+				return f.chart.Errorf(0, "the chart %q has no message", f.chart.Name)
+			}
+			m.warnings = append(m.warnings, f.chart.Errorf(0, "the charts that %q refers to have no message, so its requests take no time", f.chart.Name).Error())
 		}
 		if total += len(f.paths.Messages); total > maxMessages {
 			return f.chart.Errorf(0, "the charts have more than %d messages", maxMessages)

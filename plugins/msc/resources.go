@@ -51,7 +51,7 @@ func (m *model) addEntities() {
 			number(e)
 		}
 		c.Body.Walk(func(n *chart.Node) {
-			if n.Kind == chart.Message {
+			if n.Kind == chart.Message || n.Kind == chart.Ordering {
 				n.Sender = number(chart.Entity{Name: cmp.Or(n.From, n.To)})
 				n.Receiver = number(chart.Entity{Name: n.To})
 			}

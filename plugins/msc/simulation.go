@@ -52,7 +52,11 @@ func (s *simulation) populate(w *sdk.World[token]) {
 	}
 	for _, f := range m.flows {
 		src := &source{simulation: s, flow: f}
-		w.AddOn(m.entities[f.visits[0].from].resource.Name, "traffic "+f.chart.Name, src)
+		if len(f.visits) > 0 {
+			w.AddOn(m.entities[f.visits[0].from].resource.Name, "traffic "+f.chart.Name, src)
+		} else {
+			w.Add("traffic "+f.chart.Name, src)
+		}
 		s.sources = append(s.sources, src)
 	}
 	for _, c := range m.charts {

@@ -69,7 +69,7 @@ func (m *model) install(hardware sdk.Hardware) error {
 		}
 		v.transit, receives[v.to] = transits[r], true
 	}
-	var stations []*station
+	stations := []*station{} // not nil, even with no message
 	names, byName, byLP := slugs{}, map[string]*station{}, make([]*station, len(m.entities))
 	for lp := range m.entities {
 		if !receives[lp] {

@@ -19,6 +19,9 @@ const (
 // the receiver, as numbers and as bars.
 func (g *figures) draw() (views []sdk.View) {
 	for _, f := range g.flows {
+		if len(f.visits) == 0 {
+			views = append(views, sdk.View{Title: f.chart.Name + ": no messages"})
+		}
 		longest := 0.0
 		for i := range f.visits {
 			longest = max(longest, g.visits[&f.visits[i]].response)

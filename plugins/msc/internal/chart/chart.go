@@ -16,6 +16,8 @@ const (
 	MaxDepth = 100
 	// MaxSize bounds the messages and blocks that one request passes.
 	MaxSize = 200_000
+	// MaxStates bounds the children of a Graph.
+	MaxStates = 1000
 )
 
 // Source is where a chart is written: a File, or else a Path in the config.
@@ -44,11 +46,32 @@ type Chart struct {
 	// Last holds the messages whose service ends the response; if none, all do.
 	Last     map[*Node]bool
 	Warnings []string
+	// Fault is why the chart could not be read. It counts only if the chart is used.
+	Fault error
+	// Primary marks a chart of a document whose first chart stands for the whole.
+	Primary bool
+	// Outline marks a high-level chart, whose parts may have yet to be filled in.
+	Outline bool
+	// Composed marks one that the config makes of others.
+	Composed bool
+
+	warned map[string]bool
 }
 
 // Warnf notes an assumption about a line.
 func (c *Chart) Warnf(line int, format string, args ...any) {
 	c.Warnings = append(c.Warnings, c.Errorf(line, format, args...).Error())
+}
+
+// WarnOncef is Warnf for the chart's first line on a topic, which stands for all.
+func (c *Chart) WarnOncef(topic string, line int, format string, args ...any) {
+	if c.warned == nil {
+		c.warned = map[string]bool{}
+	}
+	if !c.warned[topic] {
+		c.warned[topic] = true
+		c.Warnf(line, format, args...)
+	}
 }
 
 // Entity is a lifeline, with the Label that is shown in place of its Name.
@@ -73,8 +96,16 @@ const (
 	// Reference runs the chart that its label names.
 	Reference
 	Message
-	// Receipt is the place of a Deferred message on its receiver's lifeline.
+	// Receipt is the place of a Deferred message, or of an Ordering, on its receiver's lifeline.
 	Receipt
+	// Ordering makes To wait, from its Receipt on, for all that From waits for here.
+	Ordering
+	// Break skips the rest of the innermost loop or, with none, of the chart.
+	Break
+	// Graph runs its first child, and then the one that each Jump names, as a weak sequence.
+	// Each child ends in a Jump, in a Choice of Jumps, or in neither and so ends the Graph.
+	Graph
+	Jump
 )
 
 // Node is a message or a block.
@@ -94,11 +125,17 @@ type Node struct {
 
 	// Weight is that of a Choice's child. Before a run, each becomes a probability.
 	Weight *float64
+	// Exceptional marks a Choice's child that is not taken unless it has a Weight.
+	Exceptional bool
+	// State is where a Jump leads, or None to the end.
+	State int
 	// Times is a loop's count.
 	Times *Count
 	// Of is the message of a Receipt.
 	Of     *Node
 	Target *Chart
+
+	meanVisits []float64 // of a Graph
 }
 
 // Count is a number of rounds: uniform from Least to Most or, if Again is above

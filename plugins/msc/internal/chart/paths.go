@@ -30,6 +30,9 @@ type Paths struct {
 	known    fork
 	kept     int
 	taken    []int
+	// entities bounds the numbers of its lifelines.
+	entities int
+	cyclic   bool
 }
 
 // fork is a node in the tree of decisions: the next one to make, or a plan.
@@ -41,17 +44,14 @@ type fork struct {
 
 // NewPaths needs a chart that has passed Check, with all weights and counts set.
 func NewPaths(c *Chart) *Paths {
-	p := &Paths{chart: c, unfolder: unfolder{numbers: map[*Node]int32{}, answered: map[int32]int32{}}}
+	p := &Paths{chart: c, unfolder: unfolder{numbers: map[*Node]int32{}, answered: map[int32]int32{}, ordered: map[*Node]int32{}}}
 	p.count(c, c.Body, 1)
-	entities := 0
-	for _, message := range p.Messages {
-		entities = max(entities, message.Sender+1, message.Receiver+1)
-	}
-	p.unfolder.ready, p.unfolder.latest = make([]int32, entities), make([]int32, len(p.Messages))
+	p.unfolder.ready, p.unfolder.latest = make([]int32, p.entities), make([]int32, len(p.Messages))
 	return p
 }
 
 func (p *Paths) count(owner *Chart, n *Node, times float64) {
+	p.entities = max(p.entities, n.Sender+1, n.Receiver+1)
 	switch n.Kind {
 	case Message:
 		numbers := p.unfolder.numbers
@@ -62,13 +62,21 @@ func (p *Paths) count(owner *Chart, n *Node, times float64) {
 	case Reference:
 		p.count(n.Target, n.Target.Body, times)
 	case Loop, StrongLoop:
-		times *= n.Times.mean()
+		times *= n.Times.rounds(survivalOf(n.Children))
+	case Graph:
+		p.cyclic = p.cyclic || n.hasCycle()
 	}
 	for i, child := range n.Children {
-		if n.Kind == Choice {
+		switch n.Kind {
+		case Choice:
 			p.count(owner, child, times*n.chance(i))
-		} else {
+		case Graph:
+			p.count(owner, child, times*n.visits()[i])
+		case Parallel:
 			p.count(owner, child, times)
+		default:
+			p.count(owner, child, times)
+			times *= child.survival()
 		}
 	}
 }
@@ -95,10 +103,16 @@ func (c *Chart) size(n *Node, depth int, sizes map[*Chart]float64) (size float64
 		}
 		return size + 1, err
 	}
-	for _, child := range n.Children {
+	if n.Kind == Graph && n.visits() == nil {
+		return 0, c.Errorf(n.Line, "with these weights a request never leaves a cycle of the chart")
+	}
+	for i, child := range n.Children {
 		more, err := c.size(child, depth+1, sizes)
 		if err != nil {
 			return 0, err
+		}
+		if n.Kind == Graph {
+			more *= max(n.visits()[i], 1)
 		}
 		size += more
 	}
@@ -198,6 +212,9 @@ type Path struct {
 
 // List returns every path or, if there are too many, a fixed sample of them.
 func (p *Paths) List() (paths []Path, complete bool) {
+	if p.cyclic {
+		return p.sample(), false
+	}
 	var decisions []*Node
 	var taken []int
 	for listed, work := 0, 0; listed < maxListed && work < maxKept; listed++ {

@@ -13,14 +13,19 @@ type unfolder struct {
 	// ready is the step that each lifeline's next send waits for.
 	ready   []int32
 	changes []change
-	// floor is the step that every send waits for, in a strong sequence.
-	floor int32
-	drawn bool
+	// barrier is the step that every send waits for, in a strong sequence.
+	barrier int32
+	drawn   bool
 	// latest is the step of each message's most recent sending.
 	latest []int32
 	// answered gives, for the ends of a chart with a chosen last message, that
 	// message. The responses of the charts around it end there too.
 	answered map[int32]int32
+	// ordered holds what the Receipt of each Ordering waits for.
+	ordered map[*Node]int32
+	// broken says that a Break is skipping nodes, and state where the last Jump led.
+	broken bool
+	state  int
 }
 
 // change is a lifeline's entry in ready.
@@ -55,7 +60,7 @@ func (u *unfolder) chart(c *Chart) {
 	first, outer := int32(len(u.Steps)), u.drawn
 	u.drawn = c.Drawn
 	u.node(c.Body)
-	u.drawn = outer
+	u.drawn, u.broken = outer, false
 	span := Span{Chart: c, Ends: u.leaves(first)}
 	inside := make([]bool, len(u.Steps)-int(first)) // waits for a message of the chart, or is one
 	within := func(step int32) bool { return step >= first && inside[step-first] }
@@ -86,7 +91,19 @@ func (u *unfolder) node(n *Node) {
 	case Message:
 		u.send(n)
 	case Receipt:
-		u.await(n.Of.Receiver, u.latest[u.numbers[n.Of]])
+		if n.Of.Kind == Ordering {
+			u.await(n.Of.Receiver, u.ordered[n.Of])
+		} else {
+			u.await(n.Of.Receiver, u.latest[u.numbers[n.Of]])
+		}
+	case Ordering:
+		u.ordered[n] = u.ready[n.Sender]
+	case Break:
+		u.broken = true
+	case Graph:
+		u.graph(n.Children)
+	case Jump:
+		u.state = n.State
 	case Reference:
 		u.chart(n.Target)
 	case Choice:
@@ -99,15 +116,16 @@ func (u *unfolder) node(n *Node) {
 			rounds += u.decide(n)
 		}
 		u.sequence(slices.Repeat(n.Children, rounds), n.Kind == StrongLoop)
+		u.broken = false
 	default:
 		u.sequence(n.Children, n.Kind == Strong)
 	}
 }
 
 func (u *unfolder) send(n *Node) {
-	after := u.floor
+	after := u.barrier
 	if n.From != "" {
-		after = u.await(n.Sender, u.floor)
+		after = u.await(n.Sender, u.barrier)
 	}
 	number := u.numbers[n]
 	step := u.add(Step{Message: number, After: after, And: None})
@@ -127,16 +145,40 @@ func (u *unfolder) await(entity int, step int32) int32 {
 }
 
 func (u *unfolder) sequence(parts []*Node, strong bool) {
-	outer := u.floor
+	outer := u.barrier
 	for i, part := range parts {
 		first := int32(len(u.Steps))
-		if u.node(part); (strong || u.drawn) && i < len(parts)-1 {
-			for _, leaf := range u.leaves(first) {
-				u.floor = u.join(u.floor, leaf)
-			}
+		u.node(part)
+		if u.broken {
+			break
+		}
+		if (strong || u.drawn) && i < len(parts)-1 {
+			u.awaitAll(first)
 		}
 	}
-	u.floor = outer
+	u.barrier = outer
+}
+
+// awaitAll makes every later send wait for the messages from step first on.
+func (u *unfolder) awaitAll(first int32) {
+	for _, leaf := range u.leaves(first) {
+		u.barrier = u.join(u.barrier, leaf)
+	}
+}
+
+func (u *unfolder) graph(states []*Node) {
+	outer := u.barrier
+	for u.state = 0; u.state != None; {
+		state, first := states[u.state], int32(len(u.Steps))
+		u.state = None // a Graph within the state ends at None too
+		for _, part := range state.Children {
+			u.node(part)
+		}
+		if u.drawn && u.state != None {
+			u.awaitAll(first)
+		}
+	}
+	u.barrier = outer
 }
 
 // parallel starts each part from the same state of the lifelines, and then has
@@ -144,8 +186,11 @@ func (u *unfolder) sequence(parts []*Node, strong bool) {
 func (u *unfolder) parallel(parts []*Node) {
 	mark := len(u.changes)
 	var outcomes []change
+	broken := false // a Break leaves the other parts alone
 	for _, part := range parts {
 		u.node(part)
+		broken = broken || u.broken
+		u.broken = false
 		reached := map[int]bool{}
 		for _, c := range slices.Backward(u.changes[mark:]) {
 			if !reached[c.entity] {
@@ -155,6 +200,7 @@ func (u *unfolder) parallel(parts []*Node) {
 		}
 		u.changes = u.changes[:mark]
 	}
+	u.broken = broken
 	for _, c := range outcomes {
 		u.await(c.entity, c.step)
 	}

@@ -1,6 +1,7 @@
 package notation
 
 import (
+	"cmp"
 	"html"
 	"regexp"
 	"slices"
@@ -10,15 +11,18 @@ import (
 )
 
 var (
-	// Names may hold dashes, as in web-xray, so the arrows with a > are tried first.
+	// Names may hold dashes, as in web-xray, so the arrows with a > are tried first. The second is half
+	// a head on the left.
 	mermaidArrows = []*regexp.Regexp{
 		regexp.MustCompile(`^([^:<>]+?)\s*(?:\(\))?(<<)?--?>>?(?:\(\))?\s*[-+]?\s*([^:<>]+?)\s*(?::(.*))?$`),
-		regexp.MustCompile(`^([^:<>]+?)\s*()--?[xX)]\s*[-+]?\s*([^:<>]+?)\s*(?::(.*))?$`),
+		regexp.MustCompile(`^([^:<>]+?)\s*(?:\(\))?([/\\][|/\\])--?(?:\(\))?\s*[-+]?\s*([^:<>]+?)\s*(?::(.*))?$`),
+		regexp.MustCompile(`^([^:<>]+?)\s*(?:\(\))?()--?(?:[xX)]|[|/\\][/\\])(?:\(\))?\s*[-+]?\s*([^:<>]+?)\s*(?::(.*))?$`),
 	}
 	mermaidParty = regexp.MustCompile(`^(.+?)(?:@\{.*\})?(?:\s+(?i:as)\s+(.*))?$`)
 	// mermaidStatement runs up to a semicolon that ends no character code.
 	mermaidStatement = regexp.MustCompile(`(?:[#&]\w+;|[^;])+`)
 	mermaidCode      = regexp.MustCompile(`#(\d+;)|#([a-z]+;)`)
+	mermaidEnd       = regexp.MustCompile("^(?:```|~~~|:::|</(?:pre|div)>)")
 	mermaidLooks     = words("note title autonumber activate deactivate destroy link links properties details acctitle accdescr")
 )
 
@@ -34,8 +38,11 @@ func readMermaid(source chart.Source, text string) (charts []*chart.Chart, err e
 		}
 		switch {
 		case d == nil:
-		case strings.HasPrefix(line, "```"), strings.HasPrefix(line, "~~~"):
-			charts, err, d, until = append(charts, d.Chart), d.finish(), nil, ""
+		case mermaidEnd.MatchString(line):
+			d.Fault = cmp.Or(d.Fault, d.finish())
+			charts = append(charts, d.Chart)
+			d, until = nil, ""
+		case d.Fault != nil:
 		case until != "":
 			if strings.Contains(line, until) {
 				until = ""
@@ -45,10 +52,7 @@ func readMermaid(source chart.Source, text string) (charts []*chart.Chart, err e
 		case strings.HasPrefix(word, "accdescr") && strings.HasSuffix(line, "{"):
 			until = "}"
 		case !strings.HasPrefix(line, "%%"):
-			err = mermaidLine(d, i+1, line)
-		}
-		if err != nil {
-			return nil, err
+			d.Fault = mermaidLine(d, i+1, line)
 		}
 	}
 	return charts, nil
@@ -56,7 +60,11 @@ func readMermaid(source chart.Source, text string) (charts []*chart.Chart, err e
 
 func mermaidLine(d *drawing, number int, line string) error {
 	for _, statement := range mermaidStatement.FindAllString(line, -1) {
-		if statement = strings.TrimSpace(statement); statement == "" || strings.HasPrefix(statement, "%%") {
+		statement = strings.TrimSpace(statement)
+		if strings.HasPrefix(statement, "%") || strings.HasPrefix(statement, "#") {
+			break // a comment
+		}
+		if statement == "" {
 			continue
 		}
 		if err := mermaidSay(d, number, statement); err != nil {
@@ -80,7 +88,7 @@ func mermaidSay(d *drawing, number int, statement string) error {
 			d.declare(tidy(party[1]), party[2])
 			return nil
 		}
-	case "alt", "opt", "loop", "par", "rect", "box":
+	case "alt", "opt", "loop", "par", "rect", "box", "break", "critical":
 		return d.begin(number, word, rest)
 	case "par_over":
 		return d.begin(number, "par", rest)
@@ -90,25 +98,35 @@ func mermaidSay(d *drawing, number int, statement string) error {
 		return d.divide(number, word, rest, "par")
 	case "end":
 		return d.end(number)
-	case "break", "critical":
-		return unsupported(d.Source, number, word)
+	case "option":
+		return d.divide(number, word, rest, "critical")
 	}
 	if slices.Contains(mermaidLooks, word) {
 		return nil
 	}
 	for _, pattern := range mermaidArrows {
-		if arrow := pattern.FindStringSubmatch(statement); arrow != nil && arrow[2] != "" {
-			return unsupported(d.Source, number, "an arrow with two heads")
-		} else if arrow != nil {
-			label := mermaidCode.ReplaceAllStringFunc(arrow[4], func(code string) string {
-				if code[1] > '9' {
-					code = code[1:]
-				}
-				return html.UnescapeString("&" + code)
-			})
-			d.message(number, tidy(arrow[1]), tidy(arrow[3]), label)
+		if arrow := pattern.FindStringSubmatch(statement); arrow != nil {
+			mermaidArrow(d, number, arrow)
 			return nil
 		}
 	}
 	return unreadable(d.Source, number, "Mermaid", statement)
+}
+
+func mermaidArrow(d *drawing, number int, arrow []string) {
+	left, leftHead, right := tidy(arrow[1]), arrow[2], tidy(arrow[3])
+	label := mermaidCode.ReplaceAllStringFunc(arrow[4], func(code string) string {
+		if code[1] > '9' {
+			code = code[1:]
+		}
+		return html.UnescapeString("&" + code)
+	})
+	switch leftHead {
+	case "":
+		d.message(number, left, right, label)
+	case "<<":
+		d.exchange(number, left, right, label)
+	default:
+		d.message(number, right, left, label)
+	}
 }

@@ -19,13 +19,14 @@ var (
 	leftwards  = words("<- <= << <<= <:")
 	bothWays   = words("<-> <=> <<>> <<=>> <:>")
 	loadless   = words("-x x- -- == .. :: note box rbox abox")
+	// xuFrames may stand with no body.
+	xuFrames = words("alt else opt break par seq strict neg critical ignore consider assert loop exc")
 )
 
 // mscgen reads mscgen, and the blocks that its dialect Xù adds.
 type mscgen struct {
 	*drawing
 	stream
-	warned    bool
 	broadcast int // messages so far
 }
 
@@ -102,8 +103,13 @@ func (m *mscgen) label() (label string, err error) {
 }
 
 func (m *mscgen) block(kind token, label string) error {
-	if !kind.is("alt", "opt", "loop", "par", "seq") {
-		return unsupported(m.Source, kind.line, "the block "+kind.text)
+	switch {
+	case kind.is("neg", "strict", "else"):
+		m.WarnOncef(kind.text, kind.line, "the block %s only frames its messages, which are all sent", kind.text)
+	case kind.is("ref"):
+		m.add(&chart.Node{Kind: chart.Reference, Line: kind.line, Label: tidy(label)})
+	case !kind.is(xuFrames...):
+		return unreadable(m.Source, kind.line, "a block of Xù", kind.text)
 	}
 	return m.begin(kind.line, strings.ToLower(kind.text), label)
 }
@@ -112,20 +118,23 @@ func (m *mscgen) separator(line int, label string) error {
 	if depth := len(m.open); depth > 0 && (m.open[depth-1].word == "alt" || m.open[depth-1].word == "par") {
 		return m.divide(line, "---", label, "alt", "par")
 	}
-	if !m.warned && condition.MatchString(label) {
-		m.warned = true
-		m.Warnf(line, "separators such as %q are only text: every message of the chart is sent", tidy(label))
+	if condition.MatchString(label) {
+		m.WarnOncef("separator", line, "separators such as %q are only text: every message of the chart is sent", tidy(label))
 	}
 	return nil
 }
 
 func (m *mscgen) arc(head stream, label string) error {
 	from, relation, to := head[0], head[1], head[2]
+	send := m.message
 	switch {
-	case relation.is(loadless...):
+	case relation.is(loadless...), relation.is(xuFrames...):
 		return nil
 	case relation.is(bothWays...):
-		return unsupported(m.Source, from.line, "an arrow with two heads")
+		send = m.exchange
+		if from.is("*") {
+			from, to = to, from
+		}
 	case relation.is("ref"):
 		m.add(&chart.Node{Kind: chart.Reference, Line: from.line, Label: tidy(label)})
 		return nil
@@ -141,7 +150,7 @@ func (m *mscgen) arc(head stream, label string) error {
 	}
 	sender := tidy(from.text)
 	if !to.is("*") {
-		m.message(from.line, sender, tidy(to.text), label)
+		send(from.line, sender, tidy(to.text), label)
 		return nil
 	}
 	if m.broadcast += len(m.Entities); m.broadcast > chart.MaxSize {
@@ -149,7 +158,7 @@ func (m *mscgen) arc(head stream, label string) error {
 	}
 	for _, entity := range m.Entities {
 		if entity.Name != sender {
-			m.message(from.line, sender, entity.Name, label)
+			send(from.line, sender, entity.Name, label)
 		}
 	}
 	return nil

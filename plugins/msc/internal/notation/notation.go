@@ -1,9 +1,10 @@
 // Package notation reads sequence charts in ITU Z.120 text, mscgen, PlantUML and
-// Mermaid. It skips what is only drawn, and refuses what would change the timing
-// but has no meaning in the model.
+// Mermaid. It skips what is only drawn, warns where it has to guess a meaning, and
+// refuses what would change the timing but has none in the model.
 package notation
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strconv"
@@ -27,6 +28,7 @@ var notations = []struct {
 }
 
 // Read returns the one or more charts of a text, whose notation it tells by content.
+// Of several, one that cannot be read has a Fault.
 func Read(source chart.Source, text string) ([]*chart.Chart, error) {
 	if len(text) > MaxBytes {
 		return nil, source.Errorf(0, "a chart's text may have %d MiB at most", MaxBytes>>20)
@@ -36,6 +38,9 @@ func Read(source chart.Source, text string) ([]*chart.Chart, error) {
 			charts, err := notation.read(source, text)
 			if err == nil && len(charts) == 0 {
 				break
+			}
+			if len(charts) == 1 && charts[0].Fault != nil {
+				return nil, charts[0].Fault
 			}
 			return charts, err
 		}
@@ -105,7 +110,12 @@ func countIn(label string) *chart.Count {
 }
 
 // blockKinds are the blocks of all notations. The rest of them only frame.
-var blockKinds = map[string]chart.Kind{"alt": chart.Choice, "opt": chart.Choice, "par": chart.Parallel, "loop": chart.Loop}
+var blockKinds = map[string]chart.Kind{
+	"alt": chart.Choice, "opt": chart.Choice, "par": chart.Parallel, "loop": chart.Loop,
+	"break": chart.Choice, "exc": chart.Choice,
+}
+
+func isBreak(word string) bool { return word == "break" || word == "exc" }
 
 // newBlock makes a block with its first operand.
 func newBlock(word, label string, line int) *chart.Node {
@@ -114,6 +124,7 @@ func newBlock(word, label string, line int) *chart.Node {
 		block.Times = countIn(label)
 	}
 	addOperand(block, label, line)
+	block.Children[0].Exceptional = isBreak(word)
 	return block
 }
 
@@ -147,12 +158,17 @@ func (d *drawing) declare(name, label string) {
 	}
 }
 
-func (d *drawing) add(n *chart.Node) {
-	parent := d.Body
-	if len(d.open) > 0 {
-		operands := d.open[len(d.open)-1].Children
-		parent = operands[len(operands)-1]
+// operand is the sequence that is being drawn.
+func (d *drawing) operand() *chart.Node {
+	if len(d.open) == 0 {
+		return d.Body
 	}
+	operands := d.open[len(d.open)-1].Children
+	return operands[len(operands)-1]
+}
+
+func (d *drawing) add(n *chart.Node) {
+	parent := d.operand()
 	parent.Children = append(parent.Children, n)
 }
 
@@ -164,9 +180,21 @@ func (d *drawing) message(line int, from, to, label string) {
 	}
 }
 
+// exchange adds an arrow with two heads.
+func (d *drawing) exchange(line int, left, right, label string) {
+	d.message(line, left, right, label)
+	if left != right {
+		d.message(line, right, left, label)
+		d.WarnOncef("two heads", line, "an arrow with two heads is taken as a message from %s to %s, and then one back", cmp.Or(left, "outside"), cmp.Or(right, "outside"))
+	}
+}
+
 func (d *drawing) begin(line int, word, label string) error {
 	if len(d.open) == chart.MaxDepth {
 		return d.Errorf(line, "blocks are nested more than %d deep", chart.MaxDepth)
+	}
+	if word == "critical" {
+		d.WarnOncef(word, line, "a critical region takes no lock: its messages queue with all others")
 	}
 	block := newBlock(word, tidy(label), line)
 	d.add(block)
@@ -179,7 +207,13 @@ func (d *drawing) divide(line int, word, label string, blocks ...string) error {
 	if len(d.open) == 0 || !slices.Contains(blocks, d.open[len(d.open)-1].word) {
 		return d.Errorf(line, "%s belongs in %s", word, strings.Join(blocks, " or "))
 	}
-	addOperand(d.open[len(d.open)-1].Node, tidy(label), line)
+	block := d.open[len(d.open)-1]
+	if block.word == "critical" { // its further operands are what may happen instead
+		block.Kind = chart.Choice
+		block.Children[0].Weight = weightIn(block.Label)
+	}
+	addOperand(block.Node, tidy(label), line)
+	d.operand().Exceptional = block.word == "critical"
 	return nil
 }
 
@@ -187,8 +221,17 @@ func (d *drawing) end(line int) error {
 	if len(d.open) == 0 {
 		return d.Errorf(line, "there is no block to end here")
 	}
+	block := d.open[len(d.open)-1]
 	d.open = d.open[:len(d.open)-1]
+	if isBreak(block.word) {
+		endInBreak(block.Node)
+	}
 	return nil
+}
+
+func endInBreak(block *chart.Node) {
+	taken := block.Children[0]
+	taken.Children = append(taken.Children, &chart.Node{Kind: chart.Break, Line: block.Line})
 }
 
 func (d *drawing) finish() error {

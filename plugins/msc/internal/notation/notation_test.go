@@ -20,6 +20,8 @@ func outline(n *chart.Node) string {
 	switch n.Kind {
 	case chart.Message:
 		return fmt.Sprintf("%s>%s:%s", n.From, n.To, n.Label)
+	case chart.Break:
+		return "break"
 	case chart.Reference:
 		return "ref(" + n.Label + ")"
 	case chart.Choice:
@@ -102,6 +104,48 @@ var readable = []struct{ name, text, want string }{
 		@enduml`, ">u:go u>s:call s>xavier:ask xavier>s:told s>u:done Web app>u:far away ref(other)"},
 	{"PlantUML weights", "alt hit (90%)\na->b\nelse load > 5%\na->c\nelse p=0.05\na->d\nend\nloop every 5 minutes\na->b\nend",
 		"alt(0.9 a>b: | a>c: | 0.05 a>d:) loop(a>b:)"},
+	{"PlantUML preprocessor", `!$short = true
+		!$name ?= "Ba" + "nk"
+		!$name ?= "other"
+		!define DB store
+		!define ASK(x, y) x -> y : ask
+		!procedure $twice($to, $text="again")
+		!$i = 0
+		!while $i < 2
+		a -> $to: $text $i
+		!$i = $i + 1
+		!endwhile
+		!endprocedure
+		!function $unused($x)
+		!return $x
+		!endfunction
+		!if ($short != true)
+		a -> b: no
+		!ifdef DB
+		a -> b: no
+		!else
+		a -> b: no
+		!endif
+		!elseif %not($short == true) || 2 * 3 >= 6
+		a -> $name: yes
+		!else
+		a -> b: no
+		!endif
+		!ifndef DB
+		a -> b: no
+		!endif
+		ASK(a, DB)
+		$twice("c")`, "a>Bank:yes a>store:ask a>c:again 0 a>c:again 1"},
+	{"PlantUML, more that only draws", "sprite $s [2x2/16] {\nF0\n}\nskinparam a {\nb {\n}\n}\n{t} a <<[#red]-- b: one \\\ntwo\n{t} <-> {u}: 1s\nb ++\na [#gray]-x b\nb -->X a\nnote over \"x:y\"\nz\nend note",
+		"b>a:one two"},
+	{"PlantUML, side by side", "a -> b & c: m\nb -> c: x\n& c -> a: y", "a>b:m a>c:m par(b>c:x | c>a:y)"},
+	{"two heads", "a <-> b: m\nb <--> b: own", "a>b:m b>a:m b>b:own"},
+	{"two heads in mscgen", "msc { a, b, c; a <=> *; }", "a>b: b>a: a>c: c>a:"},
+	{"Mermaid, more arrows", "sequenceDiagram\n% note\na<<->>b: m\na-|/b: h\na//--b: r", "a>b:m b>a:m a>b:h b>a:r"},
+	{"Mermaid, break and critical", "sequenceDiagram\ncritical c\na->>b: x\noption down (5%)\na->>a: y\nend\nbreak (10%)\nb->>a: no\nend",
+		"alt(a>b:x | 0.05 a>a:y) alt(0.1 b>a:no break)"},
+	{"Z.120, expressions and exceptions", "msc M; a: instance; reference A alt (B seq loop <2> C(x)) time [1,2]; exc begin; in m from env; exc end; endmsc;",
+		"alt(ref(A) | ref(B) loop(2-2 ref(C))) alt(>a:m break)"},
 	{"Mermaid blocks", "sequenceDiagram\na->>+b: m\nalt ok\nb-)c: x\nelse\nb-->>-a: y\nend\nloop 2-3\na-xc: z\nend\n" +
 		"par\na->b: p\nand\na--)c: q\nend\nopt; c-->a: o; end", blocks},
 	{"Mermaid in Markdown", "# Page\n```mermaid\n%%{init: {}}%%\nsequenceDiagram\nautonumber\nbox Blue\nactor u as The user\nend\n%% a->>b: no\n" +
@@ -122,23 +166,24 @@ func TestReads(t *testing.T) {
 var refused = []struct{ text, want string }{
 	{"hello", "f: this is no sequence chart"},
 	{"msc M;\na: timeout T;\nendmsc;", "f:2: a timeout would change the timing"},
-	{"msc M;\n\nexpr L1;\nendmsc;", "f:3: a high-level chart"},
-	{"msc M;\na: out m to b before e;\nendmsc;", "f:2: a general ordering"},
 	{"msc M;\na: out m to b;\nendmsc;", `f:2: "m" from a to b has no matching in`},
 	{"msc M;\na: in x from b; out y to b;\nb: in y from a; out x to a; endmsc;", "f:2: this can never happen"},
 	{"msc M;\na: create;\nendmsc;", `f:2: cannot read "a : create"`},
 	{"msc M;\na: out m to b;", "f:1: this msc has no endmsc"},
 	{"msc M;\na: text 'open;", "f:2: this ' is never closed"},
-	{"msc {\na, b;\na <-> b; }", "f:3: an arrow with two heads"},
 	{"msc {\na, b;\na -> c; }", `f:3: the entity "c" is not declared`},
 	{"msc {\na, b;\na -> b [label=x]\nb -> a; }", "f:3: this line lacks its semicolon"},
 	{"msc {\na, b;\na -> b;", "f:3: the chart ends without"},
-	{"@startuml\na -> b\nbreak\nend\n@enduml", "f:3: break would change the timing"},
-	{"@startuml\n!include more.puml\n@enduml", "f:2: the preprocessor's !include"},
-	{"@startuml\nalt\na -> b\n@enduml", "f:2: this alt has no end"},
 	{"@startuml\nnote left\na -> b\n@enduml", "f:2: this text has no end"},
 	{"@startuml\nclass A\n@enduml", `f:2: cannot read "class A" as PlantUML`},
-	{"sequenceDiagram\ncritical lock\nend", "f:2: critical would change the timing"},
+	{"msc M;\ninitial connect L1;\nendmsc;", "f:2: no node is labelled L1"},
+	{"msc M;\na: in m from env before e;\nendmsc;", "f:2: no event is labelled e"},
+	{"msc M;\na: concurrent; label x; in m from env before y; label y; in n from env before x; endconcurrent; endmsc;", "f:2: this can never happen"},
+	{"@startuml\n!include no-such.puml\n@enduml", "f:2: !include: no-such.puml: cannot read it"},
+	{"@startuml\n!$x = %date()\n!if $x\na -> b\n!endif\n@enduml", "f:3: cannot work out the condition"},
+	{"@startuml\n!procedure p()\np()\n!endprocedure\np()\n@enduml", "f:5: conditions, macros and includes are nested"},
+	{"@startuml\n!while 1\n!endwhile\n@enduml", "f:2: this !while runs more than"},
+	{"sequenceDiagram\nalt\na->>b: m", "f:2: this alt has no end"},
 	{"sequenceDiagram\nloop\nelse\nend", "f:3: else belongs in alt"},
 	{"sequenceDiagram\n" + strings.Repeat("opt\n", 200), "f:102: blocks are nested more than 100 deep"},
 }
@@ -158,14 +203,18 @@ func FuzzRead(f *testing.F) {
 	for _, c := range refused {
 		f.Add(c.text)
 	}
+	f.Add("msc M; initial connect a; a: condition for 5% connect a, b; b: reference R; connect c; c: final; endmsc;")
 	f.Fuzz(func(t *testing.T, text string) {
+		if strings.Contains(strings.ToLower(text), "include") {
+			t.Skip("it would read files")
+		}
 		charts, err := Read(chart.Source{File: "f"}, text)
 		if err != nil && !strings.HasPrefix(err.Error(), "f:") {
 			t.Errorf("the error names no file: %v", err)
 		}
 		for _, c := range charts {
-			if err != nil {
-				break
+			if err != nil || c.Fault != nil {
+				continue
 			}
 			sent := map[*chart.Node]bool{}
 			c.Body.Walk(func(n *chart.Node) {

@@ -15,15 +15,21 @@ const (
 )
 
 var (
-	umlArrow = regexp.MustCompile(`^(?:\{\w+\}\s*)?(?:(` + umlParty + `)(?:\s+([ox]))?|[\[?]([ox])?)?\s*` +
-		`(<<?|//?|\\\\?)?(-+(?:\[[^\]]*\]-*)?)(>>?|//?|\\\\?)?(?:([ox])(?:\s|\]|$))?(?:\(\d+\))?\s*` +
-		`(?:(` + umlParty + `)|[\]?])?\s*([-+*!\s]*)(?:#\w+)?\s*(?::(.*))?$`)
+	umlArrow = regexp.MustCompile(`^(?:\{\w+\}\s*)?(?:(` + umlParty + `)(?:\s+([oxOX]))?|[\[?]([oxOX])?)?\s*(?:\(\d+\))?` +
+		`(<<?_?|//?|\\\\?)?(-+(?:\[[^\]]*\]-*)?|\[[^\]]*\]-+)(_?>>?|//?|\\\\?)?(?:([oxOX])(?:\s|\]|$))?(?:\(\d+\))?\s*` +
+		`(?:(` + umlParty + `(?:\s+&\s+` + umlName + `)*)|[\]?])?\s*(?:\{\w+\}\s*)?([-+*!\s]*)(?:#[-\w/|\\]+)?\s*(?:<<.*?>>)?\s*(?:\[\[.*?\]\])?\s*(?::(.*))?$`)
+	umlReceivers = regexp.MustCompile(umlParty)
+	// umlActivation is the short form of activate and deactivate.
+	umlActivation = regexp.MustCompile(`^(` + umlName + `)\s*(\+\+|--)\s*(?:#\w+)?$`)
+	// umlMeasure is a duration between two anchors, or a direction of the layout.
+	umlMeasure = regexp.MustCompile(`(?i)^(?:\{\w+\}\s*<-+>\s*\{|\w+ to \w+ direction$)`)
+	umlQuoted  = regexp.MustCompile(`"[^"]*"|#\w+(?:;[\w.]+(?::\w+)?)+`)
 	umlAlias   = regexp.MustCompile(`^(` + umlName + `)(?:\s*<<.*?>>)?(?:\s+(?i:as)\s+(` + umlName + `))?`)
 	umlColours = regexp.MustCompile(`^(#\w+\s*)+`)
-	umlBlock   = regexp.MustCompile(`(?i)^(alt|else|opt|loop|par|group)#`)
+	umlBlock   = regexp.MustCompile(`(?i)^(alt|else|opt|loop|par2?|group|break|critical)#`)
 
 	umlParticipants = words("participant actor boundary control entity database collections queue")
-	umlLooks        = words("autonumber hide show skin scale newpage ignore box endbox caption mainframe footbox destroy url !theme !pragma")
+	umlLooks        = words("autonumber hide show skin scale newpage ignore box endbox caption mainframe footbox destroy url minwidth rotate set allow_mixing")
 )
 
 type plantUML struct {
@@ -36,74 +42,140 @@ type plantUML struct {
 	until     *regexp.Regexp
 	untilLine int
 	reference *chart.Node
+	// braces counts those that are open within such text.
+	braces int
 }
 
 type call struct{ from, to string }
 
 var (
-	endOfComment = regexp.MustCompile(`'/$`)
-	endOfText    = regexp.MustCompile(`(?i)^end\s*([hr]?note|title|legend|header|footer|ref)\b`)
-	endOfBraces  = regexp.MustCompile(`^\}`)
-	endOfStyle   = regexp.MustCompile(`(?i)</style>`)
-	endOfSquare  = regexp.MustCompile(`^\]`)
-	umlComment   = regexp.MustCompile(`/'.*?'/`)
+	endOfText   = regexp.MustCompile(`(?i)^end\s*([hr]?note|title|legend|header|footer|ref)\b`)
+	endOfBraces = regexp.MustCompile(`^\}`)
+	endOfStyle  = regexp.MustCompile(`(?i)</style>`)
+	endOfSquare = regexp.MustCompile(`^\]`)
+	endOfSVG    = regexp.MustCompile(`(?i)</svg>`)
 )
 
-func readPlantUML(source chart.Source, text string) (charts []*chart.Chart, err error) {
-	var p *plantUML
+// umlDiagram is the lines between @startuml and @enduml.
+type umlDiagram struct {
+	name  string
+	lines []line
+}
+
+// umlDiagrams takes a text with no @startuml as one diagram.
+func umlDiagrams(text string) (diagrams []umlDiagram) {
+	lines := joinedLines(text)
 	if !strings.Contains(strings.ToLower(text), "@startuml") {
-		p = &plantUML{drawing: newDrawing(source, "")}
+		return []umlDiagram{{lines: lines}}
 	}
-	for i, line := range strings.Split(text+"\n@enduml", "\n") {
-		line = strings.TrimSpace(line)
-		switch word, rest := keyword(line); {
-		case strings.HasPrefix(word, "@startuml") && p == nil:
-			p = &plantUML{drawing: newDrawing(source, strings.Trim(rest, `"`))}
-		case p == nil:
-		case word == "@enduml" && p.until != nil:
-			err = source.Errorf(p.untilLine, "this text has no end")
+	within := false
+	for _, l := range lines {
+		word, rest := keyword(l.text)
+		switch {
+		case strings.HasPrefix(word, "@startuml") && !within:
+			diagrams, within = append(diagrams, umlDiagram{name: strings.Trim(rest, `"`)}), true
 		case word == "@enduml":
-			charts, err, p = append(charts, p.Chart), p.finish(), nil
-		case p.until != nil:
-			p.skip(line)
-		default:
-			err = p.line(i+1, strings.TrimSpace(umlComment.ReplaceAllString(line, "")))
+			within = false
+		case within:
+			last := &diagrams[len(diagrams)-1]
+			last.lines = append(last.lines, l)
 		}
-		if err != nil {
-			return nil, err
-		}
+	}
+	return diagrams
+}
+
+func readPlantUML(source chart.Source, text string) (charts []*chart.Chart, err error) {
+	for _, diagram := range umlDiagrams(text) {
+		p := &plantUML{drawing: newDrawing(source, diagram.name)}
+		p.Fault = p.read(diagram.lines)
+		charts = append(charts, p.Chart)
 	}
 	return charts, nil
 }
 
+func (p *plantUML) read(lines []line) error {
+	err := preprocess(p.Chart, lines, func(l line) error {
+		if p.until != nil {
+			p.skip(l.text)
+			return nil
+		}
+		return p.line(l.number, l.text)
+	})
+	if err == nil && p.until != nil {
+		err = p.Errorf(p.untilLine, "this text has no end")
+	}
+	for err == nil && len(p.open) > 0 { // PlantUML draws such a diagram too
+		block := p.open[len(p.open)-1]
+		p.Warnf(block.Line, "this %s has no end, so it runs to the end of the diagram", block.word)
+		err = p.end(block.Line)
+	}
+	return err
+}
+
 func (p *plantUML) skip(line string) {
-	if p.until.MatchString(line) {
+	ends := p.until.MatchString(line)
+	switch {
+	case p.until == endOfBraces && strings.HasSuffix(line, "{"):
+		p.braces++
+	case ends && p.braces > 0:
+		p.braces--
+	case ends:
 		p.until, p.reference = nil, nil
-	} else if p.reference != nil {
+	case p.reference != nil:
 		p.reference.Label = tidy(p.reference.Label + " " + line)
 	}
 }
 
+// beside reads a line after &, which happens at the same time as the one above it.
+func (p *plantUML) beside(number int, line string) error {
+	parent, depth := p.operand(), len(p.open)
+	count := len(parent.Children)
+	err := p.line(number, strings.TrimLeft(line, "& \t"))
+	if err != nil || count == 0 || len(parent.Children) == count || len(p.open) != depth {
+		return err
+	}
+	above, added := parent.Children[count-1], &chart.Node{Line: number, Children: slices.Clone(parent.Children[count:])}
+	if above.Kind != chart.Parallel {
+		above = &chart.Node{Kind: chart.Parallel, Line: above.Line, Children: []*chart.Node{above}}
+	}
+	above.Children = append(above.Children, added)
+	parent.Children = append(parent.Children[:count-1], above)
+	return nil
+}
+
+// isArrow tells a match with a head or a cross from a plain line.
+func isArrow(match []string) bool {
+	return match != nil && (match[4]+match[6] != "" || strings.ContainsAny(match[2]+match[3]+match[7], "xX"))
+}
+
 func (p *plantUML) line(number int, line string) error {
-	if arrow := umlArrow.FindStringSubmatch(line); arrow != nil && arrow[4]+arrow[6] != "" {
-		return p.arrow(number, arrow)
+	if strings.HasPrefix(line, "&") {
+		return p.beside(number, line)
+	}
+	if umlMeasure.MatchString(line) {
+		return nil
+	}
+	if arrow := umlArrow.FindStringSubmatch(line); isArrow(arrow) {
+		p.arrow(number, arrow)
+		return nil
+	}
+	if short := umlActivation.FindStringSubmatch(line); short != nil {
+		line = map[string]string{"++": "activate ", "--": "deactivate "}[short[2]] + short[1]
 	}
 	word, rest := keyword(umlBlock.ReplaceAllString(line, "$1 #"))
 	label := umlColours.ReplaceAllString(rest, "")
 	switch word {
-	case "alt", "opt", "loop", "par", "group":
+	case "alt", "opt", "loop", "par", "group", "partition", "break", "critical":
 		return p.begin(number, word, label)
 	case "par2":
 		return p.begin(number, "par", label)
-	case "else":
-		return p.divide(number, word, label, "alt", "opt", "par", "group")
+	case "else", "also":
+		return p.divide(number, word, label, words("alt opt par group partition loop break critical")...)
 	case "end":
 		if strings.EqualFold(rest, "box") {
 			return nil
 		}
 		return p.end(number)
-	case "break", "critical", "&":
-		return unsupported(p.Source, number, word)
 	case "ref":
 		_, name, whole := strings.Cut(rest, ":")
 		reference := &chart.Node{Kind: chart.Reference, Line: number, Label: tidy(name)}
@@ -141,27 +213,29 @@ func (p *plantUML) drawn(number int, line, word, rest string) error {
 		if p.party(rest); strings.HasSuffix(rest, "[") {
 			p.until = endOfSquare
 		}
-	case starts("/'"):
-		p.until = endOfComment
 	case starts("..."):
 		p.gap(number, strings.Trim(line, ". "))
-	case line == "", starts("'"), starts("=="), starts("||"), slices.Contains(umlLooks, word):
-	case word == "skinparam":
-		if strings.HasSuffix(rest, "{") {
+	case line == "", starts("=="), starts("||"), slices.Contains(umlLooks, word):
+	case word == "sprite" && strings.Contains(line, "<svg"):
+		if !endOfSVG.MatchString(line) {
+			p.until = endOfSVG
+		}
+	case word == "skinparam", word == "sprite", line == "{":
+		if strings.HasSuffix(line, "{") {
 			p.until = endOfBraces
 		}
-	case word == "<style>":
-		p.until = endOfStyle
+	case strings.HasPrefix(word, "<style>"):
+		if !endOfStyle.MatchString(line) {
+			p.until = endOfStyle
+		}
 	case slices.Contains(words("note hnote rnote"), word):
-		if !strings.Contains(rest, ":") {
+		if !strings.Contains(umlQuoted.ReplaceAllString(rest, ""), ":") {
 			p.until = endOfText
 		}
 	case slices.Contains(words("title header footer legend"), word):
 		if rest == "" || (word == "legend" && isPlacement(rest)) {
 			p.until = endOfText
 		}
-	case starts("!"):
-		return p.Errorf(number, "the preprocessor's %s may hide messages, and is not supported; expand it first with plantuml -preproc", word)
 	default:
 		return unreadable(p.Source, number, "PlantUML", line)
 	}
@@ -187,21 +261,34 @@ func (p *plantUML) party(text string) string {
 	return name
 }
 
-func (p *plantUML) arrow(number int, match []string) error {
-	from, to, lost := p.party(match[1]), p.party(match[8]), match[7] == "x"
+func (p *plantUML) arrow(number int, match []string) {
+	receivers := umlReceivers.FindAllString(match[8], -1)
+	if receivers == nil {
+		receivers = []string{""}
+	}
+	for _, receiver := range receivers {
+		p.arrowTo(number, match, receiver)
+	}
+}
+
+func (p *plantUML) arrowTo(number int, match []string, right string) {
+	from, to, lost := p.party(match[1]), p.party(right), strings.EqualFold(match[7], "x")
 	leftHead, shaft, rightHead, activation := match[4], match[5], match[6], match[9]
+	leftCross := strings.EqualFold(cmp.Or(match[2], match[3]), "x")
+	send := p.message
 	switch {
-	case leftHead != "" && rightHead != "":
-		return unsupported(p.Source, number, "an arrow with two heads")
 	case strings.Contains(shaft, "hidden"):
-		return nil
-	case leftHead != "":
-		from, to, lost = to, from, cmp.Or(match[2], match[3]) == "x"
+		return
+	case leftHead != "" && rightHead != "":
+		send, lost = p.exchange, false
+	case leftHead != "", rightHead == "" && leftCross:
+		from, to = to, from
+		lost = leftCross
 	}
 	if lost {
 		to = ""
 	}
-	p.message(number, from, to, match[10])
+	send(number, from, to, match[10])
 	p.last = call{from, to}
 	automatic, dotted := p.autoactivate && strings.TrimSpace(activation) == "", strings.Count(shaft, "-") > 1
 	if strings.Contains(activation, "--") || (automatic && dotted) {
@@ -210,7 +297,6 @@ func (p *plantUML) arrow(number int, match []string) error {
 	if strings.Contains(activation, "++") || (automatic && !dotted) {
 		p.activate(to)
 	}
-	return nil
 }
 
 func (p *plantUML) activate(name string) {

@@ -121,6 +121,9 @@ func (w *weaver) enter(e *event) (err error) {
 			return err
 		}
 	}
+	if len(operands) > 0 && node.Children[0].Exceptional {
+		endInBreak(node)
+	}
 	w.nodes = append(w.nodes, node)
 	w.release(e.key)
 	return nil

@@ -9,15 +9,11 @@ import (
 )
 
 var (
-	z120Tokens = lexicon{quotes: `'"`, dots: true}
+	z120Tokens = lexicon{quotes: `'"`, dots: true, lineComments: words("//")}
 	// A timer matters only by its timeout.
 	z120Loadless = words("inst text comment condition action label gate stop starttimer stoptimer set reset " +
 		"mscdocument endmscdocument language data msg timer utilities method endmethod suspension endsuspension variables")
-	z120Unsupported = map[string]string{
-		"timeout": "a timeout", "exc": "an exception (exc)", "time": "a time constraint",
-		"expr": "a high-level chart (expr; compose the charts in the config instead)", "initial": "a high-level chart (compose the charts in the config instead)",
-		"before": "a general ordering (before)", "after": "a general ordering (after)", "via": "a gate (via)", "decomposed": "a decomposed instance",
-	}
+	z120Unsupported = map[string]string{"timeout": "a timeout", "via": "a gate (via)", "decomposed": "a decomposed instance"}
 )
 
 // event is an entry on one instance's axis.
@@ -29,7 +25,16 @@ type event struct {
 	// node is a message, or a block with empty operands.
 	node     *chart.Node
 	operands [][]*event
+
+	axis     *axis
+	coregion *coregion
+	// later holds the events of its coregion that are ordered after it. Leading and following
+	// are the ends of other orderings, which go around it.
+	later, leading, following []*event
 }
+
+// coregion is a stretch of an axis whose events may come in any order.
+type coregion struct{ line int }
 
 type eventKind uint8
 
@@ -42,11 +47,10 @@ const (
 
 // axis is an instance as far as it has been read.
 type axis struct {
-	name   string
-	events []*event
-	open   []*event
-	// coregion is where the open one starts in the present list, or -1.
-	coregion int
+	name     string
+	events   []*event
+	open     []*event
+	coregion *coregion // the open one
 }
 
 func (a *axis) list() *[]*event {
@@ -57,7 +61,11 @@ func (a *axis) list() *[]*event {
 	return &operands[len(operands)-1]
 }
 
-func (a *axis) add(e *event) { *a.list() = append(*a.list(), e) }
+func (a *axis) add(e *event) *event {
+	e.axis, e.coregion = a, a.coregion
+	*a.list() = append(*a.list(), e)
+	return e
+}
 
 // z120 reads one chart, in the instance-oriented or the event-oriented form.
 type z120 struct {
@@ -68,39 +76,62 @@ type z120 struct {
 	// covered holds the axes of each open block.
 	covered [][]*axis
 	events  int
+	// label is for the next event. Labelled holds nil for one that carries no load.
+	label     string
+	labelled  map[string]*event
+	orderings []ordering
 }
 
 func readZ120(source chart.Source, text string) (charts []*chart.Chart, err error) {
 	tokens, err := z120Tokens.split(source, text)
-	var z *z120
-	for rest := stream(tokens); len(rest) > 0 && err == nil; {
-		if first := rest.at(0); z == nil && rest.accept("msc") {
-			z = &z120{drawing: newDrawing(source, rest.next().text), byName: map[string]*axis{}}
-			z.Body.Line = first.line
-			if rest.at(0).line > first.line { // the semicolon is often left out here
-				continue
-			}
+	for rest := stream(tokens); len(rest) > 0; {
+		if !rest.startsChart() {
+			rest.until(";")
+			rest.next()
+			continue
+		}
+		first := rest.next()
+		z := &z120{drawing: newDrawing(source, rest.next().text), byName: map[string]*axis{}, labelled: map[string]*event{}}
+		z.Body.Line, z.Primary = first.line, true
+		if rest.at(0).line == first.line { // the semicolon is often left out at the end of this line
 			rest.until(";")
 		}
-		statement := rest.until(";")
-		switch rest.next(); {
-		case z == nil || len(statement) == 0:
-		case statement[0].is("endmsc"):
-			charts, err, z = append(charts, z.Chart), z.close(), nil
-		default:
-			err = z.statement(statement.until("comment"))
-		}
-	}
-	if z != nil && err == nil {
-		err = source.Errorf(z.Body.Line, "this msc has no endmsc")
+		z.Fault = z.read(&rest)
+		charts = append(charts, z.Chart)
 	}
 	return charts, err
+}
+
+// startsChart tells the keyword from an instance called msc.
+func (s stream) startsChart() bool { return s.at(0).is("msc") && !s.at(1).is(":", ",") }
+
+// read takes the statements up to endmsc.
+func (z *z120) read(rest *stream) error {
+	var statements []stream
+	for !rest.accept("endmsc") {
+		if len(*rest) == 0 || rest.startsChart() {
+			return z.Errorf(z.Body.Line, "this msc has no endmsc")
+		}
+		if statement := rest.until(";"); len(statement) > 0 {
+			statements = append(statements, statement)
+		}
+		rest.next()
+	}
+	if isHighLevel(statements) {
+		return z.highLevel(statements)
+	}
+	for _, statement := range statements {
+		if err := z.statement(statement.until("comment")); err != nil {
+			return err
+		}
+	}
+	return z.close()
 }
 
 func (z *z120) axis(name string) *axis {
 	key := chart.Key(name)
 	if z.byName[key] == nil {
-		z.byName[key] = &axis{name: name, coregion: -1}
+		z.byName[key] = &axis{name: name}
 		z.axes = append(z.axes, z.byName[key])
 		z.declare(name, "")
 	}
@@ -131,11 +162,21 @@ func (z *z120) statement(s stream) error {
 		z.current = z.named(s.until(":"))
 		s.next()
 	}
-	if s.at(0).is("label") && len(s) > 2 {
+	if s.at(0).is("label") && len(s) > 1 {
+		z.label = chart.Key(s[1].text)
+		z.labelled[z.label] = nil
 		s = s[2:]
+		if len(s) == 0 {
+			return nil
+		}
 	}
+	defer func() { z.label = "" }()
 	word := strings.ToLower(s.at(0).text)
 	if slices.Contains(z120Loadless, word) {
+		return nil
+	}
+	if slices.Contains(timeClauses, word) {
+		z.passOverTime(line)
 		return nil
 	}
 	if err := z.checkSupported(s); err != nil {
@@ -150,11 +191,10 @@ func (z *z120) statement(s stream) error {
 			z.current = z.named(s.until(":"))
 		}
 		return nil
-	case slices.Contains(words("alt opt loop par seq"), word):
-		return z.inline(line, word, s)
+	case slices.Contains(words("alt opt loop par seq exc"), word):
+		return z.inline(line, word, z.withoutTime(s))
 	case word == "reference":
-		z.reference(line, s)
-		return nil
+		return z.reference(line, z.withoutTime(s))
 	case len(z.current) != 1:
 		return z.Errorf(line, "%q belongs to no single instance", whole.String())
 	}
@@ -181,14 +221,12 @@ func (z *z120) event(a *axis, word string, s, whole stream) error {
 	switch word {
 	case "endinstance":
 	case "concurrent":
-		a.coregion = len(*a.list())
+		a.coregion = &coregion{line}
 	case "endconcurrent":
-		if a.coregion < 0 || a.coregion > len(*a.list()) {
+		if a.coregion == nil {
 			return z.Errorf(line, "endconcurrent has no concurrent")
 		}
-		// Its sends need not wait for its receipts.
-		slices.SortStableFunc((*a.list())[a.coregion:], func(x, y *event) int { return int(x.kind) - int(y.kind) })
-		a.coregion = -1
+		a.coregion = nil
 	case "create":
 		name := s.until("(").String()
 		if name == "" {
@@ -221,18 +259,24 @@ func (z *z120) transfer(a *axis, kind eventKind, preposition string, s, whole st
 		return unreadable(z.Source, line, "Z.120", whole.String())
 	}
 	id := chart.Key(identity.String())
+	clauses := s[1:]
+	address := s[:1+len(clauses.until("before", "after", "time"))]
 	node := &chart.Node{Kind: chart.Message, Line: line, Label: identity.until(",").String(), To: a.name}
-	if s[0].is("env", "lost", "found") {
-		if kind == input {
-			a.add(&event{kind: found, line: line, node: node})
+	var e *event
+	switch {
+	case !address[0].is("env", "lost", "found"):
+		node.From, node.Deferred = z.axis(address.String()).name, true
+		if kind == output {
+			node.From, node.To = node.To, node.From
 		}
-		return nil
+		e = a.add(&event{kind: kind, line: line, key: strings.Join([]string{id, node.From, node.To}, "\x00"), node: node})
+	case kind == input:
+		e = a.add(&event{kind: found, line: line, node: node})
 	}
-	node.From, node.Deferred = z.axis(s.String()).name, true
-	if kind == output {
-		node.From, node.To = node.To, node.From
+	if z.label != "" {
+		z.labelled[z.label] = e
 	}
-	a.add(&event{kind: kind, line: line, key: strings.Join([]string{id, node.From, node.To}, "\x00"), node: node})
+	z.clauses(e, clauses)
 	return nil
 }
 
@@ -251,24 +295,21 @@ func (z *z120) sharing(word string, s stream) string {
 	return fmt.Sprint(word, " ", name, slices.Compact(names))
 }
 
-func (z *z120) reference(line int, s stream) {
+func (z *z120) reference(line int, s stream) error {
 	if s.at(1).is(":") {
 		s = s[2:]
 	}
 	key := z.sharing("reference", s)
-	node := &chart.Node{Kind: chart.Reference, Line: line, Label: s.until("shared").String()}
+	node, err := z.composition(line, s.until("shared"))
 	for _, a := range z.current {
 		a.add(&event{kind: block, line: line, key: key, node: node})
 	}
+	return err
 }
 
 // inline reads "alt begin", "alt" or "alt end", and the like.
 func (z *z120) inline(line int, word string, s stream) error {
-	var bounds string
-	if s.accept("<") {
-		bounds = s.until(">").String()
-		s.next()
-	}
+	bounds := s.bounds()
 	if s.accept("begin") {
 		key := z.sharing(word, s)
 		node := newBlock(word, s.until("shared").String(), line)
@@ -288,7 +329,7 @@ func (z *z120) inline(line int, word string, s stream) error {
 		return z.Errorf(line, "this %s has no begin", word)
 	}
 	ends := s.accept("end")
-	if !ends && (word == "opt" || word == "loop") {
+	if !ends && (word == "opt" || word == "loop" || word == "exc") {
 		return z.Errorf(line, "%s needs begin or end", word)
 	}
 	for _, a := range z.covered[top] {
@@ -309,10 +350,16 @@ func (z *z120) close() (err error) {
 	if err := z.finish(); err != nil {
 		return err
 	}
+	if err := z.order(); err != nil {
+		return err
+	}
 	lists := make([][]*event, len(z.axes))
 	for i, a := range z.axes {
-		if lists[i] = a.events; a.coregion >= 0 {
-			return z.Errorf(z.Body.Line, "a concurrent on %s has no endconcurrent", a.name)
+		if a.coregion != nil {
+			return z.Errorf(a.coregion.line, "this concurrent on %s has no endconcurrent", a.name)
+		}
+		if lists[i], err = z.flatten(a.events); err != nil {
+			return err
 		}
 	}
 	z.Body.Children, err = weave(z.Source, lists)
