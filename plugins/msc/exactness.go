@@ -128,6 +128,5 @@ func (q *queue) needsMoreThanMG1() bool {
 	if q.Discipline == sdk.Delay {
 		return false
 	}
-	downstream := slices.ContainsFunc(q.inflows, func(in inflow) bool { return in.from != nil })
-	return downstream || (q.servers() > 1 && q.isInTurn() && (!q.isMarkovian() || q.hasLevels()))
+	return len(q.inflows) > 0 || (q.servers() > 1 && q.isInTurn() && (!q.isMarkovian() || q.hasLevels()))
 }

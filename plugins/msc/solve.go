@@ -2,7 +2,6 @@ package msc
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/simsim-go/simsim/plugins/msc/internal/chart"
@@ -35,7 +34,14 @@ type queue struct {
 	rate, squares float64
 	// together adds the cross terms of messages that arrive as one batch.
 	together float64
-	inflows  []inflow
+	// returns adds those of a request's visits one after another.
+	returns float64
+	// fromTraffic is what the flows' arrivals add to the variance of its work, beyond Poisson's.
+	fromTraffic float64
+	inflows     []*inflow
+	inflowOf    map[*queue]*inflow
+	// averaging scales squares, since the services of a request that returns partly even out.
+	averaging float64
 	// arrivalSCV is the squared coefficient of variation between arrivals.
 	arrivalSCV float64
 }
@@ -50,13 +56,6 @@ type demand struct {
 func (d demand) load() float64 { return d.rate * d.service.Mean }
 func (d demand) squares() float64 {
 	return d.rate * (d.service.Variance + d.service.Mean*d.service.Mean)
-}
-
-// inflow is the messages that come from a queue, or else straight from a flow's traffic.
-type inflow struct {
-	from *queue
-	flow *flow
-	rate float64
 }
 
 func (q *queue) busy() float64 { return q.load / q.meanSpeed() }
@@ -80,13 +79,15 @@ func (m *model) solve(hardware sdk.Hardware) (sdk.Solution, error) {
 	s := &solver{model: m, queues: make([]queue, len(m.stations)), times: map[*visit]stay{}}
 	s.gather()
 	solution := s.judge(caveats)
-	s.propagateVariability()
 	for i := range s.queues {
 		s.solveQueue(&s.queues[i])
 	}
 	g, response := s.follow()
 	solution.Metrics = map[string]float64{"response.mean": response}
 	solution.Tables = g.tabulate(solution.Metrics)
+	if !solution.Exact {
+		solution.Notes = append(solution.Notes, s.doubts()...)
+	}
 	solution.Notes = append(solution.Notes, m.warnings...)
 	return solution, nil
 }
@@ -94,7 +95,7 @@ func (m *model) solve(hardware sdk.Hardware) (sdk.Solution, error) {
 // gather finds the traffic of each queue. Messages with no work join none.
 func (s *solver) gather() {
 	for i, at := range s.stations {
-		s.queues[i] = queue{station: at, arrivalSCV: 1}
+		s.queues[i] = queue{station: at, arrivalSCV: 1, averaging: 1, inflowOf: map[*queue]*inflow{}}
 	}
 	for f, v := range s.visits {
 		if q, speed := &s.queues[v.station.index], v.station.meanSpeed(); v.service() > 0 && v.Count > 0 {
@@ -114,80 +115,10 @@ func (s *solver) gather() {
 	}
 }
 
-// route finds where each queue's messages come from.
-func (s *solver) route(f *flow, paths []chart.Path) {
-	type batch struct {
-		after int32
-		at    *queue
-	}
-	inflows, batches := map[[2]*queue]int{}, map[batch]float64{}
-	for _, path := range paths {
-		clear(batches)
-		left := make([]*queue, len(path.Steps)) // the last queue on the way to each step's end
-		rate := f.rate * path.Chance
-		for i, step := range path.Steps[1:] {
-			from := left[step.After]
-			if left[i+1] = from; step.Message == chart.None || f.visits[step.Message].service() == 0 {
-				continue
-			}
-			v := &f.visits[step.Message]
-			q := &s.queues[v.station.index]
-			left[i+1] = q
-			index, known := inflows[[2]*queue{from, q}]
-			if !known {
-				index, q.inflows = len(q.inflows), append(q.inflows, inflow{from: from, flow: f})
-				inflows[[2]*queue{from, q}] = index
-			}
-			q.inflows[index].rate += rate
-			if service := v.service() / q.meanSpeed(); len(path.Steps[step.After].Next) > 1 {
-				q.together += 2 * rate * service * batches[batch{step.After, q}]
-				batches[batch{step.After, q}] += service
-			}
-		}
-	}
-}
-
-// propagateVariability iterates the equations for splitting, merging and departing
-// streams (Mohamed's eq. 44 to 47, with Whitt's departures).
-func (s *solver) propagateVariability() {
-	const rounds, settled = 1000, 1e-10
-	if s.method == jackson || s.method == bcmp {
-		return
-	}
-	for range rounds {
-		change := 0.0
-		for i := range s.queues {
-			q := &s.queues[i]
-			var scv mean
-			for _, in := range q.inflows {
-				scv.add(in.scv(), in.rate)
-			}
-			if scv.weight > 0 {
-				change, q.arrivalSCV = max(change, math.Abs(scv.value()-q.arrivalSCV)), scv.value()
-			}
-		}
-		if change < settled {
-			return
-		}
-	}
-}
-
-func (in inflow) scv() float64 {
-	q := in.from
-	if q == nil {
-		gaps := in.flow.gaps
-		return queueing.SplitSCV(in.rate/in.flow.rate, gaps.Variance()/(gaps.Mean()*gaps.Mean()))
-	}
-	departures, utilisation := q.arrivalSCV, q.utilisation(q.load)
-	if q.isShared() {
-		departures = queueing.DepartureSCV(q.servers(), utilisation, q.arrivalSCV, 1)
-	} else if q.Discipline != sdk.Delay {
-		departures = queueing.DepartureSCV(q.servers(), utilisation, q.arrivalSCV, q.serviceSCV())
-	}
-	return queueing.SplitSCV(in.rate/q.rate, departures)
-}
-
 func (s *solver) solveQueue(q *queue) {
+	if len(q.visits) > 0 && s.method != jackson && s.method != bcmp {
+		q.settleVariability()
+	}
 	switch {
 	case len(q.visits) == 0:
 	case q.Discipline == sdk.Delay:
@@ -247,7 +178,7 @@ func (s *solver) serveInTurn(q *queue) {
 // wait is the mean first-come wait of that traffic. All classes wait alike, by the
 // second moment of their mixed service time.
 func (s *solver) wait(q *queue, rate, load, squares float64) float64 {
-	wait, scv := queueing.Delay(q.servers(), load)*load/rate, max(squares*rate/(load*load)-1, 0)
+	wait, scv := queueing.Delay(q.servers(), load)*load/rate, max(q.averaging*squares*rate/(load*load)-1, 0)
 	switch s.method {
 	case jackson:
 		return wait
