@@ -14,9 +14,9 @@ var (
 	// labelRate matches "45 Mbps", "2x10Gb/s", "10-34 Mb/s" and "300M-1Gb/s". Maps of
 	// networks give bits, even where they write GB/s.
 	labelRate = regexp.MustCompile(`(?i)(?:(\d+)\s*[x*×]\s*)?(?:(` + labelNumber + `)\s*([kmgt]?)(?:b(?:it)?(?:ps|/s)?)?\s*(?:-|–|to)\s*)?(` + labelNumber + `)\s*` +
-		`(?:([kmgt])(?:b(?:its?)?(?:ps|/s|s)?)?|b(?:its?)?(?:ps|/s))\b`)
+		`(?:([kmgt])b(?:its?)?(?:ps|/s|s)?|(?-i:([KMG]))|b(?:its?)?(?:ps|/s))\b`)
 	// labelCarrier matches "OC-192c", "STM-64x2", "2x STM-1", "T3" and "10GbE".
-	labelCarrier = regexp.MustCompile(`(?i)\b(?:(\d+)\s*[x*×]\s*)?(?:(OC|STS|STM)[- ]?(\d+)c?|(DS|T|E)-?([0-4])|(\d*)\s*(GbE|GigE|GE|Gigabit Ethernet)|(FE|Fast ?Ethernet))(?:\s*[x*×]\s*(\d+))?\b`)
+	labelCarrier = regexp.MustCompile(`(?i)\b(?:(\d+)\s*[x*×]\s*)?(?:(OC|STS|STM)[- ]?(\d+)c?|(DS|T|E)-?([0-4])|(\d*)\s*(GbE|GigE|(?-i:GE)|Gigabit Ethernet)|((?-i:FE)|Fast ?Ethernet))(?:\s*[x*×]\s*(\d+))?\b`)
 	decimalComma = regexp.MustCompile(`(\d),(\d{1,2}\b|\d{1,2}[^\d])`)
 	groupComma   = regexp.MustCompile(`(\d),(\d{3})`)
 
@@ -56,8 +56,10 @@ func numberOr1(digits string) float64 {
 }
 
 func statedSpeeds(label string) (speeds []float64) {
-	for _, match := range labelRate.FindAllStringSubmatch(strings.ToUpper(label), -1) {
-		lines, low, lowPrefix, high, prefix := numberOr1(match[1]), match[2], match[3], match[4], match[5]
+	for _, match := range labelRate.FindAllStringSubmatch(label, -1) {
+		lines := numberOr1(match[1])
+		low, lowPrefix := match[2], strings.ToUpper(match[3])
+		high, prefix := match[4], strings.ToUpper(match[5]+match[6])
 		speeds = append(speeds, lines*numberOr1(high)*ratePrefixes[prefix])
 		if low != "" && numberOr1(low) > 0 {
 			speeds = append(speeds, lines*numberOr1(low)*ratePrefixes[cmp.Or(lowPrefix, prefix)])
@@ -67,13 +69,13 @@ func statedSpeeds(label string) (speeds []float64) {
 }
 
 func carrierSpeeds(label string) (speeds []float64) {
-	for _, match := range labelCarrier.FindAllStringSubmatch(strings.ToUpper(label), -1) {
+	for _, match := range labelCarrier.FindAllStringSubmatch(label, -1) {
 		var speed float64
 		switch {
 		case match[2] != "":
-			speed = carrierRates[match[2]] * numberOr1(match[3])
+			speed = carrierRates[strings.ToUpper(match[2])] * numberOr1(match[3])
 		case match[4] != "":
-			speed = carrierRates[match[4]+match[5]]
+			speed = carrierRates[strings.ToUpper(match[4])+match[5]]
 		case match[7] != "":
 			speed = 1e9 * numberOr1(match[6])
 		default:

@@ -15,7 +15,7 @@ func TestSpeedsInLabels(t *testing.T) {
 		"E3": 34.368, "2x10Gb/s": 20000, "3 x 622Mbps": 1866, "8*GbE": 8000, "10GE": 10000, "9600 bit/s": 0.0096, "Ring 2,5 Gbit/s": 2500,
 		"1,000 Mbps": 1000, "4x1 Gbps + 2x STM-1": 4311.04, "10G": 10000, "Fast Ethernet": 100,
 		"10-34 Mb/s": vague * 10, "300M-1Gb/s": vague * 300, "< 2.5 Gbps": vague * 2500, "Fiber (10Gbps, 100Mbps)": vague * 100, "GigE/FE/ATM": vague * 100,
-		"Completion 2007-2008": 0, "TAT-14": 0, "SeaMeWe-3": 0, "1Q 2003": 0, "Ethernet": 0, "72 Lambda ROADM": 0, "to GEANT2": 0, "20 km": 0,
+		"Completion 2007-2008": 0, "TAT-14": 0, "SeaMeWe-3": 0, "1Q 2003": 0, "Ethernet": 0, "72 Lambda ROADM": 0, "to GEANT2": 0, "20 km": 0, "300 m": 0, "to Santa Fe": 0,
 	} {
 		bits, isVague := labelSpeed(label)
 		if math.Abs(bits/1e6-math.Abs(mbits)) > 1e-6 || isVague != (mbits < 0) {
