@@ -234,13 +234,13 @@ func (l *library) link(roots []*chart.Chart) (reached []*chart.Chart, err error)
 				reach(n.Target)
 				return
 			}
-			const unknown = "it refers to the chart %q, but there are only %s; add it to model.charts, with sequence: [] if it has no load"
 			if c.Composed {
-				err = c.Errorf(n.Line, unknown, n.Label, listed(l.names()))
+				err = c.Errorf(n.Line, "it refers to the chart %q, but there are only %s; add it to model.charts, with sequence: [] if it has no load",
+					n.Label, listed(l.names()))
 				return
 			}
 			n.Kind = chart.Weak // a drawing often refers to what is described elsewhere
-			c.WarnOncef("reference "+chart.Key(n.Label), n.Line, "a reference carries no load here: "+unknown, n.Label, listed(l.names()))
+			c.WarnOncef("reference "+chart.Key(n.Label), n.Line, "the reference to %q carries no load, since no chart has that name; add one to model.charts, or give it sequence: []", n.Label)
 		})
 	}
 	return reached, err

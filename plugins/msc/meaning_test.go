@@ -32,7 +32,7 @@ var meanings = []struct {
 	{"break ends only its own chart", "@startuml top\nref over a: sub\nb -> c\n@enduml\n@startuml sub\na -> b\nbreak 100%\nend\nb -> b\n@enduml", "", 2, ""},
 	{"critical", "critical\na -> b\nend", "", 1, "takes no lock"},
 	{"two heads", "a <-> b\na <-> c", "", 4, "two heads"},
-	{"unknown reference", "a -> b\nref over b: audit\nref over b: audit", "", 1, `a reference carries no load here: it refers to the chart "audit"`},
+	{"unknown reference", "a -> b\nref over b: audit\nref over b: audit", "", 1, `the reference to "audit" carries no load`},
 	{"remote include", "!include <aws/common>\nLambda(f, x)\na -> b", "", 1, "is not fetched|macros such as Lambda"},
 	{"open block", "a -> b\ngroup\nb -> a", "", 2, "this group has no end"},
 	{"high-level sequence", "msc top; initial connect x; x: reference ask connect y; y: reference retry connect z; z: final; endmsc;" + parts, "", 4, `and not unused`},
