@@ -110,7 +110,7 @@ func TestTheInferredOptionsMeetEwaldsFindings(t *testing.T) {
 
 func TestEwaldsFindings(t *testing.T) {
 	if *findingTrees < 2 {
-		t.Skip("takes about 15 seconds for each tree; run it with -findings 10")
+		t.Skip("takes about six seconds for each tree; run it with -findings 20")
 	}
 	labs, wanted := newLabs(t, *findingTrees), regexp.MustCompile(*findingsOnly)
 	table := "| | Section | Ewald finds | Our figure | Mean and 95% interval | Agrees if | Holds |\n|---|---|---|---|---|---|---|\n"

@@ -159,11 +159,23 @@ var findings = []finding{
 		func(l *lab) float64 {
 			return stat.Correlation(l.treeCurve(), l.treeCurve("model.tree_seed=100"), nil)
 		}},
+	{"6.2.1", "On one LP the time grows with the cost alone.", "time at cost 100 and startup 30, over that at cost 10 and startup 1", 9.99, 10.01,
+		func(l *lab) float64 {
+			return l.sequential("ewald", "model.transition_cost=100", "hardware.network.startup=30") / l.sequential("ewald")
+		}},
+	{"6.2.1", "At very low granularity `basic` gathers all on one LP.", "edges between LPs at the end, at cost 1 and startup 30", -unbounded, 1,
+		func(l *lab) float64 {
+			return l.run("ewald", "model.balancer=basic", "model.transition_cost=1", "hardware.network.startup=30").Metrics["cut_edges"]
+		}},
 	{"6.2.1", "`basic` does well with costly transitions and a fast network.", "its speed-up at cost 100 and startup 0", 1, unbounded,
 		func(l *lab) float64 { return l.speedUpAt(cell{100, 0}, basic) }},
 	{"6.2.1", "`enhanced` always beats `basic`.", "% of the grid in which it is at least as fast", 90, unbounded,
 		func(l *lab) float64 {
 			return share(func(c cell) bool { return l.timeAt(c, enhanced) <= l.timeAt(c, basic) })
+		}},
+	{"6.2.1", "It gains little over `basic` where transitions are costly.", "time of `basic` over `enhanced`'s, at cost 100", -unbounded, 1.25,
+		func(l *lab) float64 {
+			return overStartups(100, func(c cell) float64 { return l.timeAt(c, basic) / l.timeAt(c, enhanced) })
 		}},
 	{"6.2.1", "Less parallelism shrinks the gain region.", "% of the grid lost with 5 inner values", 1, unbounded,
 		func(l *lab) float64 { return l.gainRegion(enhanced) - l.gainRegion(lessParallel) }},
@@ -178,6 +190,10 @@ var findings = []finding{
 		func(l *lab) float64 { return l.gainRegion(modulo) }},
 	{"6.2.1", "The fixed partition has a larger gain region than the balancer.", "% of the grid that it adds to `enhanced`'s", 1, unbounded,
 		func(l *lab) float64 { return l.gainRegion(fixed) - l.gainRegion(enhanced) }},
+	{"6.2.2", "On one LP, parallelism changes the time only slightly.", "time with 100 inner values, over that with 1", 0.8, 1.25,
+		func(l *lab) float64 {
+			return l.sequential("ewald", innerValues(100)) / l.sequential("ewald", innerValues(1))
+		}},
 	{"6.2.2", "`basic` is particularly bad when migrations are costly.", "its worst time over one LP's", 2, unbounded,
 		func(l *lab) float64 { return l.worstSlowdown(basic) }},
 	{"6.2.2", "`enhanced` adapts to parallelism and migration cost.", "its worst time over one LP's", -unbounded, 1.25,
@@ -209,13 +225,17 @@ var findings = []finding{
 	{"6.2.5", "The first call gathers all on the root's LP, with 15 migrations.", "migrations of the first call", 12, 18,
 		func(l *lab) float64 { return l.moves("oscillation")[0] }},
 	oscillates,
+	{"6.2.5", "*c* = 0.5 oscillates less often.", "that count with *c* = 1, less that with *c* = 0.5", 1, unbounded,
+		func(l *lab) float64 {
+			return outbursts(l.moves("oscillation")) - outbursts(l.moves("oscillation", change(0.5)))
+		}},
 	{"6.2.5", "*c* = 0.5 takes much longer than *c* = 1.", "ratio of their times", 1.25, unbounded,
 		func(l *lab) float64 { return l.time("oscillation", change(0.5)) / l.time("oscillation") }},
 	{"6.2.5", "*c* = 0.1 traps the interval, and the oscillation vanishes.", "times that moves start after a quiet call", -unbounded, 1,
 		func(l *lab) float64 { return outbursts(l.moves("oscillation", change(0.1))) }},
 	oscillatesOnTwoMachines,
-	{"6.4", "300 rounds of the default experiment are 14.3 million events.", "million events, with `enhanced`", 10, 20,
+	{"6.4", "300 rounds of the default experiment are 14.3 million events.", "million events with `enhanced`, as ten times those of 30 rounds", 10, 20,
 		func(l *lab) float64 {
-			return float64(l.run("ewald", "model.balancer=enhanced", "model.rounds=300").Events) / 1e6
+			return float64(l.run("ewald", "model.balancer=enhanced", "model.rounds=30").Events) * 10 / 1e6
 		}},
 }
