@@ -61,17 +61,15 @@ func (r *Results) Contest() *Contest {
 		}
 		place := fmt.Sprint(others(point))
 		leftOut[place] = leftOut[place].Plus(point.LeftOut(r.Metric))
-		if point.Estimate(r.Metric).N > 0 {
-			rivals[place] = append(rivals[place], point)
-		}
+		rivals[place] = append(rivals[place], point)
 	}
-	sign := 1.0
+	sign := -1.0
 	if r.Highest {
-		sign = -1
+		sign = 1
 	}
 	for place, field := range rivals {
-		slices.SortStableFunc(field, func(a, b *Point) int {
-			return cmp.Compare(sign*a.Estimate(r.Metric).Mean, sign*b.Estimate(r.Metric).Mean)
+		slices.SortStableFunc(field, func(a, b *Point) int { // from the best, with NaN last
+			return cmp.Compare(sign*b.Estimate(r.Metric).Mean, sign*a.Estimate(r.Metric).Mean)
 		})
 		win := Win{others(field[0]), field[0].At[along], -1, field[0].Estimate(r.Metric), interval.None(), leftOut[place]}
 		if len(field) > 1 {

@@ -71,35 +71,57 @@ func (s *study) jobs() int {
 	return max(1, min(cmp.Or(s.options.Jobs, runtime.GOMAXPROCS(0)), (openFileLimit()-reserved)/perPlugin))
 }
 
-// each calls work for 0 to count-1, on several plugins at once, until one fails.
-// Work says whether its plugin is fit for more.
-func (s *study) each(ctx context.Context, count int, work func(context.Context, *host.Plugin, int) (fit bool, err error)) error {
+// job is the work on item i. It says whether its plugin is fit for more.
+type job func(ctx context.Context, plugin *host.Plugin, i int) (fit bool, err error)
+
+// each does a job for 0 to count-1, on several plugins at once, until one fails.
+func (s *study) each(ctx context.Context, count int, work job) error {
 	group, working := errgroup.WithContext(ctx)
 	var next atomic.Int64
 	for range min(s.jobs(), count) {
-		group.Go(func() (err error) {
-			for i := int(next.Add(1)) - 1; i < count && err == nil && working.Err() == nil; i = int(next.Add(1)) - 1 {
-				plugin := s.plugins.take()
-				if plugin == nil {
-					plugin, err = s.startPlugin(working)
-					if err != nil {
-						break
-					}
+		group.Go(func() error {
+			for working.Err() == nil {
+				i := int(next.Add(1)) - 1
+				if i >= count {
+					break
 				}
-				var fit bool
-				fit, err = work(working, plugin, i)
-				// What a large run leaves in its process would count against the next ones.
-				if fit && !plugin.Broken() && plugin.Memory() < 64<<20 {
-					s.plugins.put(plugin)
-				} else {
-					plugin.Close()
+				if err := s.onPlugin(working, work, i); err != nil {
+					return err
 				}
 			}
-			return err
+			return nil
 		})
 	}
 	err := group.Wait()
 	return cmp.Or(ctx.Err(), err)
+}
+
+// errWrittenTo voids a run. It is done again in a new process, since the old one may remember what it read.
+var errWrittenTo = errors.New("written to during a run")
+
+func (s *study) onPlugin(ctx context.Context, work job, i int) (err error) {
+	const tries = 5
+	for range tries {
+		plugin := s.plugins.take()
+		if plugin == nil {
+			plugin, err = s.startPlugin(ctx)
+			if err != nil {
+				return err
+			}
+		}
+		var fit bool
+		fit, err = work(ctx, plugin, i)
+		// What a large run leaves in its process would count against the next ones.
+		if fit && !plugin.Broken() && plugin.Memory() < 64<<20 {
+			s.plugins.put(plugin)
+		} else {
+			plugin.Close()
+		}
+		if !errors.Is(err, errWrittenTo) {
+			return err
+		}
+	}
+	return changedMidway(err)
 }
 
 // startPlugin starts one more process, which must be of the study's build.
@@ -201,10 +223,9 @@ func (s *study) configOf(t task) (*config.Config, frozen.View, error) {
 	return cfg, view, nil
 }
 
-// attempt does a run, and again if one of its files was written to meanwhile. It
-// returns an error only if the whole study must end.
+// attempt does a run, and checks its files before and after. It returns errWrittenTo,
+// or an error that ends the whole study.
 func (s *study) attempt(ctx context.Context, plugin *host.Plugin, t task) (*journal.Entry, error) {
-	const tries = 5
 	var programs []string
 	if s.lateImports {
 		programs = append(programs, s.manifest.Plugin.Path)
@@ -212,26 +233,19 @@ func (s *study) attempt(ctx context.Context, plugin *host.Plugin, t task) (*jour
 	if t.files != nil && t.files.network != "" {
 		programs = append(programs, t.files.network)
 	}
-	for try := 1; ; try++ {
-		cfg, inputs, err := s.configOf(t)
-		if err != nil {
-			return nil, err
-		}
-		code, err := s.programs.Open(programs...)
-		if err != nil {
-			return nil, changedMidway(err)
-		}
-		entry, err := s.runOnce(ctx, plugin, cfg, t)
-		switch {
-		case err != nil || (inputs.Intact() && code.Intact()):
-			return entry, err
-		case !code.Intact(): // the process may hold code of any version
-			_, err = s.programs.Open(programs...)
-			return nil, changedMidway(cmp.Or(err, fmt.Errorf("a file of %s was written to during a run", strings.Join(programs, " or "))))
-		case try == tries || plugin.Broken():
-			return nil, changedMidway(fmt.Errorf("%s was written to during a run", strings.Join(t.files.inputs, " or ")))
-		}
+	cfg, inputs, err := s.configOf(t)
+	if err != nil {
+		return nil, err
 	}
+	code, err := s.programs.Open(programs...)
+	if err != nil {
+		return nil, changedMidway(err)
+	}
+	entry, err := s.runOnce(ctx, plugin, cfg, t)
+	if written := cmp.Or(inputs.Written(), code.Written()); written != "" && err == nil {
+		return nil, fmt.Errorf("%s is %w, again and again", written, errWrittenTo)
+	}
+	return entry, err
 }
 
 func (s *study) runOnce(ctx context.Context, plugin *host.Plugin, cfg *config.Config, t task) (_ *journal.Entry, err error) {

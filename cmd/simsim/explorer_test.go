@@ -53,8 +53,10 @@ sweep:
   replications: 8
   surface: true`)
 	l.sweep(0, "out")
-	l.mentions(l.read("out/makespan.luck=sure.lines.svg"), "makespan (log scale)")
+	l.mentions(l.read("out/makespan.luck=sure.lines.svg"), "makespan, log scale")
 	l.mentions(l.read("out/makespan.luck=sure.surface.svg"), "model.x", "model.y")
+	l.sweep(0, "units", "--set=sweep={axes: [{path: hardware.network.startup, values: [1ms, 2ms]}, {path: hardware.network.per_byte, values: [0, 1]}], metric: draw}", "--set=model.text=draw")
+	l.mentions(l.read("units/draw.heat.svg"), "draw: the random number", "hardware.network.startup (s)<", "hardware.network.per_byte<")
 	page := l.openPage("out/report.html")
 
 	runs := l.table("out/runs.csv", "model.x", "2", "model.y", "1000", "luck", "<i>it's rare")

@@ -60,6 +60,17 @@ func TestSweepKeepsToItsInputsAndTheFilesThatTheyName(t *testing.T) {
 	l.mentions(l.exits(2, "simsim", "sweep", "moved"), "index.txt can no longer be read", "and its copy")
 }
 
+func TestARunIsDoneAgainIfItsInputWasChangedAndRestored(t *testing.T) {
+	l := newLab(t, threeInputRuns)
+	l.write("index.txt", "100")
+	resume := l.pausedSweep("2", "--out=out")
+	l.write("index.txt", "900")
+	l.write("index.txt", "100")
+	resume(0)
+	l.started(3 + 1)
+	l.makespans("out", 101, 102, 103)
+}
+
 func TestSweepKeepsTheFilesOfAnAxis(t *testing.T) {
 	l := newLab(t, "sweep: {axes: [{path: model.input, values: [a.txt, b.txt]}]}")
 	l.write("a.txt", "10")

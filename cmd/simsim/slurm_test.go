@@ -149,6 +149,13 @@ func TestSweepOnSlurm(t *testing.T) {
 		t.Fatalf("%v\n%s", err, output)
 	}
 	l.sameTables("clean", out)
+
+	command, output = l.background("sweep", "c.yaml", "--out=held", "--slurm", "--sbatch=--hold")
+	l.await("the submission", func() bool { return strings.Contains(output.String(), "submitted to") })
+	l.exits(0, "scancel", "--name=simsim")
+	_ = command.Wait()
+	l.mentions(output.String(), "someone cancelled", "12 runs missing")
+
 	l.mentions(l.sweep(1, "refused", "--slurm", "--sbatch=--partition=none"), "sbatch failed", "partition")
 }
 

@@ -157,7 +157,7 @@ func TestTicksHaveOneStyle(t *testing.T) {
 }
 
 func TestOnlyCrowdedValuesSpanDecades(t *testing.T) {
-	for _, values := range [][]float64{{1, 250, 500, 750, 1000}, {0, 1, 1000}, {1, 2, 50}, {5}} {
+	for _, values := range [][]float64{{1, 250, 500, 750, 1000}, {0, 1, 1000}, {1, 1, 25}, {5}} {
 		if SpansDecades(values) {
 			t.Errorf("%v read well on a linear scale", values)
 		}

@@ -46,6 +46,7 @@ type Level struct {
 }
 
 // crowded is the number of points above which a line has a band in place of bars and marks.
+// Among several lines, half as many are enough.
 const crowded = 40
 
 var marks = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.CrossGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{}}
@@ -80,7 +81,8 @@ func (l Lines) draw(canvas draw.Canvas) {
 			c.DrawGlyphNoClip(mark, centre)
 		})
 	}
-	p := newPlot(l.XLabel, l.YLabel)
+	canvas = labelAxes(canvas, l.XLabel, l.YLabel)
+	p := newPlot("", "")
 	scale(&p.Y, ys, l.LogY, 0.08)
 	scale(&p.X, xs, l.LogX && l.XNames == nil, 0.04)
 	if len(l.XNames) > 0 {
@@ -88,6 +90,19 @@ func (l Lines) draw(canvas draw.Canvas) {
 	}
 	p.Add(painter(l.paint))
 	p.Draw(canvas)
+}
+
+// labelAxes draws the labels, and returns the rest of the canvas. The plot package
+// would take room for them from the far end of a log scale.
+func labelAxes(canvas draw.Canvas, xLabel, yLabel string) draw.Canvas {
+	const room, tickRoom = textSize + 7, 16
+	rest := draw.Crop(canvas, room, 0, room, 0)
+	middle := rest.Center()
+	canvas.FillText(style(textSize, text.XCenter, text.YBottom), vg.Point{X: middle.X + tickRoom, Y: canvas.Min.Y}, fit(xLabel, textSize, 0.7*width))
+	upright := style(textSize, text.XCenter, text.YTop)
+	upright.Rotation = math.Pi / 2
+	canvas.FillText(upright, vg.Point{X: canvas.Min.X, Y: middle.Y + tickRoom/2}, fit(yLabel, textSize, 0.75*height))
+	return rest
 }
 
 // scale pads the extent by a share of it, but no further than a mark needs across 0.
@@ -121,7 +136,7 @@ func (l Lines) paint(c draw.Canvas, p *plot.Plot) {
 	}
 	for i, line := range l.Lines {
 		stroke, mark := pen(i)
-		dense := len(line.X) > crowded && !l.Scatter
+		dense := !l.Scatter && (len(line.X) > crowded || (len(line.X) > crowded/2 && len(l.Lines) > 3))
 		if len(line.X) > 10*crowded {
 			mark.Radius = 1.2
 		}

@@ -10,7 +10,7 @@ import (
 )
 
 // SpansDecades reports whether values are better seen on a log scale: they are
-// above 0, differ by a factor of 100 or more, and a quarter of them would lie in
+// above 0, differ by a factor of 30 or more, and a quarter of them would lie in
 // the lowest twentieth of a linear one.
 func SpansDecades(values []float64) bool {
 	values = slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !finite(x) })
@@ -19,7 +19,7 @@ func SpansDecades(values []float64) bool {
 		return false
 	}
 	greatest := values[len(values)-1]
-	return greatest >= 100*values[0] && values[(len(values)-1)/4] < greatest/20
+	return greatest >= 30*values[0] && values[(len(values)-1)/4] < greatest/20
 }
 
 // labelAlike gives all ticks of an axis one style: plain, with an exponent, or with

@@ -126,7 +126,7 @@
       add(svg, "text", { x: xs.place(x), y: frame.bottom + 19, "text-anchor": "middle" }, label);
     }
     add(svg, "path", { class: "axis", d: `M${frame.left} ${frame.top}V${frame.bottom}H${frame.right}` });
-    const noted = (label, scale) => label + (scale.log ? " (log scale)" : "");
+    const noted = (label, scale) => label + (scale.log ? ", log scale" : "");
     add(svg, "text", { x: (frame.left + frame.right) / 2, y: frame.bottom + 42, "text-anchor": "middle" }, noted(xLabel, xs));
     add(svg, "text", { transform: `translate(14 ${(frame.top + frame.bottom) / 2}) rotate(-90)`, "text-anchor": "middle" }, noted(yLabel, ys));
   }
@@ -180,6 +180,7 @@
     const xs = named ? nameScale(axis ? axis.values : [""]) : makeScale(shown.map((sample) => sample.x), axis?.log, frame.left, frame.right);
     svg.replaceChildren();
     byId("legend").replaceChildren();
+    if (linesAxis() !== none) add(byId("legend"), "span", { class: "note" }, data.axes[linesAxis()].name + ":");
     marks = [];
     drawAxes(svg, xs, ys, axis ? axis.label : quantity.xLabel || "", quantity.yLabel);
     lines.forEach(([key, samples], i) => {

@@ -12,16 +12,13 @@ import (
 
 // axisLabel is what every plot writes along an axis: a metric's, a sweep's or a series'.
 func axisLabel(name, unit string, log bool) string {
-	if strings.Contains(unit, "time") { // seconds if the config writes units, and else none
-		unit = ""
+	if unit != "" {
+		name += " (" + unit + ")"
 	}
 	if log {
-		unit = joined(", ", unit, "log scale")
+		return joined(", ", name, "log scale")
 	}
-	if unit == "" {
-		return name
-	}
-	return name + " (" + unit + ")"
+	return name
 }
 
 func (p plotter) metricLabel(metric string, log bool) string { return axisLabel(metric, "", log) }

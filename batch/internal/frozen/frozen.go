@@ -134,7 +134,12 @@ func (s *Set) read(path string) (Record, []Name, []stamp) {
 	stamps := []stamp{stampOf(path)}
 	found.Hashes[path] = Hash(path)
 	names := s.find(path)
+	stamped := map[string]bool{path: true}
 	for _, name := range names {
+		if dir := filepath.Dir(name.Path); found.Hashes[path] == folder && !stamped[dir] {
+			stamped[dir] = true
+			stamps = append(stamps, stampOf(dir))
+		}
 		stamps = append(stamps, stampOf(name.Path))
 		found.Hashes[name.Path] = Hash(name.Path)
 		found.Named[path] = append(found.Named[path], name.Path)

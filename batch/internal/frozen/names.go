@@ -78,16 +78,24 @@ func (s *scanner) scan(path string) {
 		if slices.ContainsFunc(commentMarks, func(mark string) bool { return strings.HasPrefix(line, mark) }) {
 			continue
 		}
+		s.try(dir, line)
 		for cell := range strings.FieldsFuncSeq(line, func(r rune) bool { return strings.ContainsRune("\"',;\t|=<>()[]{}", r) }) {
 			cell = strings.TrimSpace(cell)
-			s.try(dir, cell)
+			s.tryPart(dir, cell)
 			if _, rest, spaced := strings.Cut(cell, " "); spaced { // a name with spaces may follow a key
-				s.try(dir, strings.TrimSpace(rest))
+				s.tryPart(dir, strings.TrimSpace(rest))
 				for word := range strings.FieldsSeq(cell) {
-					s.try(dir, word)
+					s.tryPart(dir, word)
 				}
 			}
 		}
+	}
+}
+
+// tryPart passes over a part of a line that is a plain word, as "log" or "data" may be by chance.
+func (s *scanner) tryPart(dir, part string) {
+	if strings.ContainsAny(part, `./\`) {
+		s.try(dir, part)
 	}
 }
 

@@ -24,8 +24,8 @@ func (s stamp) holds() bool {
 	if was == nil || is == nil {
 		return was == nil && is == nil
 	}
-	if !is.Mode().IsRegular() { // a folder's files have stamps of their own
-		return was.Mode().Type() == is.Mode().Type()
+	if !is.Mode().IsRegular() { // a folder's files have stamps of their own, and a new one shows in its time
+		return was.Mode().Type() == is.Mode().Type() && (!is.IsDir() || was.ModTime().Equal(is.ModTime()))
 	}
 	return os.SameFile(was, is) && was.Size() == is.Size() && was.ModTime().Equal(is.ModTime()) && changeTime(was) == changeTime(is)
 }
@@ -36,13 +36,14 @@ type source struct {
 	stamps []stamp
 }
 
-func (s *source) intact() bool {
+// written names a file that was written to since it was found, or is empty.
+func (s *source) written() string {
 	for _, stamp := range s.stamps {
 		if !stamp.holds() {
-			return false
+			return stamp.path
 		}
 	}
-	return true
+	return ""
 }
 
 // Changed is the error for a file that no longer has its content, and has no copy.
@@ -57,14 +58,14 @@ type View struct {
 	sources []*source
 }
 
-// Intact reports whether none of the files was written to since the view was opened.
-func (v View) Intact() bool {
+// Written names a file that was written to since the view was opened, or is empty.
+func (v View) Written() string {
 	for _, source := range v.sources {
-		if !source.intact() {
-			return false
+		if path := source.written(); path != "" {
+			return path
 		}
 	}
-	return true
+	return ""
 }
 
 // Open finds added files with their recorded content. It prefers the original,
@@ -74,7 +75,7 @@ func (s *Set) Open(paths ...string) (view View, err error) {
 	defer s.mutex.Unlock()
 	for _, path := range paths {
 		found := s.sources[path]
-		if found == nil || !found.intact() {
+		if found == nil || found.written() != "" {
 			found, err = s.locate(path)
 			if err != nil {
 				return view, err
@@ -102,7 +103,7 @@ func (s *Set) locate(path string) (*source, error) {
 	kept := s.record.Kept[path]
 	if kept == "" {
 		for other, found := range s.sources { // the project may have moved
-			if other != path && s.record.Digest(other) == s.record.Digest(path) && found.intact() {
+			if other != path && s.record.Digest(other) == s.record.Digest(path) && found.written() == "" {
 				return found, nil
 			}
 		}

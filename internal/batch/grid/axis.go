@@ -44,7 +44,7 @@ type Axis struct {
 	Name string `json:"name"`
 	// Columns are the paths, or the name for an axis of cases.
 	Columns []string `json:"columns"`
-	// Types has one for each column; see [Axis.Type]. Unit is that of the first, as its schema has it.
+	// Types has one for each column; see [Axis.Type]. Unit is that of the first one's numbers, if known.
 	Types []ColumnType `json:"types,omitempty"`
 	Unit  string       `json:"unit,omitempty"`
 	// Numeric says that every value has a Number, and that they rise.
@@ -180,7 +180,9 @@ func (r *axisReader) fromNodes(nodes []*tree.Node) (Axis, error) {
 	for i, path := range r.Paths {
 		axis.Types = append(axis.Types, columnType(path, r.targets[i], axis, i))
 	}
-	axis.Unit = r.targets[0].Unit
+	if axis.Numeric {
+		axis.Unit = r.unit()
+	}
 	labelByAllCells(&axis)
 	if axis.Numeric {
 		slices.SortStableFunc(axis.Values, func(a, b Value) int { return cmp.Compare(a.Number, b.Number) })
@@ -189,6 +191,23 @@ func (r *axisReader) fromNodes(nodes []*tree.Node) (Axis, error) {
 		return axis, r.errorf("a log scale needs numbers above 0")
 	}
 	return axis, r.checkDistinct(axis)
+}
+
+// unit is the first path's. Its time is in seconds if a value is written with a unit, and else has none.
+func (r *axisReader) unit() string {
+	unit := r.targets[0].Unit
+	if !strings.Contains(unit, "time") {
+		return unit
+	}
+	for _, node := range append([]*tree.Node{r.From, r.To}, r.Values...) {
+		if !node.IsScalar() {
+			continue
+		}
+		if _, err := units.Parse(node.Text); err != nil {
+			return strings.Replace(unit, "time", "s", 1)
+		}
+	}
+	return ""
 }
 
 // labelByAllCells is for paths that move together, where the first cannot tell values apart.
