@@ -142,6 +142,27 @@ func TestSweepGoesOnWithANewBuildOnlyIfItsResultsAgree(t *testing.T) {
 	}
 }
 
+func TestANetworkPluginIsPartOfTheBuildAndItsFilesAreInputs(t *testing.T) {
+	l := newLab(t, "")
+	l.write("c.yaml", `
+plugin: pingpong
+model: {compute: 0}
+hardware: {network: {plugin: ./network, parameters: {text: network, input: latency.txt}}}
+sweep: {axes: [{path: model.rounds, values: [1, 2]}]}`)
+	l.script("network", labWrapper)
+	l.write("latency.txt", "5")
+	l.sweep(0, "out")
+	l.script("network", labWrapper+"# rebuilt\n")
+	l.mentions(l.sweep(0, "out"), "runs=2", "the results agree")
+	l.write("latency.txt", "7")
+	l.mentions(l.sweep(2, "out"), "the content of "+l.path("latency.txt"))
+	l.repeatsRow("out", "2", "20")
+	l.exits(0, "sh", "-c", "rm -r out/journal; simsim sweep out")
+	l.makespans("out", 10, 20)
+	l.script("network", biasedWrapper)
+	l.mentions(l.exits(2, "simsim", "sweep", "out"), "the content of "+l.path("network"), "makespan was 10, and is 2010")
+}
+
 func TestAFolderOfTheFirstReleaseReportsResumesAndGrows(t *testing.T) {
 	l := newLab(t, "")
 	if err := os.CopyFS(l.dir, os.DirFS("testdata/first-release")); err != nil {

@@ -57,6 +57,10 @@ func buildLab(w *sdk.World[int], p labParams) error {
 	if run.extra, err = readExtra(p.Input); err != nil {
 		return err
 	}
+	if p.Text == "network" {
+		w.Network(func(sdk.Crossing) float64 { return run.extra })
+		return nil
+	}
 	w.Metric("rare", "", func() float64 {
 		if run.draw < p.Rare {
 			return p.X + run.draw/1000
