@@ -18,6 +18,7 @@ import (
 type actor struct {
 	now    float64
 	self   LP
+	handle uint32 // of the present event
 	out    *kernel.Actions
 	source ownSource
 	random *rand.Rand

@@ -80,10 +80,10 @@ func (b *backend) callRun(method string, argument []byte) ([]byte, error) {
 		return wire.DumpWhole.Serve(argument, b.dumpWhole)
 	case method == string(wire.DumpPayload):
 		return wire.DumpPayload.Serve(argument, func(p wire.Payload) (json.RawMessage, error) { return dumped(b.run.payload(p)) })
-	case method == string(wire.Draw) && results.view != nil:
+	case method == string(wire.Draw) && (results.view != nil || results.stocks != nil):
 		return wire.Draw.Serve(argument, func(at wire.Moment) (View, error) {
 			results.moment = at
-			return results.view(), nil
+			return results.draw(), nil
 		})
 	case method == string(wire.Carry) && results.network != nil:
 		return wire.Carry.Serve(argument, results.carry)

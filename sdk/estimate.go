@@ -1,29 +1,23 @@
 package sdk
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 
 	"github.com/simsim-go/simsim/sdk/stats"
 )
 
-var percentiles = [...]float64{50, 80, 90, 95, 99}
-
-// quantileResolution is the relative error of stats.Quantiles.
-const quantileResolution = 0.002
-
 // Estimate is a quantity that a Study estimates from observations.
 type Estimate struct {
-	name    string
-	study   *Study
-	leads   bool
-	all     stats.Quantiles
-	means   stats.Batches
-	windows *stats.Windows
+	name, help string
+	study      *Study
+	leads      bool
+	all        stats.Quantiles
+	means      stats.Batches
+	windows    *stats.Windows
 	// With percentiles, open is the present batch and tails has those of each closed one.
-	open  *stats.Quantiles
-	tails [len(percentiles)]stats.Batches
+	open  stats.Quantiles
+	tails []*tail
 }
 
 // Estimate declares name.mean with name.ci_low and name.ci_high; name.count,
@@ -32,7 +26,6 @@ type Estimate struct {
 // name.mean. An unstable run has no mean, variance or percentiles.
 func (s *Study) Estimate(name, help string) *Estimate {
 	e, r := s.add(name, name+".mean", help), s.results
-	e.open = new(stats.Quantiles)
 	e.declare(name+".mean", name, help+": mean", e.all.Mean, func(mean float64) (low, high float64) {
 		half := s.interval(&e.means).HalfWidth
 		return mean - half, mean + half
@@ -41,16 +34,7 @@ func (s *Study) Estimate(name, help string) *Estimate {
 	r.Metric(name+".variance", help+": variance", e.ifStable(e.all.Variance))
 	r.Metric(name+".min", help+": least", e.all.Min)
 	r.Metric(name+".max", help+": greatest", e.all.Max)
-	for i, percent := range percentiles {
-		metric := fmt.Sprintf("%s.p%g", name, percent)
-		e.declare(metric, metric, fmt.Sprintf("%s: %gth percentile", help, percent),
-			func() float64 { return e.all.Quantile(percent / 100) },
-			func(value float64) (low, high float64) {
-				half := s.interval(&e.tails[i]).HalfWidth + float64(quantileResolution*math.Abs(value))
-				return value - half, value + half
-			})
-	}
-	return e
+	return e.Percentiles(usualPercentiles...)
 }
 
 // Share declares name, name.ci_low and name.ci_high, for a probability: observe
@@ -68,7 +52,7 @@ func (s *Study) Share(name, help string) *Estimate {
 }
 
 func (s *Study) add(name, series, help string) *Estimate {
-	e := &Estimate{name: name, study: s, leads: len(s.estimates) == 0, windows: s.Windows(series, help, (*stats.Windows).Means)}
+	e := &Estimate{name: name, help: help, study: s, leads: len(s.estimates) == 0, windows: s.Windows(series, help, (*stats.Windows).Means)}
 	s.estimates = append(s.estimates, e)
 	return e
 }
@@ -103,7 +87,7 @@ func (e *Estimate) Observe(c Stopper, x float64) {
 	}
 	e.all.Add(x)
 	e.means.Add(x)
-	if e.open != nil {
+	if e.tails != nil {
 		e.open.Add(x)
 	}
 	if e.leads {
@@ -118,21 +102,16 @@ func (e *Estimate) Observed() *stats.Quantiles { return &e.all }
 
 func (e *Estimate) reset() {
 	e.all, e.means = stats.Quantiles{}, stats.Batches{}
-	if e.open != nil {
-		e.open.Reset()
-	}
+	e.open.Reset()
 }
 
 func (e *Estimate) cut() {
 	e.means.Cut()
-	if e.open == nil {
-		return
-	}
-	for i, percent := range percentiles {
+	for _, t := range e.tails {
 		if e.open.Count() > 0 {
-			e.tails[i].Add(e.open.Quantile(percent / 100))
+			t.batches.Add(e.open.Quantile(t.percent / 100))
 		}
-		e.tails[i].Cut()
+		t.batches.Cut()
 	}
 	e.open.Reset()
 }

@@ -58,6 +58,7 @@ func (m *model[M]) shared() (*actor, *Results) { return &m.actor, &m.world.Resul
 func (m *model[M]) Handle(e *kernel.Event, out *kernel.Actions) {
 	p := &m.lps[e.To]
 	m.now, m.self, m.out, m.source.state = e.Time, LP(e.To), out, &p.random
+	m.handle = e.Handle
 	switch e.Class {
 	case kernel.Message:
 		if unsafe.Sizeof(m.message.Payload) > 0 {

@@ -22,6 +22,7 @@ type Results struct {
 	solver   func(Hardware) (Solution, error)
 	network  func(Crossing) float64
 	cleanups []func()
+	stocks   []*stock
 	moment   wire.Moment
 }
 
@@ -82,15 +83,7 @@ func (r *Results) declareTally(name, help string, t *stats.Tally) {
 }
 
 // Quantiles declares what Tally does, and name.p50, .p80, .p90, .p95 and .p99.
-func (r *Results) Quantiles(name, help string) *stats.Quantiles {
-	q := new(stats.Quantiles)
-	r.declareTally(name, help, &q.Tally)
-	for _, percent := range []float64{50, 80, 90, 95, 99} {
-		r.Metric(fmt.Sprintf("%s.p%g", name, percent), fmt.Sprintf("%s: %gth percentile", help, percent),
-			func() float64 { return q.Quantile(percent / 100) })
-	}
-	return q
-}
+func (r *Results) Quantiles(name, help string) *stats.Quantiles { return r.Percentiles(name, help) }
 
 // Level declares name.mean, weighted by simulated time, and name.max.
 func (r *Results) Level(name, help string) *stats.Level {

@@ -1,13 +1,9 @@
 package sdk
 
 import (
-	"fmt"
-	"iter"
-	"path/filepath"
-	"runtime"
-	"runtime/debug"
+	"container/list"
 	"slices"
-	"strings"
+	"unsafe"
 
 	"github.com/simsim-go/simsim/internal/sim/kernel"
 )
@@ -17,196 +13,238 @@ const (
 	computedKind = "(computed)"
 	sleptKind    = "(slept)"
 	timeoutKind  = "(timeout)"
+	wokenKind    = "(woken)"
 )
 
 // Sequential makes an LP of one function, which waits in Receive, Compute and
 // Sleep as a thread would. It is a coroutine, so LPs still run one at a time and
 // in the kernel's order. It begins at time 0, or if spawned at its first message.
-// Messages that arrive after it has returned are dropped. If the run ends first,
-// its deferred calls run once the results have been collected.
+// Messages that arrive after it and its forks have returned are dropped. If the run
+// ends first, its deferred calls run once the results have been collected.
 func Sequential[M any](body func(p *Process[M])) Handler[M] { return &sequential[M]{body: body} }
 
-// Process is how a Sequential LP acts: a Context, with calls that wait. Only
-// that LP's function may use it.
-type Process[M any] struct {
-	*Context[M]
-	yield func(struct{}) bool
-	// awaited is the kind that ends Compute or Sleep; "" in Receive.
-	awaited string
-	wanted  []string
-	// delivered is what ended the wait, until the function has read it.
-	delivered *Message[M]
-	mailbox   []Message[M]
-	shown     any
-	// located, if not nil, asks the waiting function where it is.
-	located *string
-}
-
-// Receive waits for a message or timer of one of these kinds, or of any if none
-// is given. Others stay in the mailbox, in their order of arrival.
-func (p *Process[M]) Receive(kinds ...string) Message[M] {
-	if m, found := p.take(kinds); found {
-		return m
-	}
-	return p.await("", kinds)
-}
-
-// ReceiveWithin is Receive, but gives up after timeout and returns false.
-func (p *Process[M]) ReceiveWithin(timeout float64, kinds ...string) (Message[M], bool) {
-	if m, found := p.take(kinds); found {
-		return m, true
-	}
-	timer := p.After(timeout, timeoutKind, *new(M))
-	if m := p.await("", kinds); p.Cancel(timer) {
-		return m, true
-	}
-	return Message[M]{}, false
-}
-
-// Compute returns when the processor has done the work. Its end is an event.
-func (p *Process[M]) Compute(work float64) {
-	if work != 0 {
-		p.Context.Compute(work)
-		p.Send(p.self, computedKind, 0, *new(M))
-		p.await(computedKind, nil)
-	}
-}
-
-// Sleep returns after that much simulated time, and leaves the processor free.
-func (p *Process[M]) Sleep(duration float64) {
-	p.After(duration, sleptKind, *new(M))
-	p.await(sleptKind, nil)
-}
-
-// Waiting counts the messages in the mailbox.
-func (p *Process[M]) Waiting() int { return len(p.mailbox) }
-
-// Show gives the debugger a pointer to the LP's state, since it cannot see a
-// function's variables.
-func (p *Process[M]) Show(state any) { p.shown = state }
-
-func isAmong(kind string, kinds []string) bool {
-	return len(kinds) == 0 || slices.Contains(kinds, kind)
-}
-
-func (p *Process[M]) take(kinds []string) (Message[M], bool) {
-	for i := range p.mailbox {
-		if m := p.mailbox[i]; isAmong(m.Kind, kinds) {
-			// Closing the gap from the front costs no more than the search did.
-			copy(p.mailbox[1:], p.mailbox[:i])
-			p.mailbox[0] = Message[M]{}
-			p.mailbox = p.mailbox[1:]
-			return m, true
-		}
-	}
-	return Message[M]{}, false
-}
-
-func (p *Process[M]) await(own string, kinds []string) Message[M] {
-	p.awaited, p.wanted = own, append(p.wanted[:0], kinds...)
-	for p.yield(struct{}{}) {
-		if p.located == nil {
-			return *p.delivered
-		}
-		if _, file, line, ok := runtime.Caller(2); ok {
-			*p.located = fmt.Sprintf("%s:%d", filepath.Base(file), line)
-		}
-	}
-	runtime.Goexit() // the run is over; unlike a panic, this cannot be recovered from
-	return Message[M]{}
-}
-
-func (p *Process[M]) endsWait(kind string) bool {
-	if p.awaited != "" {
-		return kind == p.awaited
-	}
-	return isAmong(kind, p.wanted) || kind == timeoutKind
-}
-
-// sequential is the handler that drives a Process.
+// sequential is the handler that drives an LP's processes.
 type sequential[M any] struct {
-	process Process[M]
 	body    func(*Process[M])
-	resume  func() (struct{}, bool)
-	ended   bool
+	context *Context[M]
+	lp      LP
+	first   *Process[M]
+	living  list.List // of *Process[M], oldest first
+	// ready go on within this event, unless one of them isComputing.
+	ready       []*list.Element
+	isComputing bool
+
+	mailbox          []Message[M]
+	receipts         []*receipt[M]
+	timers, messages waitsByHandle
+}
+
+// waitsByHandle finds the wait that an event ends. Most LPs have one at a time,
+// which needs no map.
+type waitsByHandle struct {
+	handle uint32
+	one    *Wait
+	others map[uint32]*Wait
+}
+
+func (t *waitsByHandle) set(handle uint32, w *Wait) {
+	switch {
+	case t.one == nil:
+		t.handle, t.one = handle, w
+	case t.others == nil:
+		t.others = map[uint32]*Wait{handle: w}
+	default:
+		t.others[handle] = w
+	}
+}
+
+func (t *waitsByHandle) take(handle uint32) *Wait {
+	if w := t.one; w != nil && t.handle == handle {
+		t.one = nil
+		return w
+	}
+	w := t.others[handle]
+	delete(t.others, handle)
+	return w
+}
+
+// notice is a message that an LP's processes send themselves.
+type notice struct {
+	op   kernel.Op
+	kind string
+}
+
+var (
+	computeNotice = notice{kernel.Send, computedKind}
+	wakeNotice    = notice{kernel.Post, wokenKind}
+)
+
+// notify sends a notice, and returns a handle that no other pending one has.
+func (c *Context[M]) notify(n notice, lp LP) uint32 {
+	kind, handle := c.kind(n.kind), c.payloads.Take()
+	action := c.out.Add(n.op)
+	action.LP, action.Kind, action.Handle, action.Size, action.Value = int32(lp), kind, handle, 0, 0
+	if n.op == kernel.Post {
+		action.Value = float64(lp)
+	}
+	return handle
 }
 
 func (s *sequential[M]) Start(c *Context[M]) {
-	if s.resume != nil {
+	if s.first != nil {
 		c.Failf("it shares its handler with another LP; call sdk.Sequential once for each")
 	}
-	var stop func()
-	s.process.Context = c
-	s.resume, stop = iter.Pull(s.run)
+	s.context, s.lp = c, c.self
 	c.model.world.OnClose(func() {
-		if !s.ended {
-			unwind(stop)
+		for e := s.living.Front(); e != nil; e = e.Next() {
+			e.Value.(*Process[M]).unwind()
 		}
 	})
-	s.resume()
+	s.first = s.fork(s.body)
+	s.resumeReady()
 }
 
-func (s *sequential[M]) run(yield func(struct{}) bool) {
-	defer func() {
-		s.ended, s.process.mailbox = true, nil
-		if cause := recover(); cause != nil { // iter.Pull would pass it on without this stack
-			failure := kernel.AsFailure(cause, debug.Stack())
-			failure.Stack, _, _ = strings.Cut(failure.Stack, "\ngithub.com/simsim-go/simsim/sdk.(*sequential")
-			panic(failure)
+func (s *sequential[M]) fork(body func(*Process[M])) *Process[M] {
+	p := &Process[M]{Context: s.context, owner: s}
+	p.prepare(func() { body(p) })
+	entry := s.living.PushBack(p)
+	p.wake = func() {
+		if s.context.self == s.lp {
+			s.ready = append(s.ready, entry)
+		} else {
+			s.wakeByEvent(entry)
 		}
-	}()
-	s.process.yield = yield
-	s.body(&s.process)
+	}
+	p.wake()
+	return p
 }
 
-// unwind calls stop on a goroutine of its own, since iter.Pull passes Goexit on.
-func unwind(stop func()) {
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		defer func() { _ = recover() }() // of a deferred call; its run is over, and nobody is left to tell
-		stop()
-	}()
-	<-done
+func (s *sequential[M]) wakeByEvent(entry *list.Element) {
+	s.messages.set(s.context.notify(wakeNotice, s.lp), &Wait{then: func() { s.ready = append(s.ready, entry) }})
+}
+
+// resumeReady gives those behind a process that computes an event of their own, or
+// their actions would wait for its work.
+func (s *sequential[M]) resumeReady() {
+	for i := 0; i < len(s.ready); i++ { // it may grow
+		entry := s.ready[i]
+		if s.isComputing {
+			s.wakeByEvent(entry)
+			continue
+		}
+		p := entry.Value.(*Process[M])
+		p.resume()
+		if p.hasReturned {
+			s.living.Remove(entry)
+			for _, join := range p.joins {
+				join.end()
+			}
+		}
+	}
+	s.ready, s.isComputing = s.ready[:0], false
 }
 
 func (s *sequential[M]) Handle(c *Context[M], m *Message[M]) {
-	if s.resume == nil {
+	if s.first == nil {
 		s.Start(c)
 	}
-	switch p := &s.process; {
-	case s.ended:
-	case p.endsWait(m.Kind):
-		p.delivered = m
-		s.resume()
-	default:
-		p.mailbox = append(p.mailbox, *m)
+	var ended *Wait
+	switch m.Kind {
+	case sleptKind, timeoutKind:
+		ended = s.timers.take(c.handle)
+	case computedKind, wokenKind:
+		ended = s.messages.take(c.handle)
+		if ended != nil && unsafe.Sizeof(m.Payload) == 0 { // the model releases only the slots that hold something
+			c.payloads.Release(c.handle)
+		}
+	}
+	if ended != nil {
+		ended.end()
+	} else {
+		s.deliver(m)
+	}
+	s.resumeReady()
+}
+
+func (r *receipt[M]) wants(kind string) bool {
+	return len(r.kinds) == 0 || slices.Contains(r.kinds, kind)
+}
+
+func (s *sequential[M]) deliver(m *Message[M]) {
+	for i, r := range s.receipts {
+		if r.wants(m.Kind) {
+			s.receipts = slices.Delete(s.receipts, i, i+1)
+			r.Value = *m
+			r.end()
+			return
+		}
+	}
+	if s.living.Len() > 0 {
+		s.mailbox = append(s.mailbox, *m)
 	}
 }
 
+// expect ends a receipt from the mailbox, or keeps it for a later message.
+func (s *sequential[M]) expect(r *receipt[M]) {
+	for i := range s.mailbox {
+		if r.wants(s.mailbox[i].Kind) {
+			r.Value, r.done = s.mailbox[i], true
+			// Closing the gap from the front costs no more than the search did.
+			copy(s.mailbox[1:], s.mailbox[:i])
+			s.mailbox[0] = Message[M]{}
+			s.mailbox = s.mailbox[1:]
+			return
+		}
+	}
+	s.receipts = append(s.receipts, r)
+}
+
+func (s *sequential[M]) dropReceipt(r *receipt[M]) {
+	at := slices.Index(s.receipts, r)
+	s.receipts = slices.Delete(s.receipts, at, at+1)
+}
+
+// processView is what the debugger shows of a fork.
+type processView struct {
+	Status, At string
+	State      any
+}
+
+func (p *Process[M]) view() processView {
+	switch {
+	case p.hasReturned:
+		return processView{"returned", "", p.shown}
+	case p.awaited == nil:
+		return processView{"ready", "", p.shown}
+	case slices.Contains(p.owner.receipts, &p.plain):
+		return processView{describeReceipt(p.plain.kinds), p.place(), p.shown}
+	}
+	return processView{p.awaited.String(), p.place(), p.shown}
+}
+
 func (s *sequential[M]) Inspect() any {
-	p := &s.process
-	state := struct {
+	type lone struct {
 		Status, At string
 		Mailbox    []Message[M]
 		State      any
-	}{Mailbox: p.mailbox, State: p.shown}
-	switch {
-	case s.resume == nil:
-		state.Status = "not started"
-		return state
-	case s.ended:
-		state.Status = "returned"
-		return state
-	case p.awaited == computedKind:
-		state.Status = "computing"
-	case p.awaited == sleptKind:
-		state.Status = "sleeping"
-	default:
-		state.Status = strings.TrimSpace("receiving " + strings.Join(p.wanted, ", "))
 	}
-	p.located = &state.At
-	s.resume()
-	p.located = nil
-	return state
+	if s.first == nil {
+		return lone{Status: "not started"}
+	}
+	first := s.first.view()
+	var forks []processView
+	for e := s.living.Front(); e != nil; e = e.Next() {
+		if p := e.Value.(*Process[M]); p != s.first {
+			forks = append(forks, p.view())
+		}
+	}
+	if forks == nil {
+		return lone{first.Status, first.At, s.mailbox, first.State}
+	}
+	return struct {
+		Status, At string
+		Mailbox    []Message[M]
+		State      any
+		Forks      []processView
+	}{first.Status, first.At, s.mailbox, first.State, forks}
 }
