@@ -4,8 +4,10 @@ package configs
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"embed"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path"
@@ -36,6 +38,16 @@ func Names() []string {
 
 // Read returns the file at a path below configs/.
 func Read(name string) ([]byte, error) { return files.ReadFile(name) }
+
+// Digest is a short name for the content of all the files.
+func Digest() string {
+	hash := sha256.New()
+	for _, name := range all() {
+		content, _ := Read(name)
+		fmt.Fprintf(hash, "%s %d %s", name, len(content), content)
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil)[:6])
+}
 
 // Write copies every file into dir. If one is there already with other content,
 // it writes nothing.

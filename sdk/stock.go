@@ -34,6 +34,8 @@ type stockQueue struct {
 	arrivals         uint64
 	requests, gaveUp int
 	length           stats.Level
+	// longest leaves out lengths that lasted no time, as that of a request which gives up at once.
+	longest, changed float64
 	waits            stats.Quantiles
 }
 
@@ -66,7 +68,7 @@ func (s *stock) declareQueue(r *Results, suffix string, sign float64) *stockQueu
 	r.Metric(name+".requests", "requests to "+name, func() float64 { return float64(q.requests) })
 	r.Metric(name+".gave_up", "requests that gave up waiting for "+name, func() float64 { return float64(q.gaveUp) })
 	r.Metric(name+".queue.mean", "queue for "+name+": mean over time", func() float64 { return s.mean(&q.length, r.Now()) })
-	r.Metric(name+".queue.max", "queue for "+name+": greatest", q.length.Max)
+	r.Metric(name+".queue.max", "queue for "+name+": greatest", func() float64 { return max(q.longest, q.length.Value()) })
 	r.declareQuantiles(name+".wait", "wait of those that got "+name, &q.waits, nil)
 	return q
 }
@@ -97,6 +99,7 @@ func (s *stock) Reset(now float64) {
 	restart(&s.level)
 	for _, q := range s.queues {
 		q.requests, q.gaveUp = 0, 0
+		q.longest, q.changed = 0, now
 		restart(&q.length)
 		q.waits.Reset()
 	}
@@ -137,7 +140,15 @@ func (q *stockQueue) join(r request, priority float64) {
 	r.wait.withdraw = q.leave
 	q.arrivals++
 	q.line.Push(-priority, q.arrivals, new(r))
-	q.length.Add(r.since, 1)
+	q.grow(1)
+}
+
+func (q *stockQueue) grow(by float64) {
+	now := q.stock.actor.now
+	if now > q.changed {
+		q.longest, q.changed = max(q.longest, q.length.Value()), now
+	}
+	q.length.Add(now, by)
 }
 
 func (q *stockQueue) fits(amount float64) bool {
@@ -166,14 +177,14 @@ func (q *stockQueue) serveHead() bool {
 	if len(q.line) == 0 || !q.fits(q.line[0].Value.amount) {
 		return false
 	}
-	q.length.Add(q.stock.actor.now, -1)
+	q.grow(-1)
 	q.grant(q.line.Pop().Value)
 	return true
 }
 
 func (q *stockQueue) leave() {
 	q.gaveUp++
-	q.length.Add(q.stock.actor.now, -1)
+	q.grow(-1)
 	if len(q.line) > 2*int(q.length.Value())+64 {
 		q.line = slices.DeleteFunc(q.line, func(item heap.Item[*request]) bool { return item.Value.wait.cancelled })
 		q.line.Reorder()

@@ -104,6 +104,10 @@ func (f *configFlags) overrides() []string {
 }
 
 func (f *configFlags) load(path string) (*config.Config, error) {
+	path, err := locateConfig(path, hclog.FromContext(f.command.Context()))
+	if err != nil {
+		return nil, err
+	}
 	cfg, err := config.Load(path)
 	if err != nil {
 		return nil, err

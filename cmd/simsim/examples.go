@@ -68,7 +68,7 @@ func (a *app) listExamples() error {
 		}
 		rows = append(rows, []string{name, openingWords(string(content))})
 	}
-	return a.print(terminal.Table(nil, rows) + "\nsimsim examples NAME prints one. simsim examples --out configs writes them all, ready to run.\n")
+	return a.print(terminal.Table(nil, rows) + "\nsimsim run NAME runs one, and simsim examples NAME prints it. simsim examples --out configs writes them all.\n")
 }
 
 // openingWords is the first sentence of the comment that opens a config, cut to fit a line.

@@ -41,7 +41,7 @@ func execute(ctx context.Context, args []string) int {
 		Short: "SimSim predicts how a distributed program will perform before it is built or deployed",
 		Long: "SimSim predicts how a distributed program will perform before it is built or deployed.\n\n" +
 			"Exit status: 0 done, 1 the run failed or was interrupted, 2 the input is wrong.",
-		Example:           "  simsim run configs/pdevs.yaml\n  simsim run configs/pdevs.yaml --set model.lps=4 --json",
+		Example:           "  simsim examples\n  simsim run pdevs\n  simsim run pdevs --set model.lps=4 --json",
 		Version:           fmt.Sprintf("%s (plugin protocol %d, kernel %s)", host.Version(), wire.Handshake.ProtocolVersion, engine.Version),
 		SilenceUsage:      true,
 		SilenceErrors:     true,

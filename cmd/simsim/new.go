@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/simsim-go/simsim"
 	"github.com/simsim-go/simsim/cmd/simsim/internal/scaffold"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/sdk/python"
@@ -24,8 +25,8 @@ func newCommand(a *app) *cobra.Command {
 		Use:   "new NAME",
 		Short: "Start a plugin: write a folder with a working model, its tests and a config",
 		Long: "Start a plugin: write the folder NAME, with a working model, its tests and a config with a sweep.\n\n" +
-			"A Go plugin builds against a clone of SimSim. Without --sdk it is looked for in " + scaffold.CloneVariable + ", round the\n" +
-			"working folder, and where this simsim was built. A Python plugin gets a copy of its SDK, and needs no clone.",
+			"The folder gets a copy of the SDK, so it can be moved to another machine. With --sdk or " + scaffold.CloneVariable + ",\n" +
+			"a Go plugin builds against that clone of SimSim instead.",
 		Example:           "  simsim new quorum\n  simsim new quorum --lang python",
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: cobra.NoFileCompletions,
@@ -56,7 +57,12 @@ func (a *app) newGo(dir, name, clone string) error {
 	if err != nil {
 		return err
 	}
-	project, err := scaffold.Go(name, clone)
+	var project scaffold.Project
+	if clone == "" {
+		project, err = scaffold.GoWithCopy(name, simsim.SDKSources())
+	} else {
+		project, err = scaffold.GoWithClone(name, clone)
+	}
 	if err != nil {
 		return err
 	}

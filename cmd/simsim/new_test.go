@@ -70,7 +70,10 @@ func expectAll(t *testing.T, output string, patterns ...string) {
 func TestTutorialPage(t *testing.T) {
 	t.Parallel()
 	testkit.Program(t, "go")
-	follow(t, "tutorial.md", "", "test -s results/report.html; test -s results/latency.p99.lines.png")
+	// With no clone, the folder still builds once it has moved, and has no path of this machine.
+	follow(t, "tutorial.md", "unset SIMSIM_SDK", `test -s results/report.html; test -s results/latency.p99.lines.png
+		cd ..; mv quorum moved; cd moved; go test
+		test -z "$(grep -rlE '=> /|chromedp|excelize' go.mod simsim-sdk/go.mod)"`)
 }
 
 func TestPluginsPage(t *testing.T) {
@@ -91,5 +94,5 @@ func TestPluginsPage(t *testing.T) {
 func TestEmbeddingPage(t *testing.T) {
 	t.Parallel()
 	testkit.Program(t, "go")
-	expectAll(t, follow(t, "embedding.md", "simsim new sync; cd sync", "go run ."), `\n20 10\n$`)
+	expectAll(t, follow(t, "embedding.md", "simsim new sync; cd sync", "go run -mod=mod ."), `\n20 10\n$`)
 }

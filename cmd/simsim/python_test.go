@@ -72,7 +72,7 @@ func startPython(t *testing.T, script string) (*host.Plugin, func(settings ...st
 
 func TestPythonUnitTests(t *testing.T) {
 	t.Parallel()
-	inFolder(t, needPython(t), systemPython, "-m", "unittest", "tests/test_sdk.py")
+	inFolder(t, needPython(t), systemPython, "-m", "unittest", "tests/test_sdk.py", "tests/test_process.py")
 }
 
 func TestPythonPingPongEqualsGos(t *testing.T) {
@@ -214,6 +214,8 @@ func TestPythonDrawsMeetTheirMoments(t *testing.T) {
 	}{
 		{"2ms", 0.002, 0, 1}, {"exp(3)", 3, 9, 9}, {"uniform(2, 8)", 5, 3, 1.8}, {"erlang(4, 2)", 8, 16, 4.5},
 		{"normal(0, 1)", math.Sqrt(2 / math.Pi), 1 - 2/math.Pi, 3.9}, {"cv(2, 0.6)", 2, 1.44, 6}, {"cv(2, 2)", 2, 16, 50},
+		{"lognormal(2, 1)", 2, 1, 8.1}, {"pareto(6, 5)", 6, 1.5, 39}, {"weibull(0.5, 1)", 2, 20, 88}, {"gamma(0.25, 4)", 1, 4, 27},
+		{"zipf(3, 1)", 18 / 11.0, 72 / 121.0, 2.1}, {"zipf(5, 0)", 3, 2, 1.7}, {"choice(1=3, 5=1)", 2, 3, 2.4},
 		{"rounded(0, 4, 1)", 2, 2, 2}, {"trace(" + writeFile(t, "trace.txt", "times\n1\n3\n") + ")", 2, 1, 1.01},
 	} {
 		r, err := p.Run(t.Context(), with("model.value="+want.text))

@@ -63,7 +63,7 @@ func runCommand(a *app) *cobra.Command {
 		Use:     "run CONFIG",
 		Short:   "Simulate one config and print the predicted run time",
 		Long:    "Simulate one config and print the predicted run time. Ctrl-C prints the results so far.",
-		Example: "  simsim run configs/pdevs.yaml --set hardware.network.startup=5 --seed 7",
+		Example: "  simsim run pdevs --set hardware.network.startup=5 --seed 7",
 		RunE: func(command *cobra.Command, args []string) error {
 			return a.run(command.Context(), args[0], &flags)
 		},

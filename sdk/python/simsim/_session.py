@@ -174,7 +174,8 @@ class Session:
         if self._world is not None and (end < len(request) or until == -math.inf):
             context = self._world._context
             context._timing = None if context._has_moved else Timing.read(request[end:])
-        rows, notes = self._handle(list(op.AGENDA_ROW.iter_unpack(request[_HEADER.size:end])), certain, most, until)
+        agenda: list[Any] = list(op.AGENDA_ROW.iter_unpack(request[_HEADER.size:end]))
+        rows, notes = self._handle(agenda, certain, most, until)
         if notes is None:
             return _NO_NOTES + b"".join(rows)
         encoded: bytes = notes.SerializeToString()

@@ -15,7 +15,10 @@ from .waits import Several, Sleep, Wait
 
 M = TypeVar("M")
 
-Body = Callable[..., Generator[Any, Any, Any] | Coroutine[Any, Any, Any]]
+Steps = Generator[Any, Any, Any]
+"""The return type of a process that is a generator."""
+
+Body = Callable[..., Steps | Coroutine[Any, Any, Any]]
 """A generator function or an async function, whose first argument is its Process."""
 
 _COMPUTED, _WOKEN = "(computed)", "(woken)"
@@ -233,7 +236,7 @@ def _as_wait(thing: object) -> Wait[Any]:
     if isinstance(thing, Process):
         return thing.ended()
     advice = "write yield from to call a generator" if isinstance(thing, GeneratorType) else "yield what sleep or receive returns"
-    raise Failure(f"a process cannot wait for a {type(thing).__name__}; {advice}")
+    raise Failure(f"a process cannot wait for a value of type {type(thing).__name__}; {advice}")
 
 
 class Sequential(Generic[M]):

@@ -58,10 +58,11 @@ class _Queue:
         self.heap: list[tuple[float, int, _Request[Any]]] = []  # those that gave up stay in it for a while
         self.arrivals = self.requests = self.gave_up = 0
         self.length, self.waits = Level(), Quantiles()
+        self.longest = self.changed = 0.0  # it leaves out lengths that lasted no time
         results.metric(f"{name}.requests", f"requests to {name}", lambda: self.requests)
         results.metric(f"{name}.gave_up", f"requests that gave up waiting for {name}", lambda: self.gave_up)
         results.metric(f"{name}.queue.mean", f"queue for {name}: mean over time", lambda: stock._mean(self.length, results.now))
-        results.metric(f"{name}.queue.max", f"queue for {name}: greatest", lambda: self.length.max)
+        results.metric(f"{name}.queue.max", f"queue for {name}: greatest", lambda: max(self.longest, self.length.value))
         results._declare_quantiles(f"{name}.wait", f"wait of those that got {name}", self.waits)
 
     def join(self, request: _Request[Any], priority: float, timeout: float | None) -> None:
@@ -80,7 +81,14 @@ class _Queue:
                 request._limit(stock._context, timeout)
             self.arrivals += 1
             heappush(heap, (-priority, self.arrivals, request))
-            self.length.set(request._since, self.length.value + 1)
+            self.grow(1)
+
+    def grow(self, by: int) -> None:
+        now, length = self.stock._context.now, self.length.value
+        if length > self.longest and now > self.changed:
+            self.longest = length
+        self.changed = now
+        self.length.set(now, length + by)
 
     def fits(self, amount: float) -> bool:
         level = self.stock._level.value
@@ -100,13 +108,13 @@ class _Queue:
             heappop(heap)
         if not heap or not self.fits(heap[0][2]._amount):
             return False
-        self.length.set(self.stock._context.now, self.length.value - 1)
+        self.grow(-1)
         self.grant(heappop(heap)[2])
         return True
 
     def leave(self) -> None:
         self.gave_up += 1
-        self.length.set(self.stock._context.now, self.length.value - 1)
+        self.grow(-1)
         if len(self.heap) > 2 * self.length.value + 64:
             self.heap[:] = [entry for entry in self.heap if not (entry[2].done or entry[2]._is_cancelled)]
             heapify(self.heap)
@@ -140,6 +148,7 @@ class _Stock:
         self._level, self._since = _restarted(self._level, now), now
         for queue in self._queues:
             queue.requests = queue.gave_up = 0
+            queue.longest, queue.changed = 0, now
             queue.length = _restarted(queue.length, now)
             queue.waits.reset()
 

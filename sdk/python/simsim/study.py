@@ -326,7 +326,7 @@ class Shrink(float):
 
     def keeps(self, r: random.Random) -> bool:
         """Decides whether an arrival is simulated. At 1 it draws nothing."""
-        return self == 1 or r.random() < self
+        return self >= 1 or r.random() < self
 
     def stretch(self, x: float) -> float:
         """Turns real work or a delay into the simulated one, and a simulated count or rate into the real one."""
