@@ -14,3 +14,23 @@ type Timing struct {
 	// InFlight is the source, target and arrival of the messages that later ones may wait for.
 	InFlight [][3]float64 `json:"in_flight"`
 }
+
+// Timing describes the machine as it is now, or returns nil if it is not that simple.
+func (m *Machine) Timing(now float64) *Timing {
+	n, spec := &m.network, &m.spec.Network
+	linear := n.model == linearModel && spec.Jitter == nil && spec.Plugin == "" && !n.overheads && !n.disturbed
+	if !linear || m.topology != nil || m.sharedNodes || m.stations != nil {
+		return nil
+	}
+	t := &Timing{Startup: n.direct.fixed, PerByte: n.direct.perByte, Ordered: n.ordered}
+	for i := range m.accounts {
+		t.Factor = append(t.Factor, m.accounts[i].factor)
+		t.Free = append(t.Free, m.accounts[i].free)
+	}
+	for _, c := range n.order.slots {
+		if route := c.key - 1; c.key != 0 && c.latest > now {
+			t.InFlight = append(t.InFlight, [3]float64{float64(route >> 32), float64(uint32(route)), c.latest})
+		}
+	}
+	return t
+}

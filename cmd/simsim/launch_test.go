@@ -51,7 +51,9 @@ func init() {
 			}
 		})
 	}
-	programs["simsim-plugin-dawdler"] = func() { serveStarters(60, func(*sdk.Context[int]) { time.Sleep(50 * time.Millisecond) }) }
+	programs["simsim-plugin-dawdler"] = func() {
+		serveStarters(60, func(c *sdk.Context[int]) { time.Sleep(50 * time.Millisecond); c.After(1, "t", 0) })
+	}
 }
 
 func runText(t *testing.T, config string, args ...string) (output string, exit int) {
@@ -73,6 +75,8 @@ func TestSlowStartsAreNoHang(t *testing.T) {
 			t.Errorf("%s: status %d:\n%s", kernel, exit, output)
 		}
 	}
+	config := writeFile(t, "config.yaml", "{plugin: dawdler, limits: {hang: 2}}")
+	expectAll(t, inFolder(t, ".", "sh", "-c", `printf 'queue\nstep\n' | simsim debug "$0"`, config), `Event 1 at time 1`, `(?s)\b60\b.*Event 1`)
 }
 
 func TestOnlyARealPanicIsLoggedAsAnError(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/simsim-go/simsim"
+	root "github.com/simsim-go/simsim"
 	"github.com/simsim-go/simsim/cmd/simsim/internal/scaffold"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/sdk/python"
@@ -59,7 +59,7 @@ func (a *app) newGo(dir, name, clone string) error {
 	}
 	var project scaffold.Project
 	if clone == "" {
-		project, err = scaffold.GoWithCopy(name, simsim.SDKSources())
+		project, err = scaffold.GoWithCopy(name, root.SDKSources())
 	} else {
 		project, err = scaffold.GoWithClone(name, clone)
 	}
@@ -72,11 +72,11 @@ func (a *app) newGo(dir, name, clone string) error {
 func (a *app) newPython(ctx context.Context, dir, name, clone string) error {
 	var sdk fs.FS = python.Files
 	if clone != "" {
-		root, err := scaffold.Clone(clone)
+		folder, err := scaffold.Clone(clone)
 		if err != nil {
 			return err
 		}
-		sdk = os.DirFS(filepath.Join(root, "sdk", "python"))
+		sdk = os.DirFS(filepath.Join(folder, "sdk", "python"))
 	}
 	steps := []string{"python3 -m unittest"}
 	interpreter, ready := scaffold.Interpreter(ctx)

@@ -113,7 +113,7 @@ func TestPythonEqualsGoInProcessesResourcesAndAnalysis(t *testing.T) {
 		"converged":   "{analysis: {batch_size: 20, relative_error: 0.05}}",
 		"max_batches": "{analysis: {batch_size: 3, max_batches: 200, relative_error: 0.001}, interval: 0.8}",
 		"horizon":     "{analysis: {horizon: 200}}",
-		"unstable":    "{interval: 0.02}",
+		"unstable":    "{interval: 0.02, analysis: {warmup_batches: 0}}",
 	} {
 		want := sdktest.Run(t, goOffice, "", "model="+model)
 		got, err := p.Run(t.Context(), with("model="+model))
@@ -133,7 +133,7 @@ func TestPythonEqualsGoInProcessesResourcesAndAnalysis(t *testing.T) {
 	if r, err := withSheet("\ufeffSizes\r\n\r\nSIZE;Name\r\n10,5;ab\r\n100;c\r\n"); err != nil || math.Floor(r.Metrics["weight"]) != 21+100+3 {
 		t.Errorf("%+v, %v", r, err)
 	}
-	if _, err := withSheet("name,size\na,1\nb,many\n"); !host.IsInputError(err) || !strings.Contains(err.Error(), `sizes.csv:3: column 2: "many"`) {
+	if _, err := withSheet("name,size\na,1\nb,many\n"); !host.IsInputError(err) || !strings.Contains(err.Error(), `sizes.csv:3: model: column 2: "many"`) {
 		t.Error(err)
 	}
 }
@@ -143,6 +143,7 @@ func TestPythonEqualsGoInProcessesResourcesAndAnalysis(t *testing.T) {
 var inPython = map[string]string{
 	"Define": "Plugin", "Format": "format_number", "Unknown": "Invalid.unknown", "InvalidFile": "Invalid", "NewStore": "World.store",
 	"ReadText": "World.read_text", "ReadSheet": "World.read_sheet", "Sheet": "World.read_sheet", "NewWindows": "Windows",
+	"TextFile": "World.read_text", "ReadTextFile": "World.read_text",
 	"Parse": "World.dist", "Must": "World.dist", "Dist.Range": "Dist.low", "Processor": "World.declare", "Settings": "World.declare",
 	"Promise": "Wait", "ErrInterrupted": "Interrupted", "World.AddOn": "World.add", "World.Percentiles": "World.quantiles",
 	"Context.Self": "Context.lp", "Context.Rand": "Context.random", "Context.Logf": "Context.log", "Context.Failf": "Failure",
@@ -154,6 +155,7 @@ var inPython = map[string]string{
 	"Waitable": "(a Wait)", "ErrTimeout": "(the value None)", "Unlimited": "(math.inf)", "Results": "(part of World)",
 	"SpeedStep": "(a dict)", "Discipline": "(a str)", "FIFO": "(a str)", "RoundRobin": "(a str)", "Sharing": "(a str)", "Priority": "(a str)", "Delay": "(a str)",
 	"Prefetch": "(no control of the cache)", "PrefetchSlice": "(no control of the cache)", "World.BeforeEvent": "(no control of the cache)",
+	"ReadTextInParts": "(Python streams a large file itself)", "ReadSheetInParts": "(Python streams a large file itself)",
 	"ServeBuiltin": "(built-in plugins are in Go)", "NewSheet": "(for a Go spreadsheet library)",
 }
 
@@ -265,7 +267,7 @@ func TestPythonWheelServesANotebook(t *testing.T) {
 		fresh/bin/python -m pip install --quiet --no-index simsim-*.whl
 		mv source/tests/test_notebook.py source/examples/bank.py .; rm -r source; chmod +x bank.py
 		echo '{plugin: ./bank.py, stop: {time: 100}}' > bank.yaml
-		fresh/bin/python -m unittest test_notebook
+		XDG_CACHE_HOME=$PWD/cache fresh/bin/python -m unittest test_notebook
 		fresh/bin/python -c 'import simsim, sys; print(simsim.__file__, simsim.run("bank.yaml")["stop_reason"], "pandas" in sys.modules)'`, systemPython)
 	expectAll(t, output, `Ran 3 tests`, `fresh/lib/.*/simsim/__init__.py time False`)
 }

@@ -7,16 +7,23 @@ import (
 )
 
 // readText and readSheet give an SDK in another language the readers that Go's has.
-func readText(path string) (string, error) { return textfile.Read(path, textfile.MaxDataBytes) }
+func readText(path string) (wire.Text, error) {
+	file, err := textfile.ReadFile(path, textfile.MaxDataBytes)
+	return wire.Text{Text: file.Text, Warnings: file.Warnings}, err
+}
 
-func readSheet(request wire.SheetRequest) ([]wire.SheetRow, error) {
-	table, err := textfile.ReadTable(request.Path)
+func readSheet(request wire.SheetRequest) (wire.Sheet, error) {
+	file, err := textfile.ReadFile(request.Path, textfile.MaxDataBytes)
 	if err != nil {
-		return nil, err
+		return wire.Sheet{}, err
+	}
+	table, err := textfile.ParseTable(request.Path, file.Text, 0)
+	if err != nil {
+		return wire.Sheet{}, err
 	}
 	columns, err := table.Header(request.Required, request.Optional...)
 	if err != nil {
-		return nil, err
+		return wire.Sheet{}, err
 	}
 	rows := make([]wire.SheetRow, len(table.Rows))
 	for i, row := range table.Rows {
@@ -30,5 +37,5 @@ func readSheet(request wire.SheetRequest) ([]wire.SheetRow, error) {
 			rows[i].Cells = append(rows[i].Cells, cell)
 		}
 	}
-	return rows, nil
+	return wire.Sheet{Rows: rows, Warnings: file.Warnings}, nil
 }

@@ -118,13 +118,12 @@ func (k *Kernel) exchange(model BatchModel, begin func(i int)) {
 	}
 }
 
-func (k *Kernel) startBatches(model BatchModel, lps int32) {
+func (k *Kernel) startBatch(model BatchModel) {
 	b := &k.batch
-	for next := int32(0); next < lps; next += int32(len(b.ends)) {
-		b.events = b.events[:0]
-		for lp := next; lp < min(lps, next+maxBatch); lp++ {
-			b.events = append(b.events, Event{From: lp, To: lp, Class: Start})
-		}
-		k.exchange(model, func(i int) { k.beginStart(next + int32(i)) })
+	b.events = b.events[:0]
+	for lp := k.nextToStart; lp < min(k.built, k.nextToStart+maxBatch); lp++ {
+		b.events = append(b.events, Event{From: lp, To: lp, Class: Start})
 	}
+	k.exchange(model, func(i int) { k.beginStart(k.nextToStart + int32(i)) })
+	k.nextToStart += int32(len(b.ends))
 }

@@ -66,6 +66,8 @@ type Kernel struct {
 	nextID      uint64
 	lookahead   float64
 	started     bool
+	built       int32 // the LPs of the build, which start
+	nextToStart int32
 	stopped     Reason // the model's own
 	failure     *Failure
 
@@ -111,6 +113,7 @@ func New(model Model, kinds *Kinds, layout Layout, spec hardware.Spec, options O
 		}
 		k.names.Add(group.Name, group.Count)
 	}
+	k.built = int32(k.names.Len())
 	var err error
 	k.machine, err = hardware.New(spec, layout.Processors, k.names.Len(), options.Seed, &k.held)
 	if err != nil {

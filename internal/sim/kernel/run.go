@@ -43,8 +43,11 @@ func (k *Kernel) Run(h Horizon) (err error) {
 	if !k.started {
 		k.start()
 	}
+	if !k.started {
+		return nil
+	}
 	if remote, ok := k.model.(BatchModel); ok {
-		k.runBatches(remote, h)
+		k.runRemote(remote, h)
 	} else {
 		k.runEvents(h)
 	}
@@ -181,20 +184,25 @@ func failInLoop(events int, advice string) {
 	fail("an endless loop: %d events in a row have caused each other while no simulated time passed (limits.instant)%s", events, advice)
 }
 
-// start gives each LP its turn at time 0.
+// start gives each LP of the build its turn at time 0. An interrupt leaves the rest to
+// the next call, so that many slow starts are not taken for a hang.
 func (k *Kernel) start() {
-	k.started = true
-	lps := int32(k.names.Len())
-	if remote, ok := k.model.(BatchModel); ok {
-		k.startBatches(remote, lps)
-		return
+	remote, isRemote := k.model.(BatchModel)
+	for k.nextToStart < k.built {
+		if isRemote {
+			k.startBatch(remote)
+		} else {
+			k.beginStart(k.nextToStart)
+			k.actions = k.actions[:0]
+			k.model.Handle(&k.event, &k.actions)
+			k.play(k.actions)
+			k.nextToStart++
+		}
+		if k.interrupted.Load() {
+			break
+		}
 	}
-	for lp := range lps {
-		k.beginStart(lp)
-		k.actions = k.actions[:0]
-		k.model.Handle(&k.event, &k.actions)
-		k.play(k.actions)
-	}
+	k.started = k.nextToStart == k.built
 }
 
 func (k *Kernel) beginStart(lp int32) {

@@ -12,8 +12,8 @@ const AskDistribution Method[string, variate.Recipe] = "distribution"
 // AskText and AskSheet may be asked during any request too. They read a file,
 // however it was saved.
 const (
-	AskText  Method[string, string]           = "text"
-	AskSheet Method[SheetRequest, []SheetRow] = "sheet"
+	AskText  Method[string, Text]        = "text"
+	AskSheet Method[SheetRequest, Sheet] = "sheet"
 )
 
 // SheetRequest names a table's file, and the columns that are wanted of it.
@@ -21,6 +21,18 @@ type SheetRequest struct {
 	Path     string   `json:"path"`
 	Required []string `json:"required"`
 	Optional []string `json:"optional"`
+}
+
+// Text is a file's content, with Warnings for the user if its code page had to be guessed.
+type Text struct {
+	Text     string   `json:"text"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Sheet is the rows below a table's header, with Warnings as Text has them.
+type Sheet struct {
+	Rows     []SheetRow `json:"rows"`
+	Warnings []string   `json:"warnings,omitempty"`
 }
 
 // SheetRow has a cell for each column that was asked for.

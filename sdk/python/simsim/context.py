@@ -55,11 +55,11 @@ class Handler(Protocol[M]):
 class Timer:
     """A timer that has been set, for Context.cancel."""
 
-    __slots__ = ("_payload", "_handle", "_order", "_source")
-    _payload: Any
-    _handle: int | None
+    _payload: Any = None
+    _handle: int | None = None
     _order: int  # tells its entry in the agenda from that of an earlier timer with the same handle
-    _source: _Ticks | Wait[Any] | None  # what sets it again, or what it ends in place of calling a handler
+    _ticks: _Ticks | None = None
+    _is_wait = False  # a wait is its own timer, which ends it in place of calling a handler
 
     def inspect(self) -> str:
         return "a timer that is over" if self._handle is None else "a pending timer"
@@ -169,25 +169,29 @@ class Context(Generic[M]):
 
     def after(self, delay: float, kind: str, payload: M) -> Timer:
         """Sets a timer: the LP gets the message at now + delay, however busy its processor is."""
+        timer = Timer()
+        timer._payload = payload
+        self._set(timer, delay, kind)
+        return timer
+
+    def _set(self, timer: Timer, delay: float, kind: str) -> None:
         number = self._kind_numbers.get(kind)
         if number is None:
             number = self._kind(kind)
-        timers, free = self._timers, self._free_timers
-        handle = free[-1] if free else len(timers)
+        free, lp = self._free_timers, self.lp
+        handle = free[-1] if free else len(self._timers)
         self._rows.append(pack(SET_TIMER, 0, number, handle, delay, 0))
         if free:
             free.pop()
-        timers[handle] = timer = Timer()
-        timer._payload, timer._handle, timer._source = payload, handle, None
+        self._timers[handle], timer._handle = timer, handle
         timer._order = self._order = order = self._order + 1
-        heappush(self._agenda, (self.now + float(delay), order, self.lp, self.lp, number, handle, TIMER))
-        return timer
+        heappush(self._agenda, (self.now + float(delay), order, lp, lp, number, handle, TIMER))
 
     def every(self, interval: Dist, kind: str, payload: M) -> Timer:
         """Sets a timer that comes after each interval until cancelled. It draws from the stream named kind."""
         ticks = _Ticks(interval, self.stream(kind))
         timer = self.after(ticks.next_delay(self.now), kind, payload)
-        timer._source = ticks
+        timer._ticks = ticks
         return timer
 
     def cancel(self, timer: Timer | None) -> bool:
@@ -334,22 +338,21 @@ class Context(Generic[M]):
                 self._start(handlers[target])
             else:
                 assert timer is not None
-                behind = timer._source
-                if type(behind) is _Ticks:
-                    delay = behind.next_delay(time)
-                    rows.append(pack(SET_TIMER, 0, kind, handle, delay, 0))
-                    timer._order = self._order = order = self._order + 1
-                    heappush(agenda, (time + delay, order, target, target, kind, handle, TIMER))
-                    behind = None
-                else:
+                if timer._ticks is None:
                     del timers[handle]
                     free_timers.append(handle)
                     timer._handle = None
-                if behind is None:
-                    handlers[target].handle(self, Message(kinds[kind], source, timer._payload))
                 else:
-                    behind._expire()  # type: ignore[union-attr]
-                    self._resume_ready()
+                    delay = timer._ticks.next_delay(time)
+                    rows.append(pack(SET_TIMER, 0, kind, handle, delay, 0))
+                    timer._order = self._order = order = self._order + 1
+                    heappush(agenda, (time + delay, order, target, target, kind, handle, TIMER))
+                if timer._is_wait:
+                    timer._expire()  # type: ignore[attr-defined]
+                    if self._ready or self._is_computing:
+                        self._resume_ready()
+                else:
+                    handlers[target].handle(self, Message(kinds[kind], source, timer._payload))
             handled += 1
             if handled >= next_look:
                 if handled == most:

@@ -53,6 +53,7 @@ class Process(Generic[M]):
     value: Any = None
     """What its function returned."""
     done = False
+    random: Stream
     _wait: Wait[Any] | None = None
     _shown: object = None
     _joins: tuple[_Join, ...] = ()
@@ -60,6 +61,8 @@ class Process(Generic[M]):
 
     def __init__(self, owner: Sequential[M], context: Context[M], body: Body, arguments: tuple[Any, ...]) -> None:
         self._owner, self.context, self.lp = owner, context, context.lp
+        self.random = context.random
+        """The LP's stream, which its processes share."""
         self._routine = body(self, *arguments)
         if not isinstance(self._routine, (GeneratorType, CoroutineType)):
             raise TypeError(f"{getattr(body, '__name__', body)} never waits; a process is a function with yield, or async")
@@ -77,11 +80,6 @@ class Process(Generic[M]):
     def now(self) -> float:
         return self.context.now
 
-    @property
-    def random(self) -> Stream:
-        """The LP's stream, which its processes share."""
-        return self.context.random
-
     def send(self, to: LP, kind: str, size: float, payload: M, *, delay: float = 0) -> None:
         """Sends, and goes on at once."""
         self.context.send(to, kind, size, payload, delay=delay)
@@ -93,7 +91,8 @@ class Process(Generic[M]):
     def sleep(self, duration: float) -> Wait[None]:
         """Ends after that much simulated time, and leaves the processor free."""
         wait = Sleep()
-        wait._limit(self.context, duration, "(slept)")
+        wait._context = context = self.context
+        context._set(wait, duration, "(slept)")
         return wait
 
     def compute(self, work: float) -> Wait[None]:
@@ -159,7 +158,7 @@ class Process(Generic[M]):
         self._interrupts += (Interrupted(cause),)
         wait = self._wait
         if wait is not None and wait.cancel():
-            self._wake(wait)
+            self._wake()
 
     @property
     def waiting(self) -> int:
@@ -180,7 +179,7 @@ class Process(Generic[M]):
         at = f"{os.path.basename(frame.f_code.co_filename)}:{frame.f_lineno}"
         return {"status": self._wait.inspect() if self._wait else "ready", "at": at, "state": state}
 
-    def _wake(self, _: Wait[Any]) -> None:
+    def _wake(self) -> None:
         if self.context.lp == self.lp:
             self.context._ready.append(self)
         else:
@@ -209,8 +208,9 @@ class Process(Generic[M]):
                 if self._interrupts:
                     wait.cancel()
                     continue
-                self._wait = wait
-                wait._on_end(self._wake)
+                if wait._is_cancelled or wait._then or wait._process:
+                    wait._check_unclaimed()
+                self._wait, wait._process = wait, self
                 return
         except StopIteration as end:
             self.done, self.value = True, end.value
@@ -226,7 +226,7 @@ def _delegate(name: str) -> property:
 
 # A __getattr__ would do the same, but would slow every attribute of every process.
 for _name in dir(Context):
-    if not _name.startswith("_") and not hasattr(Process, _name):
+    if not _name.startswith("_") and _name != "random" and not hasattr(Process, _name):
         setattr(Process, _name, _delegate(_name))
 
 

@@ -171,7 +171,7 @@ class _Stock:
             served = False
             for queue in self._queues:
                 while queue.heap and queue.serve_head():
-                    served = True
+                    served = len(self._queues) > 1  # it may have made way for the other queue
 
     def _release(self) -> None:
         if self._level.value < 1:

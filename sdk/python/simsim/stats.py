@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import collections
 import math
+import operator
+import struct
 from collections.abc import Iterator
+from itertools import repeat
 
-_BIN_ULPS = 2.0 ** (52 - 8)
+# A bin is the floats that share their exponent and 8 leading bits of mantissa, so its middle is within 0.2% of each.
+_BIN_SHIFT = 52 - 8
+_UNBINNED = 512  # observations are binned so many at a time, which is several times as fast
 
 
 class Counter:
@@ -31,16 +37,16 @@ class Tally:
 
     def add(self, x: float) -> None:
         """Observes x, by Welford's update."""
-        if self.count == 0:
+        self.count = count = self.count + 1
+        if count == 1:
             self.mean = self.min = self.max = x
         elif x < self.min:
             self.min = x
         elif x > self.max:
             self.max = x
-        self.count += 1
         delta = x - self.mean
-        self.mean += delta / self.count
-        self._squares += delta * (x - self.mean)
+        self.mean = mean = self.mean + delta / count
+        self._squares += delta * (x - mean)
 
     @property
     def variance(self) -> float:
@@ -48,25 +54,36 @@ class Tally:
         return self._squares / (self.count - 1) if self.count > 1 else math.nan
 
 
+def _middle_of(number: int) -> float:
+    edge, middle = struct.unpack("2d", struct.pack("2Q", number << _BIN_SHIFT, (2 * number + 1) << _BIN_SHIFT - 1))
+    return float(middle if edge and math.isfinite(edge) else edge)
+
+
 class Quantiles(Tally):
     """A Tally that also estimates quantiles, to within 0.2% of their value."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._bins: dict[float, int] = {}
+        self._bins: collections.Counter[int] = collections.Counter()
+        self._recent: list[float] = []
 
     def add(self, x: float) -> None:
         Tally.add(self, x)
-        if x != 0 and math.isfinite(x):
-            # A bin is the floats that share their exponent and 9 leading bits; the one nearest 0 names it.
-            x -= math.fmod(x, math.ulp(x) * _BIN_ULPS)
-        self._bins[x] = self._bins.get(x, 0) + 1
+        self._recent.append(x)
+        if not self.count % _UNBINNED:
+            self._bin_recent()
+
+    def _bin_recent(self) -> None:
+        count = len(self._recent)
+        bits = struct.unpack(f"{count}Q", struct.pack(f"{count}d", *self._recent))
+        self._bins.update(map(operator.rshift, bits, repeat(_BIN_SHIFT)))
+        self._recent.clear()
 
     def bins(self) -> Iterator[tuple[float, int]]:
         """Yields, in rising order, a value for each group of near-equal observations and how many it holds."""
-        for edge in sorted(self._bins):
-            middle = edge + math.copysign(math.ulp(edge) * _BIN_ULPS / 2, edge) if edge else 0.0
-            yield min(max(middle, self.min), self.max), self._bins[edge]
+        self._bin_recent()
+        for middle, count in sorted((_middle_of(number), count) for number, count in self._bins.items()):
+            yield min(max(middle, self.min), self.max), count
 
     def quantile(self, p: float) -> float:
         """The least observation that a share p of them do not exceed."""
@@ -90,7 +107,9 @@ class Level:
 
     def set(self, now: float, value: float) -> None:
         self._area += self.value * (now - self._since)
-        self.value, self._since, self.max = value, now, max(self.max, value)
+        self.value, self._since = value, now
+        if value > self.max:
+            self.max = value
 
     def add(self, now: float, delta: float) -> None:
         self.set(now, self.value + delta)

@@ -64,10 +64,10 @@ class Stream(random.Random):
             raise ValueError(f"below needs a positive bound of 64 bits, not {n}")
         if n & (n - 1) == 0:
             return self.uint64() & (n - 1)
-        while True:
+        product = self.uint64() * n
+        while product & _MASK < n and product & _MASK < (1 << 64) % n:
             product = self.uint64() * n
-            if product & _MASK >= (1 << 64) % n:
-                return product >> 64
+        return product >> 64
 
     def getrandbits(self, k: int) -> int:
         bits = 0

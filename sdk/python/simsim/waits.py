@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Sequence
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from .context import Context, Timer
 from .errors import Failure
 
+if TYPE_CHECKING:
+    from .process import Process
+
 T = TypeVar("T")
 
 
-class Wait(Generic[T]):
+class Wait(Timer, Generic[T]):
     """Something that has begun and will end. A process yields or awaits it, and gets its value.
 
     A handler passes it to Context.when. One that timed out has the value None.
@@ -23,7 +26,8 @@ class Wait(Generic[T]):
     value: T = None  # type: ignore[assignment]
     _is_cancelled = False
     _then: Callable[[Wait[Any]], None] | None = None
-    _timer: Timer | None = None
+    _process: Process[Any] | None = None
+    _is_wait = True
     _context: Context[Any]
     _what = "waiting"
 
@@ -35,8 +39,8 @@ class Wait(Generic[T]):
         if self.done or self._is_cancelled:
             return False
         self._is_cancelled = True
-        if self._timer is not None:
-            self._context.cancel(self._timer)
+        if self._handle is not None:
+            self._context.cancel(self)
         self._withdraw()
         return True
 
@@ -46,39 +50,47 @@ class Wait(Generic[T]):
     def _withdraw(self) -> None:
         """Leaves whatever queue it stands in."""
 
-    def _limit(self, context: Context[Any], timeout: float, kind: str = "(timeout)") -> None:
+    def _limit(self, context: Context[Any], timeout: float) -> None:
         self._context = context
-        self._timer = timer = context.after(timeout, kind, None)
-        timer._source = self
+        context._set(self, timeout, "(timeout)")
 
     def _expire(self) -> None:
-        self._timer = None
         self.done = True
         self._withdraw()
-        if self._then is not None:
-            self._then(self)
+        self._end(self.value)
 
     def _end(self, value: T) -> None:
         self.done, self.value = True, value
-        if self._timer is not None:
-            self._context.cancel(self._timer)
-            self._timer = None
-        if self._then is not None:
+        if self._handle is not None:
+            self._context.cancel(self)
+        if self._process is not None:
+            self._process._wake()
+        elif self._then is not None:
             self._then(self)
 
     def _on_end(self, then: Callable[[Wait[Any]], None]) -> None:
         if self.done:
             then(self)
-        elif self._is_cancelled:
-            raise Failure("it waits for something that was cancelled, by cancel, an interrupt or the end of an any")
-        elif self._then is not None:
-            raise Failure("it waits for something that is waited for already; a wait serves one process")
         else:
+            self._check_unclaimed()
             self._then = then
+
+    def _check_unclaimed(self) -> None:
+        if self._is_cancelled:
+            raise Failure("it waits for something that was cancelled, by cancel, an interrupt or the end of an any")
+        if self._then or self._process:
+            raise Failure("it waits for something that is waited for already; a wait serves one process")
 
 
 class Sleep(Wait[None]):
     _what = "sleeping"
+
+    def _expire(self) -> None:
+        if self._process is None:
+            self._end(None)
+        else:  # the commonest event of all, which wakes nothing else
+            self.done = True
+            self._process._resume()
 
 
 class Several(Wait[list[Wait[Any]]]):

@@ -90,7 +90,7 @@ class World(Results, Generic[M]):
 
     def read_text(self, path: str | os.PathLike[str]) -> str:
         """A file's text with LF line ends, whether it was saved as UTF-8, UTF-16, UTF-32 or Windows-1252."""
-        return str(self._context._ask("text", os.path.abspath(path)))
+        return str(self._read("text", os.path.abspath(path))["text"])
 
     def read_sheet(self, path: str | os.PathLike[str], required: Sequence[str], optional: Sequence[str] = ()) -> list[SheetRow]:
         """The rows below the header that names these columns, in a file separated by commas, semicolons, tabs or bars.
@@ -98,8 +98,15 @@ class World(Results, Generic[M]):
         A name may list synonyms, as "size|bytes" does. Letter case, spaces and punctuation do not matter.
         """
         file, columns = os.path.abspath(path), {name: i for i, name in enumerate([*required, *optional])}
-        rows = self._context._ask("sheet", {"path": file, "required": list(required), "optional": list(optional)})
-        return [SheetRow(file, columns, row) for row in rows]
+        sheet = self._read("sheet", {"path": file, "required": list(required), "optional": list(optional)})
+        return [SheetRow(file, columns, row) for row in sheet["rows"]]
+
+    def _read(self, question: str, argument: Json) -> Json:
+        """The report tells the user of a code page that had to be guessed."""
+        answer = self._context._ask(question, argument)
+        warnings = answer.get("warnings", [])
+        self.on_report(lambda report: report.warnings.extend(warnings))
+        return answer
 
     def declare(self, name: str, **settings: Json) -> None:
         """Asks for a processor, with the keys of an entry of hardware.processors. The config overrides it."""

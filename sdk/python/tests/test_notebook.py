@@ -37,6 +37,8 @@ class NotebookTest(unittest.TestCase):
         with self.assertRaisesRegex(simsim.InputError, "holds no runs.csv"):
             simsim.load(self.folder)
         with self.assertRaises(simsim.RunError) as caught:
-            simsim.sweep(self.config, set={"plugin": "phold", "model": {}, "stop.events": 9}, axes={"limits.pending": [9, 9999]})
+            simsim.sweep("phold", set={"stop.events": 9}, axes={"limits.pending": [9, 9999]}, replications=1)
         failed, done = caught.exception.runs
-        self.assertTrue(math.isnan(failed["makespan"]) and "limits.pending" in failed["reason"] and done["events"] == 9)
+        self.assertTrue(math.isnan(failed["makespan"]))
+        self.assertIn("limits.pending", failed["reason"])
+        self.assertEqual(done["events"], 9)
