@@ -175,7 +175,7 @@ func TestPluginsOfTheFirstReleaseStillRun(t *testing.T) {
 	}
 	inFolder(t, dir, "sh", "-ec", `tar xf first.tar; mkdir old
 		echo 'package main; import ("github.com/simsim-go/simsim/sdk"; "github.com/simsim-go/simsim/plugins/pingpong"); func main() { sdk.Serve(pingpong.Plugin) }' > old/main.go
-		go build -trimpath -o go ./old
+		go build -o go ./old
 		printf '#!/bin/sh\nPYTHONPATH="%s/sdk/python" exec %s "%s/sdk/python/examples/pingpong.py"\n' "$PWD" "$0" "$PWD" > python; chmod +x python`, systemPython)
 	config := filepath.Join(repository, "configs/pingpong.yaml")
 	want := runJSON(t, config).Fingerprint

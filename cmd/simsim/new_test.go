@@ -80,11 +80,11 @@ func TestPluginsPage(t *testing.T) {
 	t.Parallel()
 	testkit.Program(t, "go")
 	output := follow(t, "plugins.md", "", `
-		go build -o bin/ ./echo ./retry
-		for model in echo retry; do echo "plugin: bin/$model" > $model.yaml; simsim run $model.yaml; done
+		go build -o bin/ ./echo ./retry ./pool
+		for model in echo retry pool; do echo "plugin: bin/$model" > $model.yaml; simsim run $model.yaml; done
 		go list -deps -f 'links {{.ImportPath}}'`)
 	// The echo takes two messages and the work. The client tries at 0, 10 and 20, and the server works from 20 to 26.
-	expectAll(t, output, `Checking ./shop with .*config.yaml`, `got hello: lp=client time=4`, `attempts +3\n`, `Predicted run time +27\n`, `links .*/sdk\n`)
+	expectAll(t, output, `Checking ./shop with .*config.yaml`, `got hello: lp=client time=4`, `attempts +3\n`, `connections.gave_up +6\n`, `Predicted run time +27\n`, `links .*/sdk\n`)
 	if linked := regexp.MustCompile(`links .*(gonum.org/v1/plot|excelize|parquet|viper|cobra|chromedp|simsim/(viz|batch|host)).*`).FindAllString(output, -1); linked != nil {
 		t.Errorf("a plugin %v", linked)
 	}
