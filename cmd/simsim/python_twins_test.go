@@ -23,6 +23,7 @@ import (
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/dist"
 	"github.com/simsim-go/simsim/sdk/sdktest"
+	"github.com/simsim-go/simsim/sdk/stats"
 )
 
 // The kernel checks each event that Python runs ahead to. With a trace it lets Python
@@ -136,6 +137,27 @@ func TestPythonEqualsGoInProcessesResourcesAndAnalysis(t *testing.T) {
 	if _, err := withSheet("name,size\na,1\nb,many\n"); !host.IsInputError(err) || !strings.Contains(err.Error(), `sizes.csv:3: model: column 2: "many"`) {
 		t.Error(err)
 	}
+}
+
+func TestPythonTicksKeepsSpikesAndShowsWholeValues(t *testing.T) {
+	t.Parallel()
+	config := writeFile(t, "c.yaml", "{plugin: "+pythonPlugin(t, "tests/ticker.py")+", stop: {time: 2s}}")
+	var curve stats.Series
+	for n := range 20 * 300 {
+		curve.Add(float64(n), map[bool]float64{true: 1000, false: float64(n % 7)}[n == 1234])
+	}
+	want := sdk.Series{Name: "curve", XLabel: "n", YLabel: "y"}
+	want.X, want.Y = curve.Points()
+	want.Low, want.High = curve.Range()
+	if r := runJSON(t, config); r.Events != 20 || !reflect.DeepEqual(r.Series[0], want) || slices.Max(r.Series[0].High) != 1000 {
+		t.Errorf("%d events, and a curve of %d points that is not Go's", r.Events, len(r.Series[0].X))
+	}
+	script := `break len(state.log) > 1000 && sum(payload) == 124750
+		continue
+		print len(state.log)
+		print state.log[1100].n + state.seen["1000"]
+		print count(state.log, .n % 2 == 0)`
+	expectAll(t, inFolder(t, ".", "sh", "-c", `echo "$1" | simsim debug "$0"`, config, script), `Event 4 at`, `(?m)^1200$`, `(?m)^1001100$`, `(?m)^600$`)
 }
 
 // inPython gives the Python name of a Go one, where that is not the same in snake

@@ -1,56 +1,120 @@
-"""Shows any value as JSON of bounded size, so that models need no code to be inspected."""
+"""Shows any value as JSON, so that models need no code to be inspected.
+
+Attributes that start with _ are left out, "…" marks a cut, and an inspect method has the last word.
+"""
 
 from __future__ import annotations
 
 import enum
 import itertools
 import math
-from collections.abc import Collection, Mapping
+import sys
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
+from .errors import Failure
 from .params import Json
 
-_MAX_DEPTH, _MAX_ENTRIES, _MAX_VALUES, _MAX_TEXT = 6, 64, 4000, 1000
+
+class _Bounds(NamedTuple):
+    depth: int
+    entries: int  # of one list or map
+    values: int  # of one dump
+    text: int
+
+
+_SHORT = _Bounds(6, 64, 4000, 1000)
+_WHOLE = _Bounds(200, sys.maxsize, 5_000_000, sys.maxsize)
 
 
 def dump(root: object) -> Json:
-    """Attributes that start with _ are left out, "…" marks a cut, and an inspect method has the last word."""
-    values = 0
-    open_objects: set[int] = set()
+    """A dump of bounded size, to show."""
+    return _Dumper(_SHORT).show(root, 0)
 
-    def show(value: object, depth: int, own_method: bool = True) -> Json:
-        nonlocal values
-        values += 1
-        if isinstance(value, enum.Enum):
-            return value.name
-        if value is None or isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
-            return value
-        if isinstance(value, (str, bytes, float)) or callable(value):
-            return _text(value)
-        if own_method and callable(inspect := getattr(value, "inspect", None)):
-            return show(inspect(), depth, own_method=False)
-        if depth >= _MAX_DEPTH or values > _MAX_VALUES or id(value) in open_objects:
-            return "…"
-        open_objects.add(id(value))
-        shown = inside(value, depth + 1)
-        open_objects.remove(id(value))
-        return shown
 
-    def inside(value: object, depth: int) -> Json:
-        if isinstance(value, Mapping):
-            entries = {_text(key): show(value[key], depth) for key in itertools.islice(value, _MAX_ENTRIES)}
-            return entries | ({"…": f"{len(value) - _MAX_ENTRIES} more"} if len(value) > _MAX_ENTRIES else {})
-        if isinstance(value, Collection) and not hasattr(value, "_fields"):
-            items = sorted(value, key=str) if isinstance(value, (set, frozenset)) else value
-            listed = [show(item, depth) for item in itertools.islice(items, _MAX_ENTRIES)]
-            return listed + ([f"… {len(value) - _MAX_ENTRIES} more"] if len(value) > _MAX_ENTRIES else [])
-        names = [name for holder in ("_fields", "__slots__", "__dict__") for name in getattr(value, holder, ())]
-        public = {name: show(getattr(value, name, None), depth) for name in names if not name.startswith("_")}
-        return public or _text(value)
+def whole(root: object, path: Sequence[str]) -> Json:
+    """The part that a path of keys and list indexes leads to, for an expression. Only cycles are cut."""
+    for key in path:
+        root = _child(_inspected(root), key)
+    dumper = _Dumper(_WHOLE)
+    shown = dumper.show(root, 0)
+    if dumper.has_overflowed:
+        raise Failure(f"the value has more than {_WHOLE.values} parts or {_WHOLE.depth} levels; ask for a part of it")
+    return shown
 
-    return show(root, 0)
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, (str, bytes, float, enum.Enum)) or callable(value)
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Collection) and not hasattr(value, "_fields")
+
+
+def _inspected(value: object) -> object:
+    inspect = getattr(value, "inspect", None)
+    return inspect() if callable(inspect) and not _is_text(value) else value
+
+
+def _items(value: Json) -> Iterable[object]:
+    return sorted(value, key=str) if isinstance(value, (set, frozenset)) else value  # type: ignore[no-any-return]
+
+
+def _attributes(value: object) -> list[str]:
+    names = (name for holder in ("_fields", "__slots__", "__dict__") for name in getattr(value, holder, ()))
+    return [name for name in names if not name.startswith("_")]
+
+
+def _child(value: object, key: str) -> object:
+    if _is_text(value):
+        return None
+    if isinstance(value, Mapping):
+        return next((value[own] for own in value if _text(own) == key), None)
+    if _is_list(value):
+        return next(itertools.islice(_items(value), int(key), None), None) if key.isdecimal() else None
+    return getattr(value, key, None) if key in _attributes(value) else None
 
 
 def _text(value: object) -> str:
     # The default form holds an address, which would differ between runs.
-    text = type(value).__name__ if callable(value) or type(value).__repr__ is object.__repr__ else str(value)
-    return text if len(text) <= _MAX_TEXT else text[:_MAX_TEXT] + "…"
+    return type(value).__name__ if callable(value) or type(value).__repr__ is object.__repr__ else str(value)
+
+
+class _Dumper:
+    def __init__(self, most: _Bounds) -> None:
+        self.has_overflowed = False
+        self._most, self._values = most, 0
+        self._open: set[int] = set()
+
+    def show(self, value: object, depth: int) -> Json:
+        self._values += 1
+        original, value = value, _inspected(value)
+        if isinstance(value, enum.Enum):
+            return value.name
+        if value is None or isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
+            return value
+        if _is_text(value):
+            return self._cut(value)
+        if id(original) in self._open:
+            return "…"
+        if depth >= self._most.depth or self._values > self._most.values:
+            self.has_overflowed = True
+            return "…"
+        self._open.add(id(original))
+        shown = self._inside(value, depth + 1)
+        self._open.remove(id(original))
+        return shown
+
+    def _inside(self, value: Json, depth: int) -> Json:
+        most = self._most.entries
+        if isinstance(value, Mapping):
+            entries = {self._cut(key): self.show(value[key], depth) for key in itertools.islice(value, most)}
+            return entries | ({"…": f"{len(value) - most} more"} if len(value) > most else {})
+        if _is_list(value):
+            listed = [self.show(item, depth) for item in itertools.islice(_items(value), most)]
+            return listed + ([f"… {len(value) - most} more"] if len(value) > most else [])
+        return {name: self.show(getattr(value, name, None), depth) for name in _attributes(value)} or self._cut(value)
+
+    def _cut(self, value: object) -> str:
+        text = _text(value)
+        return text if len(text) <= self._most.text else text[:self._most.text] + "…"

@@ -12,7 +12,7 @@ from typing import Any
 from . import _actions as op
 from . import params
 from . import simsim_pb2 as wire
-from ._dump import dump
+from ._dump import dump, whole
 from ._link import GRPCLink, RingLink
 from ._sources import sources
 from ._timing import Timing
@@ -51,6 +51,19 @@ def _utf8(text: object) -> str:
 
 def _encode(value: Json) -> bytes:
     return json.dumps(value, allow_nan=False).encode()
+
+
+def _state(context: Context[Any], lp: int) -> object:
+    if not 0 <= lp < len(context._handlers):
+        raise Failure(f"there is no LP {lp}")
+    return context._handlers[lp]
+
+
+def _payload(context: Context[Any], name: Json) -> object:
+    handle = name["handle"]
+    if handle not in (context._timers if name["timer"] else context._payloads):
+        raise Failure(f"there is no payload {handle}")
+    return context._timers[handle]._payload if name["timer"] else context._payloads[handle]
 
 
 class Session:
@@ -132,14 +145,12 @@ class Session:
                 context._quiet = argument
                 return {}
             case "state":
-                if not 0 <= argument < len(context._handlers):
-                    raise Failure(f"there is no LP {argument}")
-                return dump(context._handlers[argument])
+                return dump(_state(context, argument))
             case "payload":
-                handle, timers, payloads = argument["handle"], context._timers, context._payloads
-                if handle not in (timers if argument["timer"] else payloads):
-                    raise Failure(f"there is no payload {handle}")
-                return dump(timers[handle]._payload if argument["timer"] else payloads[handle])
+                return dump(_payload(context, argument))
+            case "whole":
+                root = _state(context, argument["lp"]) if "lp" in argument else _payload(context, argument["payload"])
+                return whole(root, argument["path"] or [])
         raise _UnknownMethod
 
     def _fill(self, world: World[Any], model: Json) -> None:

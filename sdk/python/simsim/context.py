@@ -68,11 +68,16 @@ class Timer:
 class _Ticks:
     """What makes a timer come again and again."""
 
-    def __init__(self, interval: Dist, stream: Stream) -> None:
-        self.interval, self.stream = interval, stream
+    def __init__(self, interval: Dist, stream: Stream, now: float) -> None:
+        self._interval, self._stream, self._began, self._count = interval, stream, now, 0
 
     def next_delay(self, now: float) -> float:
-        return self.interval.sample(self.stream)
+        """Counts a constant interval from the beginning, so that no rounding adds up."""
+        interval = self._interval
+        if interval.low != interval.high:
+            return interval.sample(self._stream)
+        self._count += 1
+        return max(0.0, self._began + self._count * interval.low - now)
 
 
 class Hardware:
@@ -189,7 +194,7 @@ class Context(Generic[M]):
 
     def every(self, interval: Dist, kind: str, payload: M) -> Timer:
         """Sets a timer that comes after each interval until cancelled. It draws from the stream named kind."""
-        ticks = _Ticks(interval, self.stream(kind))
+        ticks = _Ticks(interval, self.stream(kind), self.now)
         timer = self.after(ticks.next_delay(self.now), kind, payload)
         timer._ticks = ticks
         return timer

@@ -79,6 +79,9 @@ class Curve:
     y_label: str
     x: list[float]
     y: list[float]
+    low: list[float] = field(default_factory=list)
+    high: list[float] = field(default_factory=list)
+    """Where each point is the mean of several, low and high are their least and greatest y."""
 
 
 @dataclass
@@ -121,8 +124,9 @@ def to_json(result: View | Report | Solution) -> Json:
 
 
 def _defined_points(curve: Curve) -> Curve:
-    kept = [i for i, point in enumerate(zip(curve.x, curve.y)) if all(map(math.isfinite, point))]
-    return dataclasses.replace(curve, x=[float(curve.x[i]) for i in kept], y=[float(curve.y[i]) for i in kept])
+    columns = [curve.x, curve.y, curve.low, curve.high] if curve.low and curve.high else [curve.x, curve.y]
+    points = [point for point in zip(*columns) if all(map(math.isfinite, point))]
+    return Curve(curve.name, curve.x_label, curve.y_label, *([float(point[i]) for point in points] for i in range(len(columns))))
 
 
 class Results:
@@ -187,8 +191,8 @@ class Results:
         series = Series()
 
         def add(report: Report) -> None:
-            if series.points:
-                report.series.append(Curve(name, x_label, y_label, [x for x, _ in series.points], [y for _, y in series.points]))
+            points = series.points
+            report.series.append(Curve(name, x_label, y_label, [x for x, _ in points], [y for _, y in points], *series.range()))
 
         self.on_report(add)
         return series

@@ -11,6 +11,7 @@ from itertools import repeat
 
 # A bin is the floats that share their exponent and 8 leading bits of mantissa, so its middle is within 0.2% of each.
 _BIN_SHIFT = 52 - 8
+_MAX_POINTS = 2048
 _UNBINNED = 512  # observations are binned so many at a time, which is several times as fast
 
 
@@ -119,18 +120,54 @@ class Level:
         return (self._area + self.value * (now - self._since)) / now if now > 0 else math.nan
 
 
+class _Bucket:
+    __slots__ = ("points", "finite", "x", "y", "low", "high")
+
+    def __init__(self, x: float, y: float) -> None:
+        self.points, self.finite = 1, int(math.isfinite(x) and math.isfinite(y))
+        self.x, self.y, self.low, self.high = x, y, y, y
+
+    def join(self, other: _Bucket) -> _Bucket:
+        self.points += other.points
+        if self.finite == 0:
+            self.finite, self.x, self.y, self.low, self.high = other.finite, other.x, other.y, other.low, other.high
+        elif other.finite > 0:
+            self.finite += other.finite
+            share = other.finite / self.finite
+            self.x += (other.x - self.x) * share
+            self.y += (other.y - self.y) * share
+            self.low, self.high = min(self.low, other.low), max(self.high, other.high)
+        return self
+
+
 class Series:
-    """A curve. When it outgrows 2048 points it keeps every second one, and always the last."""
+    """A curve. When it outgrows 2048 points it joins neighbours into buckets of equal size.
+
+    It keeps the mean, least and greatest of each bucket, and its last point as it is.
+    """
 
     def __init__(self) -> None:
-        self.points: list[tuple[float, float]] = []
-        # The point at the end stands for the last one of a stride, until that comes.
-        self._stride, self._skipped = 1, 0
+        self._buckets: list[_Bucket] = []
+        self._last: list[_Bucket] = []
+        self._size = 1
 
     def add(self, x: float, y: float) -> None:
-        if self._skipped > 0:
-            self.points.pop()
-        elif len(self.points) == 2048:
-            self.points, self._stride = self.points[1::2], 2 * self._stride
-        self.points.append((x, y))
-        self._skipped = (self._skipped + 1) % self._stride
+        buckets = self._buckets
+        if buckets and buckets[-1].points < self._size:
+            buckets[-1].join(self._last[0])
+        else:
+            buckets += self._last
+            if len(buckets) == _MAX_POINTS:
+                self._buckets = [first.join(second) for first, second in zip(buckets[::2], buckets[1::2])]
+                self._size *= 2
+        self._last = [_Bucket(x, y)]
+
+    @property
+    def points(self) -> list[tuple[float, float]]:
+        """The curve. A point that stands for several is their mean."""
+        return [(bucket.x, bucket.y) for bucket in self._buckets + self._last]
+
+    def range(self) -> tuple[list[float], list[float]]:
+        """The least and greatest y behind each of points; empty while each is one point."""
+        buckets = self._buckets + self._last if self._size > 1 else []
+        return [bucket.low for bucket in buckets], [bucket.high for bucket in buckets]

@@ -50,6 +50,8 @@ class StatsTest(unittest.TestCase):
         self.assertTrue(1024 <= len(xs) <= 2048)
         self.assertEqual(series.points[-1], (10_000, -10_000))
         self.assertEqual(len({b - a for a, b in zip(xs, xs[1:-1])}), 1)
+        low, high = series.range()
+        self.assertEqual((low[0], series.points[0], high[0]), (-7, (3.5, -3.5), 0))
 
 
 @dataclass
