@@ -182,7 +182,8 @@ func (s *Session) advance(ctx context.Context, m inspect.Move) (outcome Outcome,
 		outcome.Divergence = cmp.Or(outcome.Divergence, s.ledger.check(&moved))
 		outcome.Hit = cmp.Or(moved.Hit, outcome.Hit)
 		blocked := !moved.Sliced && moved.Events < leg.Events
-		if moved.Failure != nil || moved.Stopped != "" || (moved.Hit != nil && !m.Scan) || blocked || moved.Events >= m.Events {
+		starting := moved.Sliced && moved.Events == 0 // some LPs may not have started yet
+		if moved.Failure != nil || moved.Stopped != "" || (moved.Hit != nil && !m.Scan) || blocked || (moved.Events >= m.Events && !starting) {
 			return outcome, nil
 		}
 		if s.Between != nil {
