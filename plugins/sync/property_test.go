@@ -5,18 +5,24 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/simsim-go/simsim/plugins/sync"
 	"github.com/simsim-go/simsim/plugins/sync/pdes"
+	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/sdktest"
 )
 
 // tangle is hard on a protocol: times tie all the time, an event has up to two
 // effects, and each depends on everything that its entity has seen.
-type tangle struct{ lookahead, end float64 }
+type tangle struct {
+	lookahead, end float64
+	// noted folds each entity's committed notes, in order.
+	noted *[tangleEntities]float64
+}
 
 const tangleEntities = 11
 
@@ -30,6 +36,7 @@ func (tangle) Start(e *pdes.Entity) { e.Schedule(e.Index, float64(e.Index%2), 0)
 func (t tangle) Handle(e *pdes.Entity, data int64) {
 	e.State[0], e.State[1] = math.Mod(31*e.State[0]+float64(data)+e.State[1], 1009), e.State[1]+1
 	seen := int(e.State[0])
+	e.Note(e.State[:seen%3]...)
 	if data%2 == 0 {
 		e.Schedule((seen+e.Rand.IntN(2))%tangleEntities, e.Now+t.lookahead+float64(e.Rand.IntN(3)/2), int64(seen%3*2))
 	}
@@ -40,9 +47,26 @@ func (t tangle) Handle(e *pdes.Entity, data int64) {
 	}
 }
 
+func (t tangle) Declare(r *sdk.Results) {
+	r.Metric("noted", "", func() (sum float64) {
+		for _, folded := range t.noted {
+			sum += folded
+		}
+		return sum
+	})
+}
+
+func (t tangle) Commit(e pdes.Event, notes []float64) {
+	for _, note := range notes {
+		t.noted[e.Entity] = math.Mod(7*t.noted[e.Entity]+note+1, 1000003)
+	}
+}
+
 var withTangle = sync.Extend("tangled", "", sync.Extension[struct{}]{
 	Applications: map[string]func(struct{}, float64, float64) (pdes.Application, error){
-		"tangle": func(_ struct{}, lookahead, end float64) (pdes.Application, error) { return tangle{lookahead, end}, nil },
+		"tangle": func(_ struct{}, lookahead, end float64) (pdes.Application, error) {
+			return tangle{lookahead, end, new([tangleEntities]float64)}, nil
+		},
 	},
 })
 
@@ -69,6 +93,13 @@ func randomSimulator(r *rand.Rand) string {
 		pick(r, 0, 0.1), pick(r, 0, 0.1), pick(r, 0, 0.3), pick(r, 0, 2.0),
 		pick(r, 1, 1, 5), pick(r, 0, 32, 500), pick(r, 1, 1, 3, 10), pick(r, 0, 0, 1, 4), pick(r, false, true),
 		pick(r, "aggressive", "lazy"), pick(r, 0, 0, 0.01, 2), pick(r, 1, 8, 1000), pick(r, "apostle", "ides"), pick(r, 1, 4), risk, risk+pick(r, 1, 20))
+}
+
+func randomEngine(r *rand.Rand) string {
+	return fmt.Sprintf("partition: '%s', pack_cost: %g, poll_cost: %g, round_cost: %g, undo_cost: %g, fossil_cost: %g, event_overhead: %g, contention: %g, "+
+		"stall_time: %g, stall_interval: 5, ross: {batch: %d, gvt_interval: %d, groups: %d}",
+		pick(r, "", "auto"), pick(r, 0, 0.2), pick(r, 0, 0.05), pick(r, 0, 0.3), pick(r, 0, 0.1), pick(r, 0, 0.1), pick(r, 0, 0.1), pick(r, 0, 0.1),
+		pick(r, 0, 0, 2.0), pick(r, 1, 3, 16), pick(r, 1, 2, 16), pick(r, 1, 3, 16))
 }
 
 func randomHardware(r *rand.Rand) string {
@@ -100,8 +131,9 @@ func TestEveryProtocolCommitsTheSequentialRun(t *testing.T) {
 		lookahead := pick(r, 0, 0.1, 1)
 		application, simulator, hardware := randomApplication(r, lookahead), randomSimulator(r), randomHardware(r)
 		want := sdktest.Run(t, withTangle, fmt.Sprintf("{seed: %d, model: {protocol: sequential, lps: 1, %s}}", seed, application)).Metrics
-		for i, protocol := range allProtocols {
-			conservative := i < 3
+		simulator += ", " + randomEngine(r)
+		for _, protocol := range slices.Concat(allProtocols, engines) {
+			conservative := !strings.Contains(protocol, "time_") && protocol != "ross_optimistic"
 			if conservative && lookahead == 0 && protocol != "sequential" {
 				continue
 			}
@@ -114,19 +146,22 @@ func TestEveryProtocolCommitsTheSequentialRun(t *testing.T) {
 			switch {
 			case result.StopReason != "drained":
 				t.Fatalf("%s\ndoes not end", config)
-			case m["committed"] != want["committed"] || m["committed.checksum"] != want["committed.checksum"]:
+			case m["committed"] != want["committed"] || m["committed.checksum"] != want["committed.checksum"] || m["noted"] != want["noted"]:
 				t.Fatalf("%s\ncommits %v, want %v", config, m, want)
 			case conservative && !(m["speedup"] <= m["speedup.bound"]*(1+1e-12)):
 				t.Fatalf("%s\nspeed-up %g beats the bound %g", config, m["speedup"], m["speedup.bound"])
-			case m["messages.anti"] > 0 && protocol != "time_warp" && (protocol != "breathing_time_warp" || strings.Contains(simulator, "n_risk: 0")):
+			case result.Makespan > 0 && math.Abs(m["share.work"]+m["share.overhead"]+m["share.imbalance"]+m["share.waiting"]+m["share.messages"]+m["share.rollbacks"]-1) > 1e-9:
+				t.Fatalf("%s\nthe shares do not sum to 1: %v", config, m)
+			case m["messages.anti"] > 0 && protocol != "time_warp" && protocol != "ross_optimistic" && (protocol != "breathing_time_warp" || strings.Contains(simulator, "n_risk: 0")):
 				t.Fatalf("%s\nsends %g anti-messages", config, m["messages.anti"])
 			}
-			for _, name := range []string{"rolled_back", "coasted", "messages.anti", "messages.null"} {
+			for _, name := range []string{"rolled_back", "coasted", "messages.anti", "messages.null", "noted"} {
 				exercised[protocol+" "+name] += m[name]
 			}
 		}
 	}
-	for _, name := range []string{"time_warp coasted", "time_warp messages.anti", "time_buckets rolled_back", "breathing_time_warp messages.anti", "null_message messages.null"} {
+	for _, name := range []string{"time_warp coasted", "time_warp messages.anti", "time_buckets rolled_back", "breathing_time_warp messages.anti", "null_message messages.null",
+		"ross_optimistic messages.anti", "ross_optimistic noted", "ns3_null messages.null", "omnet_null messages.null"} {
 		if exercised[name] == 0 {
 			t.Errorf("no case has any %s", name)
 		}

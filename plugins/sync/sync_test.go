@@ -18,6 +18,8 @@ const shipped = "../../configs/sync.yaml"
 // The first three are conservative.
 var allProtocols = []string{"sequential", "barrier", "null_message", "time_warp", "time_buckets", "breathing_time_warp"}
 
+var engines = []string{"ross_conservative", "ross_optimistic", "ns3_window", "ns3_null", "omnet_null"}
+
 func metrics(t *testing.T, config string, settings ...string) map[string]float64 {
 	t.Helper()
 	return sdktest.Run(t, sync.Plugin, config, settings...).Metrics

@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"strconv"
 
+	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/dist"
 )
 
@@ -18,6 +20,17 @@ type Application interface {
 	Start(e *Entity)
 	// Handle executes one event.
 	Handle(e *Entity, data int64)
+}
+
+// Reporter is an Application with results of its own. Handle cannot collect them,
+// since an event may be undone and executed again.
+type Reporter interface {
+	// Declare declares the metrics, before the run.
+	Declare(r *sdk.Results)
+	// Commit gets each event once, when no rollback can reach it any more, with what
+	// Handle gave to Entity.Note. An entity's events come in order. The notes do
+	// not outlive the call.
+	Commit(e Event, notes []float64)
 }
 
 // Shape is what is known of an application before it runs.
@@ -36,6 +49,35 @@ type Shape struct {
 	ZeroLookahead string
 	// Warnings go into the run's report.
 	Warnings []string
+	// Names are those of the entities. If it is nil, they go by their numbers.
+	Names []string
+	// Links, if not nil, are all the ways by which an event may reach another entity.
+	// The lookahead between two LPs is then the least delay of the links between them.
+	Links []Link
+	// Bonds are the pairs of entities that no partition may part.
+	Bonds []Bond
+	// Size gives the bytes that an event's Data stands for, or 0 for event_size. It may be nil.
+	Size func(data int64) float64
+}
+
+// Link says that one entity may schedule events for another, Delay or more ahead.
+type Link struct {
+	From, To int32
+	Delay    float64
+}
+
+// Bond ties two entities to one LP. Why completes "A and B ...".
+type Bond struct {
+	A, B int32
+	Why  string
+}
+
+// Name is an entity's name, or its number.
+func (s *Shape) Name(entity int) string {
+	if s.Names == nil {
+		return strconv.Itoa(entity)
+	}
+	return s.Names[entity]
 }
 
 // Entity is the entity whose event is being executed. It does not outlive the call.
@@ -54,7 +96,11 @@ type Entity struct {
 	starting bool
 	count    uint64
 	created  []Event
+	notes    []float64
 }
+
+// Note keeps values for the Commit of a Reporter. They are dropped if the event is undone.
+func (e *Entity) Note(values ...float64) { e.notes = append(e.notes, values...) }
 
 // maxDepth bounds a chain of events that cause each other at one model time.
 const maxDepth = 20_000_000
@@ -139,7 +185,8 @@ func (p *population) state(entity int32) []float64 {
 func (p *population) enter(event *Event) *Entity {
 	e := &p.current
 	e.Index, e.Now, e.State, e.Cost = int(event.Entity), event.Time, p.state(event.Entity), p.meanCost
-	e.cause, e.count, e.created = *event, 0, e.created[:0]
+	e.cause, e.count = *event, 0
+	e.created, e.notes = e.created[:0], e.notes[:0]
 	p.source.PCG = &p.entities[event.Entity].random
 	return e
 }

@@ -13,12 +13,15 @@ type History struct {
 	lp       *LP
 	interval int
 	undone   func(Output)
+	// undoneLocally, if not nil, takes the undone events' creations for this LP.
+	undoneLocally func(Event)
 
 	// records begin at a checkpoint. The first few may be committed, and are
 	// kept for coasting.
 	records   []record
 	committed int
 	created   []Event
+	notes     []float64
 	// states holds the State of each imaged record's entity.
 	states []float64
 
@@ -32,11 +35,11 @@ type History struct {
 	scanned int
 }
 
-// record is an executed event, which has that many entries in created.
+// record is an executed event, which has that many entries in created and, until it is committed, in notes.
 type record struct {
-	event   Event
-	cost    float64
-	created int32
+	event          Event
+	cost           float64
+	created, notes int32
 	// imaged marks the entity's first event since the checkpoint, and random is
 	// then the entity's stream as it was.
 	imaged     bool
@@ -74,14 +77,16 @@ func (h *History) Admits(limit int) bool {
 }
 
 // Execute is LP.Execute, but commits nothing.
-func (h *History) Execute() []Event {
+func (h *History) Execute() []Event { return h.lp.keepLocal(h.execute()) }
+
+func (h *History) execute() []Event {
 	lp, s := h.lp, h.lp.sim
 	h.records = append(h.records, record{event: lp.Next(), checkpoint: h.sinceCheckpoint == h.interval})
 	r := &h.records[len(h.records)-1]
 	if r.checkpoint {
 		h.serial, h.sinceCheckpoint = h.serial+1, 0
 		h.checkpoints++
-		s.owed += s.Costs.SaveCost
+		lp.spend(overhead, s.Costs.SaveCost)
 		s.totals.saved++
 		s.totals.savedPeak = max(s.totals.savedPeak, h.checkpoints)
 	}
@@ -90,12 +95,15 @@ func (h *History) Execute() []Event {
 	created, cost := lp.execute()
 	r.cost, r.created = cost, int32(len(created))
 	h.created = append(h.created, created...)
+	if notes := s.population.current.notes; len(notes) > 0 {
+		r.notes, h.notes = int32(len(notes)), append(h.notes, notes...)
+	}
 	lp.uncommitted++
 	if lp.history == nil {
 		lp.history = h
 	}
 	s.totals.uncommittedPeak = max(s.totals.uncommittedPeak, lp.uncommitted)
-	return lp.keepLocal(created)
+	return created
 }
 
 // preserve copies an entity into the present checkpoint, unless it is there.
@@ -157,10 +165,13 @@ func (h *History) Rollback(to Event) {
 	if count == 0 {
 		return
 	}
-	s.owed += s.Costs.RollbackCost
+	lp.spend(undoing, s.Costs.RollbackCost+float64(float64(count)*s.Costs.UndoCost))
 	s.totals.rollbacks++
 	s.totals.rolledBack += count
-	lp.rollbacks, lp.rolledBack, lp.uncommitted = lp.rollbacks+1, lp.rolledBack+count, lp.uncommitted-count
+	lp.rollbacks++
+	lp.rolledBack += count
+	lp.uncommitted -= count
+	s.watchThrashing()
 
 	from := h.checkpointOf(keep)
 	for i := len(h.records) - 1; i >= from; i-- {
@@ -180,13 +191,17 @@ func (h *History) undo(r *record) {
 	lp, rest := h.lp, len(h.created)-int(r.created)
 	lp.pending.push(r.event)
 	for _, e := range slices.Backward(h.created[rest:]) {
-		if lp.Owner(e) == lp.Index() {
-			lp.pending.cancel(e)
-		} else {
+		switch {
+		case lp.Owner(e) != lp.Index():
 			h.undone(Output{e, r.event})
+		case h.undoneLocally != nil:
+			h.undoneLocally(e)
+		default:
+			lp.pending.cancel(e)
 		}
 	}
-	if h.created = h.created[:rest]; r.checkpoint {
+	h.created, h.notes = h.created[:rest], h.notes[:len(h.notes)-int(r.notes)]
+	if r.checkpoint {
 		h.checkpoints--
 	}
 }
@@ -206,7 +221,7 @@ func (h *History) coast(from int) {
 		r := &h.records[i]
 		h.preserve(r)
 		_, cost := s.population.execute(&r.event)
-		s.owed += cost
+		h.lp.spend(undoing, s.inParallel(cost))
 		s.totals.coasted++
 	}
 	if h.sinceCheckpoint = len(h.records) - from; h.sinceCheckpoint == 0 {
@@ -220,7 +235,9 @@ func (h *History) Commit(gvt Event) {
 	h.gvt = gvt
 	for ; h.committed < len(h.records) && h.records[h.committed].event.Before(&gvt); h.committed++ {
 		r := &h.records[h.committed]
-		h.lp.commit(&r.event, r.cost)
+		h.lp.commit(&r.event, r.cost, h.notes[:r.notes])
+		h.notes = h.notes[r.notes:]
+		h.lp.spend(overhead, h.lp.sim.Costs.FossilCost)
 		h.lp.uncommitted--
 		h.lastCommitted = r.event
 	}

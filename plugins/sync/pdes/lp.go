@@ -1,6 +1,10 @@
 package pdes
 
-import "github.com/simsim-go/simsim/sdk"
+import (
+	"cmp"
+
+	"github.com/simsim-go/simsim/sdk"
+)
 
 // Protocol synchronises one LP. The LP works in turns: it hands over the messages
 // that have arrived, calls Step up to batch times, and starts its next turn when its
@@ -58,12 +62,18 @@ type LP struct {
 	index    int32
 	busy     bool
 	blocked  bool
-	inbox    []Message
-	pending  queue
+	// polls says that the protocol has a Mailbox, and reads it when it chooses.
+	polls   bool
+	inbox   []Message
+	pending queue
 	// last is the latest event executed and not undone.
 	last        Event
 	sleepsSince float64
 	gvt         float64
+	// factor is the processor's, and work the cost of the committed events.
+	factor, work float64
+	// untilStall is how long the LP can work before it next loses its core.
+	untilStall float64
 
 	// These serve only to prefetch.
 	protocolMemory []byte
@@ -93,7 +103,7 @@ func (lp *LP) Insert(e Event) {
 // other LPs, for the protocol to send in this turn.
 func (lp *LP) Execute() []Event {
 	created, cost := lp.execute()
-	lp.commit(&lp.last, cost)
+	lp.commit(&lp.last, cost, lp.sim.population.current.notes)
 	return lp.keepLocal(created)
 }
 
@@ -105,7 +115,7 @@ func (lp *LP) execute() (created []Event, cost float64) {
 	lp.last = lp.pending.pop()
 	s.audit(&lp.last, "pending")
 	created, cost = s.population.execute(&lp.last)
-	s.owed += cost
+	lp.spend(executing, s.inParallel(cost))
 	s.totals.executed++
 	s.advanced = true
 	return created, cost
@@ -124,11 +134,16 @@ func (lp *LP) keepLocal(created []Event) []Event {
 	return remote
 }
 
-func (lp *LP) commit(e *Event, cost float64) {
-	lp.sim.population.commit(e)
+func (lp *LP) commit(e *Event, cost float64, notes []float64) {
+	s := lp.sim
+	s.population.commit(e)
 	lp.committed++
-	lp.sim.totals.committed++
-	lp.sim.totals.work += cost
+	lp.work += cost
+	s.totals.committed++
+	s.totals.work += cost
+	if s.reporter != nil {
+		s.reporter.Commit(*e, notes)
+	}
 }
 
 // Send sends a message to another LP, at the cost of send_cost.
@@ -137,7 +152,7 @@ func (lp *LP) Send(to int, kind string, p Payload) {
 	size := s.Costs.ControlSize
 	switch kind {
 	case KindEvent:
-		size = s.Costs.EventSize * float64(max(1, len(p.Batch)))
+		size = s.sizeOfEvents(&p)
 		s.totals.eventMessages++
 		s.totals.inFlight++
 	case KindAnti:
@@ -149,9 +164,24 @@ func (lp *LP) Send(to int, kind string, p Payload) {
 	default:
 		s.totals.controlMessages++
 	}
-	s.owed += s.Costs.SendCost
+	lp.spendOnMessage(kind, &p, s.Costs.SendCost)
 	s.pay()
 	s.context.Send(sdk.LP(to), kind, size, p)
+}
+
+// sizeOfEvents is the size of a message that carries events.
+func (s *simulation) sizeOfEvents(p *Payload) float64 {
+	if s.shape.Size == nil {
+		return s.Costs.EventSize * float64(max(1, len(p.Batch)))
+	}
+	if len(p.Batch) == 0 {
+		return cmp.Or(s.shape.Size(p.Event.Data), s.Costs.EventSize)
+	}
+	var size float64
+	for i := range p.Batch {
+		size += cmp.Or(s.shape.Size(p.Batch[i].Event.Data), s.Costs.EventSize)
+	}
+	return size
 }
 
 // After hands the protocol a message of that kind after a simulated time.
@@ -167,6 +197,9 @@ func (p *process) Start(c *sdk.Context[Payload]) {
 	}
 	p.protocol = s.newProtocol(&p.LP)
 	p.protocolMemory = memoryOf(p.protocol)
+	if s.Costs.StallTime > 0 {
+		p.untilStall = c.Rand().ExpFloat64() * s.Costs.StallInterval
+	}
 	p.step()
 }
 
@@ -193,24 +226,39 @@ func (p *process) Handle(c *sdk.Context[Payload], m *Message) {
 }
 
 func (p *process) receive(m *Message) {
-	s := p.sim
+	if !p.polls {
+		p.accept(m)
+	}
+	p.protocol.Receive(m)
+}
+
+// accept takes a message off the network, and pays for that.
+func (lp *LP) accept(m *Message) {
+	s := lp.sim
 	if carriesEvents(m.Kind) {
 		first := m.Payload.earliest()
 		s.audit(&first, "in flight")
 		s.totals.inFlight--
 	}
-	if m.From != sdk.LP(p.index) {
-		s.owed += s.Costs.ReceiveCost
+	if m.From != sdk.LP(lp.index) {
+		lp.spendOnMessage(m.Kind, &m.Payload, s.Costs.ReceiveCost)
 	}
-	p.protocol.Receive(m)
 }
 
 // step ends a turn. One turn at a time keeps an LP serial on any processor.
 func (p *process) step() {
 	s, c := p.sim, p.sim.context
-	more := true
-	for i := 0; i < s.Batch && more; i++ {
-		more = p.protocol.Step()
+	if s.Costs.StallTime > 0 {
+		p.stall()
+	}
+	more := p.protocol.Step()
+	if !p.polls {
+		for i := 1; i < s.Batch && more; i++ {
+			more = p.protocol.Step()
+		}
+		if s.advanced { // an LP that only waits must not keep itself awake
+			p.spend(overhead, s.Costs.PollCost)
+		}
 	}
 	s.pay()
 	if s.advanced && !s.worked {

@@ -14,6 +14,10 @@ type totals struct {
 	inFlight, rounds                                           int
 	saved, savedPeak, uncommittedPeak                          int
 	work, blocked                                              float64
+	// spent is the processors' time, by what it went into.
+	spent [purposes]float64
+	// progress is the counts when events were last seen to be committed.
+	progress struct{ committed, rolledBack int }
 }
 
 func (s *simulation) declare(r *sdk.Results) {
@@ -29,6 +33,8 @@ func (s *simulation) declare(r *sdk.Results) {
 	}
 	r.Metric("speedup", "time of the committed events on the fastest processor, over the makespan",
 		func() float64 { return ratio(s.serialTime(), r.Makespan()) })
+	r.Metric("speedup.low", "the speed-up if it is too high by known_error", func() float64 { return s.speedupIfOffBy(s.KnownError, r) })
+	r.Metric("speedup.high", "the speed-up if it is too low by known_error", func() float64 { return s.speedupIfOffBy(-s.KnownError, r) })
 	atEnd("speedup.bound", "speed-up if only the critical path on these LPs took time", (*reference).bound)
 	atEnd("parallelism", "that bound with a processor for each entity",
 		func(ref *reference) float64 { return ratio(ref.work, ref.path.onEntities) })
@@ -55,8 +61,22 @@ func (s *simulation) declare(r *sdk.Results) {
 	count("saved.count", "states saved", &t.saved)
 	count("saved.peak", "most saved states that one LP held at once", &t.savedPeak)
 	count("uncommitted.peak", "most executed events that one LP held uncommitted", &t.uncommittedPeak)
+	s.declareShares(r)
+	s.declareCut(r)
 	r.OnReport(func(report *sdk.Report) { report.Warnings = append(report.Warnings, s.warnings()...) })
 	r.View(s.view)
+}
+
+// speedupIfOffBy undoes an error, which is predicted over real, less 1.
+func (s *simulation) speedupIfOffBy(err float64, r *sdk.Results) float64 {
+	if err == 0 {
+		return math.NaN()
+	}
+	speedup := ratio(s.serialTime(), r.Makespan())
+	if s.Sequential {
+		return speedup
+	}
+	return min(speedup/(1+err), max(speedup, float64(s.LPs)))
 }
 
 // finished reports whether no event is left anywhere, and if so completes the reference.
@@ -101,8 +121,8 @@ func (s *simulation) warnings() []string {
 	case s.population.checksum() != s.reference.population.checksum():
 		warning = fmt.Sprintf("the run is WRONG: its %d committed events differ from the %d of a sequential run; "+
 			"the protocol loses events, or the application keeps state outside Entity.State", s.totals.committed, s.reference.executed)
-	case s.LPs > s.shape.Entities && !s.Sequential:
-		warning = fmt.Sprintf("only %d of the %d LPs have an entity", s.shape.Entities, s.LPs)
+	case s.occupied() < s.LPs && !s.Sequential:
+		warning = fmt.Sprintf("only %d of the %d LPs have an entity", s.occupied(), s.LPs)
 	default:
 		return s.shape.Warnings
 	}

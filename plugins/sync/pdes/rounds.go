@@ -102,6 +102,7 @@ func (r *Rounds) report(first Event) {
 		r.colour, r.cut, r.firstRed, r.recounts, r.cutAt = r.colour+1, true, Never, 0, now
 	}
 	r.asked = false
+	lp.spend(waiting, lp.sim.Costs.RoundCost)
 	sum, first := r.sum+r.balance[(r.colour-1)&1], Earlier(Earlier(first, r.first), r.firstRed)
 	const eagerRecounts = 4
 	switch {

@@ -1,6 +1,7 @@
 package pdes
 
 import (
+	"iter"
 	"math/rand/v2"
 	"slices"
 
@@ -17,9 +18,20 @@ type Costs struct {
 	RollbackCost float64   `default:"0" min:"0" unit:"time" help:"work for a rollback, besides coasting forward and anti-messages"`
 	EventSize    float64   `default:"64" min:"0" unit:"bytes" help:"size of an event in a message"`
 	ControlSize  float64   `default:"32" min:"0" unit:"bytes" help:"size of any other message"`
+
+	PackCost      float64 `default:"0" min:"0" unit:"time" help:"work to pack an event for another LP, and again to unpack it"`
+	PollCost      float64 `default:"0" min:"0" unit:"time" help:"work to look for messages, in each turn of an LP's loop"`
+	RoundCost     float64 `default:"0" min:"0" unit:"time" help:"work for each step of a barrier or a GVT round, besides its messages"`
+	UndoCost      float64 `default:"0" min:"0" unit:"time" help:"work for each event that is undone"`
+	FossilCost    float64 `default:"0" min:"0" unit:"time" help:"work for an optimistic LP to free each event that it commits"`
+	EventOverhead float64 `default:"0" min:"0" unit:"time" help:"what an event costs more in a parallel run than in a sequential one"`
+	Contention    float64 `default:"0" min:"0" max:"100" help:"share by which events slow down when the other cores are busy too"`
+	StallTime     float64 `default:"0" min:"0" unit:"time" help:"mean time for which an LP loses its core now and then, to interrupts and other programs"`
+	StallInterval float64 `default:"0.004" above:"0" unit:"time" help:"mean time from the end of one such stall to the next"`
 }
 
-// Setting is what a protocol may know before the run.
+// Setting is what a protocol may know before the run. Where the Shape has Links,
+// its Lookahead is the least delay of those between LPs.
 type Setting struct {
 	Shape
 	LPs int
@@ -27,6 +39,13 @@ type Setting struct {
 	Begin float64
 	// Owner gives the LP of an entity.
 	Owner func(entity int) int
+}
+
+// Executed is an event of a sequential run. Created does not outlive the step.
+type Executed struct {
+	Event
+	Cost    float64
+	Created []Event
 }
 
 // Factory checks that a protocol suits a setting, and returns a function that
@@ -47,6 +66,13 @@ type Simulator struct {
 	Cyclic bool
 	// Sequential gives them all to the LP with the fastest processor.
 	Sequential bool
+	// Partition, if not nil, gives each entity's LP in place of a block or a cycle.
+	// It may look at a sequential run of the application.
+	Partition func(run iter.Seq[Executed]) ([]int32, error)
+	// ListPartition adds each entity's LP to the report.
+	ListPartition bool
+	// KnownError, if not 0, is the relative error from which the speed-up gets a range.
+	KnownError float64
 
 	shape    Shape
 	streams  func(uint64) rand.PCG
@@ -58,14 +84,19 @@ type Simulator struct {
 type simulation struct {
 	Simulator
 	newProtocol func(*LP) Protocol
+	reporter    Reporter
 	population  *population
 	owners      []int32
 	processes   []process
 	first       []Event
 	reference   *reference
 	totals      totals
+	// ranks are the entities' places among those of their LPs, and sizes those LPs' counts.
+	ranks, sizes []int32
 	// gvt is the latest that any LP has worked out.
 	gvt Event
+	// lookahead is the least between two LPs.
+	lookahead float64
 
 	// These describe the present turn.
 	context          *sdk.Context[Payload]
@@ -77,17 +108,25 @@ type simulation struct {
 func (sim Simulator) Build(w *sdk.World[Payload]) error {
 	s := &simulation{Simulator: sim}
 	s.shape, s.streams, s.costSeed = s.Application.Shape(), w.Streams("entity"), w.Stream("cost").Uint64()
+	if s.Sequential || s.LPs == 1 {
+		s.Costs.Contention, s.Costs.StallTime = 0, 0
+	}
+	if s.Sequential {
+		s.Costs.EventOverhead, s.Costs.PollCost = 0, 0
+	}
 	s.declare(&w.Results)
-	s.owners = make([]int32, s.shape.Entities)
-	for i := range s.owners {
-		if s.owners[i] = int32(i % s.LPs); !s.Cyclic && s.LPs < len(s.owners) {
-			s.owners[i] = int32(int64(i) * int64(s.LPs) / int64(len(s.owners)))
-		}
+	if reporter, ok := s.Application.(Reporter); ok {
+		s.reporter = reporter
+		reporter.Declare(&w.Results)
+	}
+	err := s.partition()
+	if err != nil {
+		return err
 	}
 	s.population = newPopulation(&s.Simulator)
 	setting := Setting{Shape: s.shape, LPs: s.LPs, Begin: s.shape.End, Owner: func(entity int) int { return int(s.owners[entity]) }}
 	s.population.start(func(e Event) { s.first, setting.Begin = append(s.first, e), min(setting.Begin, e.Time) })
-	var err error
+	s.narrowToCut(&setting)
 	if s.newProtocol, err = s.Protocol(setting); err != nil {
 		return err
 	}
@@ -110,6 +149,7 @@ func (s *simulation) begin() {
 			s.context.Failf("%v", err)
 		}
 		factors[i], paces[i] = p.Factor, p.Factor/topSpeed(p.Settings)
+		s.processes[i].factor = p.Factor
 	}
 	fastest := slices.Index(factors, slices.Min(factors))
 	s.reference = newReference(&s.Simulator, s.owners, paces, factors[fastest])

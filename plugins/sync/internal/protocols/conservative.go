@@ -28,7 +28,7 @@ func (s sequential) Step() bool {
 
 // needLookahead refuses a lookahead that would not move the latest time on.
 func needLookahead(s pdes.Setting, protocol, consequence string) error {
-	const others = "time_warp, time_buckets and breathing_time_warp need none"
+	const others = "time_warp, time_buckets, breathing_time_warp and ross_optimistic need none"
 	switch {
 	case s.Lookahead == 0:
 		return sdk.Invalid("lookahead", "%s needs a lookahead above zero, but %s: %s; %s",

@@ -1,0 +1,31 @@
+# ns-3's NullMessageSimulatorImpl.
+# The costs are those of two MPI ranks within one 2 GHz Xeon. docs/engines.md has the method and the errors.
+version: 1
+plugin: sync
+model:
+  protocol: ns3_null
+  lps: 2
+  # PHOLD stands in for a workload until trace.file names one.
+  event_cost: 5us
+  end_time: 50
+  phold: {entities: 256, population: 2, remote: 0.25}
+
+  send_cost: 0.35us       # MPI_Isend, as measured
+  receive_cost: 0.43us    # the matching receive
+  pack_cost: 4.5us        # serialising a packet and setting a timer, or building it again
+  poll_cost: 0.83us       # testing the requests and finding the safe time, after every event
+  contention: 0.135
+  stall_time: 45us        # a rank loses its core for this long,
+  stall_interval: 750us   # this often
+  known_error: 0.2
+hardware:
+  network: {startup: 0, per_byte: 0}  # shared memory adds nothing to those two calls; put in a cluster's network here
+fit:  # for simsim calibrate
+  parameters:
+    - {path: model.pack_cost}
+    - {path: model.poll_cost}
+    - {path: model.contention}
+  metrics: [speedup]
+  anchor: 0.03
+  holdout: 0.15
+  trials: 80

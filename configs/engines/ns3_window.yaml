@@ -1,0 +1,32 @@
+# ns-3's default parallel simulator, DistributedSimulatorImpl, which grants time windows.
+# The costs are those of two MPI ranks within one 2 GHz Xeon. docs/engines.md has the method and the errors.
+version: 1
+plugin: sync
+model:
+  protocol: ns3_window
+  lps: 2
+  # PHOLD stands in for a workload until trace.file names one.
+  event_cost: 5us
+  end_time: 50
+  phold: {entities: 256, population: 2, remote: 0.25}
+
+  send_cost: 0.35us       # MPI_Isend, as measured
+  receive_cost: 0.43us    # the matching receive
+  pack_cost: 3.5us        # serialising a packet, or building it again
+  poll_cost: 0.5us        # testing the receive and send requests
+  round_cost: 5us         # an all-gather and the loop round it
+  contention: 0.12
+  stall_time: 45us        # a rank loses its core for this long,
+  stall_interval: 750us   # this often
+  known_error: 0.15
+hardware:
+  network: {startup: 0, per_byte: 0}  # shared memory adds nothing to those two calls; put in a cluster's network here
+fit:  # for simsim calibrate
+  parameters:
+    - {path: model.pack_cost}
+    - {path: model.round_cost}
+    - {path: model.contention}
+  metrics: [speedup]
+  anchor: 0.03
+  holdout: 0.15
+  trials: 80

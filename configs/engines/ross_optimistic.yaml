@@ -1,0 +1,34 @@
+# ROSS's optimistic scheduler (--synch=3), with its default settings.
+# The costs are those of two MPI ranks within one 2 GHz Xeon. docs/engines.md has the method and the errors.
+version: 1
+plugin: sync
+model:
+  protocol: ross_optimistic
+  lps: 2
+  # PHOLD stands in for a workload until trace.file names one.
+  event_cost: 5us
+  end_time: 50
+  phold: {entities: 256, population: 2, remote: 0.25}
+
+  send_cost: 0.35us       # MPI_Isend, as measured
+  receive_cost: 0.43us    # the matching receive
+  pack_cost: 1.3us        # as for the conservative scheduler, and a search tree that anti-messages need
+  poll_cost: 0.45us       # a turn of the loop that finds nothing
+  round_cost: 8us         # half of a GVT computation, which takes two all-reduces
+  undo_cost: 0.25us       # PHOLD's reverse handler; put in your model's
+  fossil_cost: 0.45us     # freeing a committed event
+  stall_time: 45us        # a rank loses its core for this long,
+  stall_interval: 420us   # this often
+  known_error: 0.25
+hardware:
+  network: {startup: 0, per_byte: 0}  # shared memory adds nothing to those two calls; put in a cluster's network here
+fit:  # for simsim calibrate
+  parameters:
+    - {path: model.pack_cost}
+    - {path: model.round_cost}
+    - {path: model.fossil_cost}
+    - {path: model.stall_time}
+  metrics: [speedup]
+  anchor: 0.03
+  holdout: 0.15
+  trials: 80
