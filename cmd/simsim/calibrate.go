@@ -6,15 +6,19 @@ import (
 	"fmt"
 	"net"
 	"os"
+	"path/filepath"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/simsim-go/simsim/host"
+	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/base/outdir"
 	"github.com/simsim-go/simsim/internal/batch/accuracy"
 	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/units"
+	"github.com/simsim-go/simsim/internal/host/configtext"
 	"github.com/simsim-go/simsim/internal/sim/live"
 	"github.com/simsim-go/simsim/viz/text"
 )
@@ -50,12 +54,12 @@ func calibrateCommand(a *app) *cobra.Command {
 	f.DurationVar(&flags.duration, "duration", 10*time.Minute, "how long to listen")
 	f.StringVar(&flags.peer, "peer", "", "measure against a listener at `HOST[:PORT]`")
 	f.StringVar(&flags.from, "from", "", "fit the output of osu_latency, or a table of sizes and one-way times, in `FILE`")
-	f.StringVar(&flags.out, "out", "hardware.yaml", "write the hardware to `FILE`")
+	f.StringVar(&flags.out, "out", "hardware.yaml", "write the hardware to `FILE`; with --measured and only if given, the fitted config")
 	f.StringVar(&flags.measured, "measured", "", "fit the config to the table in `FILE`, whose columns are config paths and metrics")
 	f.StringArrayVar(&flags.fit, "fit", nil, "fit the number at `PATH`; repeatable")
 	f.BoolVar(&flags.json, "json", false, "print the result as one JSON object")
 	command.MarkFlagsMutuallyExclusive("listen", "peer", "from", "measured")
-	command.MarkFlagsMutuallyExclusive("listen", "out", "measured")
+	command.MarkFlagsMutuallyExclusive("listen", "out")
 	return command
 }
 
@@ -68,8 +72,8 @@ func (a *app) calibrate(ctx context.Context, args []string, flags *calibrateFlag
 	case len(args) == 1:
 		return a.fitConfig(ctx, args[0], flags)
 	}
-	if old, err := os.ReadFile(flags.out); err == nil && len(old) > 0 && !strings.HasPrefix(string(old), accuracy.FileMark) {
-		return input.AtLine(flags.out, 0, "simsim calibrate did not write this file, and will not replace it; give another --out")
+	if err := checkOwnFile(flags.out); err != nil {
+		return err
 	}
 	var network *accuracy.Network
 	var err error
@@ -89,6 +93,13 @@ func (a *app) calibrate(ctx context.Context, args []string, flags *calibrateFlag
 		return errors.Join(err, printJSON(a, network))
 	}
 	return errors.Join(err, a.print(text.Network(network)))
+}
+
+func checkOwnFile(path string) error {
+	if old, err := os.ReadFile(path); err == nil && len(old) > 0 && !strings.HasPrefix(string(old), accuracy.FileMark) {
+		return input.AtLine(path, 0, "simsim calibrate did not write this file, and will not replace it; give another --out")
+	}
+	return checkFolderOf(path)
 }
 
 // withPort adds the default port, and takes a bare port to be on loopback.
@@ -130,6 +141,10 @@ func (a *app) listen(ctx context.Context, address string, duration time.Duration
 }
 
 func (a *app) fitConfig(ctx context.Context, path string, flags *calibrateFlags) error {
+	save := flags.command.Flags().Changed("out")
+	if err := checkOwnFile(flags.out); save && err != nil {
+		return err
+	}
 	cfg, err := flags.load(path)
 	if err != nil {
 		return err
@@ -144,8 +159,24 @@ func (a *app) fitConfig(ctx context.Context, path string, flags *calibrateFlags)
 		return err
 	}
 	a.warn(fit.Warnings)
-	if flags.json {
-		return printJSON(a, fit)
+	if save {
+		err = saveFit(flags.out, fit, cfg, plugin)
 	}
-	return a.print(text.Fit(fit))
+	if flags.json {
+		return errors.Join(err, printJSON(a, fit))
+	}
+	return errors.Join(err, a.print(text.Fit(fit)))
+}
+
+func saveFit(path string, fit *accuracy.Fit, cfg *config.Config, plugin *host.Plugin) error {
+	fitted, err := fit.Apply(cfg, units.Round)
+	if err != nil {
+		return err
+	}
+	comment := fmt.Sprintf("%s. The error on the points left out of the fit was %.1f%%.", accuracy.FileMark, 100*fit.HoldoutError)
+	content, err := configtext.YAML(fitted, plugin.Description().Parameters, filepath.Dir(path), comment)
+	if err != nil {
+		return err
+	}
+	return outdir.Replace(path, outdir.Bytes(content))
 }

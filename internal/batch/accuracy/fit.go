@@ -24,6 +24,7 @@ type fitSection struct {
 	Metrics    []string       `help:"the measured columns that count; the makespan if there is one, else all"`
 	Holdout    float64        `default:"0.25" above:"0" below:"1" help:"share of the points that are left out of the fit, to judge it"`
 	Trials     int            `default:"600" min:"10" max:"1000000" help:"most sets of values to try; each runs every point"`
+	Anchor     float64        `default:"0" min:"0" max:"100" help:"holds parameters near the config's values where the points are few: doubling one counts as much as this relative error at one point"`
 }
 
 type fitParameter struct {
@@ -48,6 +49,17 @@ type Fit struct {
 	Points       []FitPoint `json:"points"`
 	Trials       int        `json:"trials"`
 	Warnings     []string   `json:"warnings,omitempty"`
+}
+
+// Apply returns a config with the fitted values.
+func (f *Fit) Apply(cfg *config.Config, format func(float64) string) (_ *config.Config, err error) {
+	for _, p := range f.Parameters {
+		cfg, err = cfg.With(p.Path, format(p.Value))
+		if err != nil {
+			return nil, err
+		}
+	}
+	return cfg, nil
 }
 
 // Fitted is one parameter.
@@ -76,6 +88,7 @@ type fitter struct {
 	file    string
 	metrics []string
 	used    []*observation
+	anchor  float64
 	Fit
 }
 
@@ -89,7 +102,7 @@ func FitConfig(ctx context.Context, plugin *host.Plugin, cfg *config.Config, fil
 	for _, path := range paths {
 		section.Parameters = append(section.Parameters, fitParameter{Path: path})
 	}
-	f := &fitter{ctx: ctx, plugin: plugin, file: file}
+	f := &fitter{ctx: ctx, plugin: plugin, file: file, anchor: section.Anchor}
 	if err := f.readParameters(cfg, section.Parameters); err != nil {
 		return nil, cfg.Locate(err)
 	}
@@ -99,7 +112,8 @@ func FitConfig(ctx context.Context, plugin *host.Plugin, cfg *config.Config, fil
 	}
 	var held []*observation
 	f.metrics = metrics
-	if f.used, held = holdOut(all, section.Holdout); len(f.used)*len(metrics) < len(f.Parameters) || len(held) == 0 {
+	f.used, held = holdOut(all, section.Holdout)
+	if len(f.used)*len(metrics) < len(f.Parameters) && f.anchor == 0 || len(f.used) == 0 || len(held) == 0 {
 		return nil, input.AtLine(file, 0, "%d different points are too few to fit %d parameters and leave some out", len(all), len(f.Parameters))
 	}
 	if err := f.search(section.Trials); err != nil {
@@ -206,11 +220,9 @@ func (f *fitter) take(logs []float64) {
 
 func (f *fitter) compare(observations []*observation) (points []FitPoint, err error) {
 	for _, o := range observations {
-		cfg := o.config
-		for _, p := range f.Parameters {
-			if cfg, err = cfg.With(p.Path, units.Format(p.Value)); err != nil {
-				return nil, err
-			}
+		cfg, err := f.Apply(o.config, units.Format)
+		if err != nil {
+			return nil, err
 		}
 		result, err := f.plugin.Run(f.ctx, cfg)
 		if err != nil {

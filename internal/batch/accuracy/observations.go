@@ -2,6 +2,8 @@ package accuracy
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -147,12 +149,22 @@ func (r *observationReader) set(o *observation, row textfile.Row, column int) er
 		}
 		text = units.Format(value)
 	}
-	value, err := tree.ParseYAML(text+r.units[column], tree.Pos{File: fmt.Sprintf("%s:%d", r.File, row.Line), Line: tree.NoLines, Dir: r.base.Root().Pos.Dir})
+	value, err := tree.ParseYAML(text+r.units[column], tree.Pos{File: fmt.Sprintf("%s:%d", r.File, row.Line), Line: tree.NoLines, Dir: r.folderOf(text)})
 	if err == nil {
 		o.config, err = o.config.WithNode(r.names[column], value)
 	}
 	o.label = strings.TrimSpace(o.label + " " + r.names[column] + "=" + text + r.units[column])
 	return err
+}
+
+// folderOf is the folder from which a cell's file is named: the config's, or else the table's.
+func (r *observationReader) folderOf(name string) string {
+	ofConfig := r.base.Root().Pos.Dir
+	ofTable, err := filepath.Abs(filepath.Dir(r.File))
+	if _, missing := os.Stat(filepath.Join(ofConfig, name)); missing == nil || err != nil {
+		return ofConfig
+	}
+	return ofTable
 }
 
 // metricOf finds a metric, or the makespan, in any letter case.

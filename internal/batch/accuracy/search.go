@@ -31,17 +31,23 @@ func (f *fitter) search(trials int) error {
 	if err != nil {
 		return err
 	}
-	best, least := logs, rootMeanSquare(points)
+	terms := f.terms(points)
+	best, least := logs, rootMeanSquareOf(terms)
+	// The search has settled if the last quarter of its trials gains next to nothing.
+	lateGain := 0.0
 	try := func(logs []float64) float64 {
 		misfit := f.misfit(logs)
 		if misfit < least {
+			if f.Trials > trials*3/4 {
+				lateGain += 1 - misfit/least
+			}
 			best, least = slices.Clone(logs), misfit
 		}
 		return misfit
 	}
 	for before := math.Inf(1); least < 0.99*before && f.Trials < trials/2; {
 		before = least
-		for _, guess := range f.linearGuesses(best, len(points)) {
+		for _, guess := range f.linearGuesses(best, len(terms)) {
 			try(guess)
 		}
 	}
@@ -51,10 +57,12 @@ func (f *fitter) search(trials int) error {
 	if err != nil {
 		return err
 	}
-	if result.Status == optimize.FunctionEvaluationLimit {
+	if result.Status == optimize.FunctionEvaluationLimit && (f.anchor == 0 || lateGain > 0.1) {
 		f.Warnings = append(f.Warnings, fmt.Sprintf("the search had not settled after %d trials; raise fit.trials", f.Trials))
 	}
-	f.warnOfLooseParameters(best, least, len(points))
+	if f.anchor == 0 {
+		f.warnOfLooseParameters(best, least, len(terms))
+	}
 	f.take(best)
 	return f.ctx.Err()
 }
@@ -63,12 +71,28 @@ func (f *fitter) search(trials int) error {
 func (f *fitter) errors(logs []float64) []float64 {
 	f.Trials++
 	f.take(logs)
-	points, _ := f.compare(f.used)
-	var errors []float64
-	for _, p := range points {
-		errors = append(errors, p.Error)
+	points, err := f.compare(f.used)
+	if err != nil {
+		return nil
 	}
-	return errors
+	return f.terms(points)
+}
+
+// terms are what the search squares and sums: the relative errors, and the pull of the anchor.
+func (f *fitter) terms(points []FitPoint) (terms []float64) {
+	for _, p := range points {
+		terms = append(terms, p.Error)
+	}
+	for _, p := range f.Parameters {
+		if f.anchor > 0 && p.Start > 0 {
+			terms = append(terms, f.anchor*math.Log2(max(p.Value, unknownStart*p.Start)/p.Start))
+		}
+	}
+	return terms
+}
+
+func rootMeanSquareOf(terms []float64) float64 {
+	return mat.Norm(mat.NewVecDense(len(terms), terms), 2) / math.Sqrt(float64(len(terms)))
 }
 
 func (f *fitter) misfit(logs []float64) float64 {
@@ -76,7 +100,7 @@ func (f *fitter) misfit(logs []float64) float64 {
 	if errors == nil {
 		return hopeless
 	}
-	return min(mat.Norm(mat.NewVecDense(len(errors), errors), 2)/math.Sqrt(float64(len(errors))), hopeless)
+	return min(rootMeanSquareOf(errors), hopeless)
 }
 
 // slopes returns the errors, and their change for a doubling of each value.
