@@ -161,6 +161,11 @@ func (s *study) acceptBuild(ctx context.Context, stored []storedVariant, runs *j
 		return nil
 	}
 	sample, originals := s.drawSample(stored, runs)
+	latest := s.manifest.Builds[len(s.manifest.Builds)-1]
+	if len(sample) == 0 && s.isShard {
+		return input.Errorf("the sweep in %s began with another build, and has no run yet by which to compare this one. What differs:\n  %s\n"+
+			"Give all shards one build; to change it, start the sweep with no --shard", s.dir, listSome(latest.differences(own)))
+	}
 	log := s.options.Host.Logger
 	if len(sample) > 0 {
 		log.Info("another build made this folder's runs; repeating a sample to compare", "runs", len(sample))
@@ -181,7 +186,7 @@ func (s *study) acceptBuild(ctx context.Context, stored []storedVariant, runs *j
 	}
 	changes = slices.DeleteFunc(changes, func(change string) bool { return change == "" })
 	if len(changes) > 0 {
-		return s.refuseBuild(s.manifest.Builds[len(s.manifest.Builds)-1], len(sample), changes)
+		return s.refuseBuild(latest, len(sample), changes)
 	}
 	if len(sample) > 0 {
 		log.Info("the results agree, so the folder's runs are kept")

@@ -88,13 +88,17 @@ func (s *study) enter(ctx context.Context, dir, label string, p *plan) (*journal
 	}
 	runs.ForgetFailures()
 	s.manifest.Builds = earlier.builds()
+	if runs.Len() == 0 && !s.isShard && s.buildIndex(s.build().ID) < 0 {
+		// With no run to compare, the new build takes the folder over, under keys of its own.
+		s.manifest.Builds, earlierPlan = []BuildRecord{s.build()}, nil
+	}
 	stored := s.storedVariants(earlierPlan, runs)
 	if err := s.acceptBuild(ctx, stored, runs); err != nil {
 		return nil, err
 	}
 	s.recognise(stored, p)
 	s.manifest.Metrics = earlier.Metrics
-	if p != nil && (earlier.Metrics == nil || len(s.manifest.Builds) > len(earlier.Builds)) {
+	if p != nil && (earlier.Metrics == nil || earlier.Plugin != s.manifest.Plugin) {
 		s.manifest.Metrics = s.listMetrics(ctx)
 	}
 	if err := s.save(); err != nil {
@@ -109,6 +113,7 @@ func (s *study) enter(ctx context.Context, dir, label string, p *plan) (*journal
 // claim returns what dir holds, which is this experiment. The plan may be nil.
 func (s *study) claim(dir string, p *plan) (*Manifest, *plan, error) {
 	now := s.describe()
+	now.Builds, now.Kept = []BuildRecord{s.build()}, nil // whichever folder the study was in before
 	earlier, err := readManifest(dir)
 	if errors.Is(err, fs.ErrNotExist) {
 		err = outdir.Create(filepath.Join(dir, manifestFile), indented(now))

@@ -77,9 +77,6 @@ func (m *Manifest) inputs() frozen.Record {
 func (s *study) describe() *Manifest {
 	m, files := s.manifest, s.inputs.Record()
 	m.Inputs, m.Named, m.Kept = files.Hashes, files.Named, files.Kept
-	if m.Builds == nil {
-		m.Builds = []BuildRecord{s.build()}
-	}
 	return &m
 }
 

@@ -62,6 +62,8 @@ type study struct {
 	// which that knows the variants.
 	dir        string
 	storedKeys map[string]string
+	// isShard says that other processes may be at work in the folder.
+	isShard bool
 }
 
 // newStudy starts the config's plugin. The inputs are as they are now, unless

@@ -237,6 +237,7 @@ func (s *Sweep) exclusively(ctx context.Context, dir string, fill func(*journal.
 		return nil, err
 	}
 	defer release()
+	s.study.isShard = false
 	runs, err := s.study.enter(ctx, dir, "sweep", s.plan)
 	if err != nil {
 		return nil, err
@@ -259,6 +260,7 @@ func (s *Sweep) RunShard(ctx context.Context, dir string, shard Shard) error {
 	if err := makeFolder(dir); err != nil {
 		return err
 	}
+	s.study.isShard = true
 	runs, err := s.study.enter(ctx, dir, fmt.Sprintf("shard-%d-of-%d", shard.Index, shard.Count), s.plan)
 	if err != nil {
 		return err

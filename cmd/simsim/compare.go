@@ -103,7 +103,7 @@ func (a *app) compare(ctx context.Context, paths []string, f *compareFlags) erro
 	if err != nil || len(failing) == 0 {
 		return err
 	}
-	return fmt.Errorf("B fails %s; the first is %s, which is %s", terminal.Count(len(failing), "comparison"), terminal.Clean(failing[0].Metric), failing[0].Change)
+	return fmt.Errorf("%s failed; the first is of %s, which is %s in B", terminal.Count(len(failing), "comparison"), terminal.Clean(failing[0].Metric), failing[0].Change)
 }
 
 func (a *app) resultsOf(ctx context.Context, path string, f *compareFlags) (*batch.Results, error) {

@@ -10,7 +10,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/parquet-go/parquet-go"
+
 	"github.com/simsim-go/simsim/batch"
+	"github.com/simsim-go/simsim/host/config"
 )
 
 const threeInputRuns = `
@@ -110,6 +113,42 @@ func TestSweepStopsAtAPluginThatIsRebuiltMidway(t *testing.T) {
 	l.started(3 + 1)
 }
 
+func TestAShardRefusesABuildThatItCannotCompare(t *testing.T) {
+	l := newLab(t, "sweep: {axes: [{path: model.x, values: [1, 2]}]}")
+	l.script("plugin", labWrapper)
+	resume := l.pausedSweep("2", "--out=out", "--set=plugin=./plugin", "--shard=1/2")
+	l.script("plugin", biasedWrapper)
+	l.mentions(l.exits(2, "simsim", "sweep", "out", "--shard=0/2"), "began with another build", l.path("plugin"))
+
+	// A whole sweep takes the folder over, and the old shard's run is none of its own.
+	l.sweep(0, "out", "--set=plugin=./plugin", "--set=sweep.axes.0.values=[1]")
+	resume(0)
+	l.sweep(0, "out", "--set=plugin=./plugin")
+	l.makespans("out", 1001, 1002)
+}
+
+func TestOneSweepFillsTwoFolders(t *testing.T) {
+	l := newLab(t, threeInputRuns)
+	l.write("index.txt", "100")
+	cfg, err := config.Load(l.path("c.yaml"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	sweep, err := batch.NewSweep(t.Context(), mustSet(t, cfg, "plugin=pingpong", "model={}", "sweep={replications: 1}",
+		"hardware.network.jitter=trace("+l.path("index.txt")+")"), builtIn)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer sweep.Close()
+	for _, out := range []string{"first", "second"} {
+		if _, err := sweep.Run(t.Context(), l.path(out)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	l.exits(0, "rm", "-r", "first", "index.txt")
+	l.repeatsRow("second", "1", "2040") // 20 messages, each with a startup of 1, the jitter, and work of 1
+}
+
 func TestSweepGoesOnWithANewBuildOnlyIfItsResultsAgree(t *testing.T) {
 	l := newLab(t, "sweep: {axes: [{path: model.x, from: 1, to: 20, step: 1}]}")
 	sweep := func(status int, args ...string) string {
@@ -169,6 +208,12 @@ func TestAFolderOfTheFirstReleaseReportsResumesAndGrows(t *testing.T) {
 		t.Fatal(err)
 	}
 	l.mentions(l.exits(1, "simsim", "report", "out"), "12 runs simulated, 12 missing")
+	type row struct {
+		Release string `parquet:"release,optional"`
+	}
+	if rows, err := parquet.ReadFile[row](l.path("out/runs.parquet")); err != nil || rows[1].Release != "1.10" {
+		t.Error(rows, err)
+	}
 	l.mentions(l.exits(0, "simsim", "sweep", "config.yaml", "--out=out"), "the results agree", "24 runs simulated")
 	got := l.table("out/runs.csv")
 	for i, want := range l.table("runs.csv") {

@@ -108,7 +108,7 @@ func TestSweepOnSlurm(t *testing.T) {
 	args := []string{"sweep", "c.yaml", "--out", out, text, "--slurm", "--shards=2", "--sbatch=--job-name=mine"}
 	submit := func() (*exec.Cmd, fmt.Stringer) {
 		plain := l.env
-		l.env = append(plain, "SQUEUE_PARTITION=other", "SQUEUE_STATES=PD", "SQUEUE_USERS=nobody", "SCANCEL_PARTITION=other", "SBATCH_WAIT=1")
+		l.env = append(l.env, "SQUEUE_PARTITION=other", "SQUEUE_STATES=PD", "SQUEUE_USERS=nobody", "SCANCEL_PARTITION=other", "SBATCH_WAIT=1")
 		command, output := l.background(args...)
 		l.env = plain
 		l.await("both tasks to hang", func() bool {

@@ -134,13 +134,17 @@ func (l Lines) paint(c draw.Canvas, p *plot.Plot) {
 		c.StrokeLine2(draw.LineStyle{Color: ink, Width: 1, Dashes: []vg.Length{5, 3}}, c.Min.X, at.Y, at.X, at.Y)
 		c.FillText(style(smallSize, text.XRight, text.YBottom), at.Add(vg.Point{X: -2, Y: 3}), fit(level.Label, smallSize, c.Size().X/2))
 	}
+	for i, line := range l.Lines { // below all lines
+		stroke, _ := pen(i)
+		colour := stroke.Color.(color.RGBA)
+		line.paintIntervals(c, place, color.NRGBA{colour.R, colour.G, colour.B, uint8(max(20, 50-4*(len(l.Lines)-1)))}, l.isDense(line))
+	}
 	for i, line := range l.Lines {
 		stroke, mark := pen(i)
-		dense := !l.Scatter && (len(line.X) > crowded || (len(line.X) > crowded/2 && len(l.Lines) > 3))
+		dense := l.isDense(line)
 		if len(line.X) > 10*crowded {
 			mark.Radius = 1.2
 		}
-		line.paintIntervals(c, place, stroke.Color.(color.RGBA), dense)
 		for _, stretch := range stretches(len(line.X), func(k int) bool { return finite(line.X[k] + line.Y[k]) }) {
 			var points []vg.Point
 			for k := stretch[0]; k < stretch[1]; k++ {
@@ -161,7 +165,13 @@ func (l Lines) paint(c draw.Canvas, p *plot.Plot) {
 	}
 }
 
-func (line Line) paintIntervals(c draw.Canvas, place func(x, y float64) vg.Point, colour color.RGBA, asBand bool) {
+func (l Lines) isDense(line Line) bool {
+	return !l.Scatter && (len(line.X) > crowded || (len(line.X) > crowded/2 && len(l.Lines) > 3))
+}
+
+// paintIntervals draws a band in a tint, or bars in its full colour.
+func (line Line) paintIntervals(c draw.Canvas, place func(x, y float64) vg.Point, tint color.NRGBA, asBand bool) {
+	colour := color.RGBA{tint.R, tint.G, tint.B, 255}
 	const serif = 2.5
 	wide := func(k int) bool {
 		return finite(line.X[k]+line.Low[k]+line.High[k]) && (asBand || line.Low[k] < line.High[k])
@@ -184,7 +194,7 @@ func (line Line) paintIntervals(c draw.Canvas, place func(x, y float64) vg.Point
 		}
 		if asBand {
 			slices.Reverse(highs)
-			c.FillPolygon(color.NRGBA{colour.R, colour.G, colour.B, 50}, append(lows, highs...))
+			c.FillPolygon(tint, append(lows, highs...))
 		}
 	}
 }

@@ -103,11 +103,13 @@ type Set struct {
 	dir     string
 	added   map[string][]Name
 	sources map[string]*source
+	// handled has the added files that Keep has copied or passed over.
+	handled map[string]bool
 }
 
 // NewSet is empty.
 func NewSet(find Finder) *Set {
-	return &Set{find: find, record: NewRecord(), added: map[string][]Name{}, sources: map[string]*source{}}
+	return &Set{find: find, record: NewRecord(), added: map[string][]Name{}, sources: map[string]*source{}, handled: map[string]bool{}}
 }
 
 // Add hashes a file, unless it is known, and returns its digest.
@@ -166,6 +168,10 @@ func Hash(path string) string {
 func (s *Set) Pin(dir string, earlier Record) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
+	if s.dir != dir {
+		clear(s.record.Kept)
+		clear(s.handled)
+	}
 	s.dir = dir
 	for path, hash := range earlier.Hashes {
 		if s.record.Hashes[path] == "" && hash != Unreadable {

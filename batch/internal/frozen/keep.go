@@ -26,6 +26,9 @@ func (s *Set) Keep(dir string, partly bool) error {
 	defer s.mutex.Unlock()
 	s.dir = dir
 	for _, path := range slices.Sorted(maps.Keys(s.added)) {
+		if s.handled[path] {
+			continue
+		}
 		files := []string{path}
 		for _, name := range s.added[path] {
 			if !name.Fixed {
@@ -38,7 +41,7 @@ func (s *Set) Keep(dir string, partly bool) error {
 				return err
 			}
 		}
-		delete(s.added, path)
+		s.handled[path] = true
 	}
 	return nil
 }

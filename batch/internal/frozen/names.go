@@ -118,7 +118,8 @@ func (s *scanner) try(dir, word string) {
 		return
 	}
 	// A word may name a file by chance, so nothing outside the project is copied into a folder that may be sent.
-	s.found[path] = absolute || strings.HasPrefix(filepath.Base(path), ".") || !(within(s.project, path) || within(filepath.Dir(s.root), path))
+	inside := within(s.project, path) || within(filepath.Dir(s.root), path)
+	s.found[path] = absolute || !inside || strings.HasPrefix(filepath.Base(path), ".")
 	s.scan(path)
 }
 
