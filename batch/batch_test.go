@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/simsim-go/simsim/batch/internal/journal"
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/internal/base/outdir"
 	"github.com/simsim-go/simsim/internal/sim/wire"
@@ -110,5 +111,17 @@ func TestNoCellIsAFormula(t *testing.T) {
 		if got := outdir.Inert(cell); got != want {
 			t.Errorf("%q gives %q", cell, got)
 		}
+	}
+}
+
+func TestWarningsThatDifferInAFigureShareALine(t *testing.T) {
+	var point Point
+	for _, warning := range []string{"the error is 0.16", "c.puml:3: odd", "the error is 0.2", "c.puml:7: odd", "c.puml:7: odd"} {
+		point.Runs = append(point.Runs, &Run{Outcome: journal.Outcome{Warnings: []string{warning}}})
+	}
+	got := (&Results{Points: []Point{point}}).runWarnings()
+	want := []string{"the error is 0.16 (2 runs, with various figures)", "c.puml:3: odd (1 run)", "c.puml:7: odd (2 runs)"}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %q", got)
 	}
 }

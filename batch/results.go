@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"maps"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -224,10 +225,8 @@ func listRows(rows []Row, what string) error {
 
 // Warnings lists what a reader of the means should know, the runs' own warnings last.
 func (r *Results) Warnings() []string {
-	const listed = 10
-	var warnings, order []string
+	var warnings []string
 	var imprecise, unjudged, overloaded int
-	counts := map[string]int{}
 	for _, point := range r.Points {
 		if point.Imprecise && point.LeftOut(cmp.Or(r.rule.Metric, r.Metric)).Count() > 0 {
 			unjudged++
@@ -236,13 +235,6 @@ func (r *Results) Warnings() []string {
 		}
 		if point.Unstable() {
 			overloaded++
-		}
-		for _, run := range point.Runs {
-			for _, warning := range run.Warnings {
-				if counts[warning]++; counts[warning] == 1 {
-					order = append(order, warning)
-				}
-			}
 		}
 	}
 	if imprecise > 0 {
@@ -264,11 +256,48 @@ func (r *Results) Warnings() []string {
 			warnings = append(warnings, "goals: "+r.unknownMetric(goal.Metric))
 		}
 	}
-	for _, warning := range order[:min(len(order), listed)] {
-		warnings = append(warnings, fmt.Sprintf("%s (%s)", warning, terminal.Count(counts[warning], "run")))
+	return append(warnings, r.runWarnings()...)
+}
+
+// measuredFigure is a number with a fraction. A whole one may name a line or an LP.
+var measuredFigure = regexp.MustCompile(`\b\d+\.\d+\b`)
+
+// runWarnings gives one line to the warnings that differ only in a measured figure.
+func (r *Results) runWarnings() (warnings []string) {
+	const listed = 10
+	type group struct {
+		first  string
+		runs   int
+		varies bool
 	}
-	if len(order) > listed {
-		warnings = append(warnings, fmt.Sprintf("and %d other warnings of runs, which the journal has", len(order)-listed))
+	var groups []*group
+	byText, byPattern := map[string]*group{}, map[string]*group{}
+	for _, point := range r.Points {
+		for _, run := range point.Runs {
+			for _, warning := range run.Warnings {
+				if byText[warning] == nil {
+					pattern := measuredFigure.ReplaceAllString(warning, "#")
+					if byPattern[pattern] == nil {
+						byPattern[pattern] = &group{first: warning}
+						groups = append(groups, byPattern[pattern])
+					}
+					byText[warning] = byPattern[pattern]
+				}
+				g := byText[warning]
+				g.runs++
+				g.varies = g.varies || warning != g.first
+			}
+		}
+	}
+	for _, g := range groups[:min(len(groups), listed)] {
+		count := terminal.Count(g.runs, "run")
+		if g.varies {
+			count += ", with various figures"
+		}
+		warnings = append(warnings, fmt.Sprintf("%s (%s)", g.first, count))
+	}
+	if len(groups) > listed {
+		warnings = append(warnings, fmt.Sprintf("and %d other warnings of runs, which the journal has", len(groups)-listed))
 	}
 	return warnings
 }

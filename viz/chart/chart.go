@@ -8,6 +8,7 @@ import (
 	"io"
 	"path/filepath"
 	"strings"
+	"unicode"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -45,12 +46,33 @@ type Caption struct {
 
 // SVG draws a chart as an element that can stand alone or within a page.
 func SVG(c Chart) []byte {
-	canvas := vgsvg.New(width, height)
+	canvas := &measuredSVG{Canvas: vgsvg.New(width, height)}
 	render(c, canvas)
 	var out strings.Builder
 	_, _ = canvas.WriteTo(&out) // a Builder never fails
 	_, svg, _ := strings.Cut(out.String(), "<svg")
-	return []byte("<svg" + forBrowsers.Replace(svg))
+	parts := strings.SplitAfter(forBrowsers.Replace(svg), "<text ")
+	for i, length := range canvas.lengths {
+		parts[i] += length
+	}
+	return []byte("<svg" + strings.Join(parts, ""))
+}
+
+// measuredSVG notes the width of each text as an attribute. A browser that lacks
+// our font then keeps its own, wider one within the room that the layout gave.
+type measuredSVG struct {
+	*vgsvg.Canvas
+	lengths []string
+}
+
+func (c *measuredSVG) FillString(face font.Face, at vg.Point, label string) {
+	const afterCyrillic = 0x530 // our font cannot measure most other scripts
+	var length string
+	if !strings.ContainsFunc(label, func(r rune) bool { return r >= afterCyrillic && unicode.IsLetter(r) }) {
+		length = fmt.Sprintf(`textLength="%.1f" lengthAdjust="spacingAndGlyphs" `, face.Width(label))
+	}
+	c.lengths = append(c.lengths, length)
+	c.Canvas.FillString(face, at, label)
 }
 
 // forBrowsers adds fonts of the same widths, and lets a picture fill its frame.

@@ -166,3 +166,26 @@ func TestOnlyCrowdedValuesSpanDecades(t *testing.T) {
 		t.Error("a linear scale hides the first two")
 	}
 }
+
+func TestTheValuesOfAMapsAxisHaveOneStyle(t *testing.T) {
+	for given, want := range map[string]string{
+		"0.00001 0.001 0.2":       "1e-5 1e-3 2e-1",
+		"0.333333333 0.5":         "0.3333 0.5",
+		"1000 20000 3000000":      "1k 20k 3M",
+		"1000001 1000002 2000000": "1.000001M 1.000002M 2M",
+		"1.10 1.1":                "1.10 1.1",
+	} {
+		if got := strings.Join(shortNumbers(strings.Fields(given)), " "); got != want {
+			t.Errorf("%s: got %s, want %s", given, got, want)
+		}
+	}
+}
+
+// Each digit of the font is 0.556 em wide, and a title has 13 points.
+func TestTextKeepsItsWidthInAnotherFont(t *testing.T) {
+	svg := string(SVG(Lines{Caption: Caption{Title: "0123456789", Note: "<text 遅延"}}))
+	parts := strings.Split(svg, "<text ")
+	if !strings.HasPrefix(parts[1], `textLength="72.3"`) || !strings.Contains(parts[1], "0123456789") || strings.Contains(parts[2], "textLength") {
+		t.Error(parts[1:3])
+	}
+}

@@ -83,15 +83,16 @@ func (s Surface) paintFrame(c draw.Canvas, view projection, shades shading) {
 		c.StrokeLines(faint, []vg.Point{view.at(0, 1, z), view.at(1, 1, z), view.at(1, 0, z)})
 		c.FillText(style(9, text.XRight, text.YCenter), view.at(0, 1, z).Add(vg.Point{X: -offset, Y: rise + 3}), tick.Label)
 	}
+	xNames, yNames := shortNumbers(s.X), shortNumbers(s.Y)
 	for x := 0; x < len(s.X); x += 1 + (len(s.X)-1)/mostTicks {
 		at := share(x, s.X)
 		c.StrokeLines(faint, []vg.Point{view.at(at, 0, 0), view.at(at, 1, 0), view.at(at, 1, 1)})
-		c.FillText(style(9, text.XLeft, text.YTop), view.at(at, 0, 0).Add(vg.Point{X: 3, Y: -2}), fit(shortNumber(s.X[x]), 9, 50))
+		c.FillText(style(9, text.XLeft, text.YTop), view.at(at, 0, 0).Add(vg.Point{X: 3, Y: -2}), fit(xNames[x], 9, 50))
 	}
 	for y := 0; y < len(s.Y); y += 1 + (len(s.Y)-1)/mostTicks {
 		at := share(y, s.Y)
 		c.StrokeLines(faint, []vg.Point{view.at(0, at, 0), view.at(1, at, 0), view.at(1, at, 1)})
-		c.FillText(style(9, text.XRight, text.YTop), view.at(0, at, 0).Add(vg.Point{X: -3, Y: -2}), fit(shortNumber(s.Y[y]), 9, 60))
+		c.FillText(style(9, text.XRight, text.YTop), view.at(0, at, 0).Add(vg.Point{X: -3, Y: -2}), fit(yNames[y], 9, 60))
 	}
 	c.StrokeLines(edge, []vg.Point{view.at(0, 1, 1), view.at(0, 1, 0), view.at(0, 0, 0), view.at(1, 0, 0)})
 	label := func(name string, at vg.Point, rotation float64, room vg.Length) {

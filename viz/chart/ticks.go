@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
@@ -65,11 +66,10 @@ func logTicks(low, high float64) (ticks plot.ConstantTicks) {
 func nameTicks(axis *plot.Axis, names []string, room vg.Length, across bool) {
 	const longest = 110
 	var widest vg.Length
-	words := false
+	words := asNumbers(names) == nil
+	names = shortNumbers(names)
 	for i := 0; i < len(names); i += 1 + len(names)/200 {
-		widest = max(widest, axis.Tick.Label.Width(fit(shortNumber(names[i]), 9, longest)))
-		_, err := strconv.ParseFloat(names[i], 64)
-		words = words || err != nil
+		widest = max(widest, axis.Tick.Label.Width(fit(names[i], 9, longest)))
 	}
 	each, need := room/vg.Length(len(names)), vg.Length(lineHeight)
 	if across && words && widest+6 > each {
@@ -79,17 +79,46 @@ func nameTicks(axis *plot.Axis, names []string, room vg.Length, across bool) {
 	}
 	var ticks plot.ConstantTicks
 	for i := 0; i < len(names); i += int(math.Ceil(float64(need / each))) {
-		ticks = append(ticks, plot.Tick{Value: float64(i), Label: fit(shortNumber(names[i]), 9, longest)})
+		ticks = append(ticks, plot.Tick{Value: float64(i), Label: fit(names[i], 9, longest)})
 	}
 	axis.Min, axis.Max, axis.Tick.Marker = -0.5, float64(len(names))-0.5, ticks
 }
 
-// shortNumber rounds a name that is a long number.
-func shortNumber(name string) string {
-	if x, err := strconv.ParseFloat(name, 64); err == nil && len(name) > 6 && finite(x) {
-		return brief(x, 4)
+// asNumbers is nil unless every name is a number.
+func asNumbers(names []string) (values []float64) {
+	for _, name := range names {
+		x, err := strconv.ParseFloat(name, 64)
+		if err != nil || !finite(x) {
+			return nil
+		}
+		values = append(values, x)
 	}
-	return name
+	return values
+}
+
+// shortNumbers gives names that are numbers one style, if any is long. It rounds them
+// to four digits, or to as many as tell neighbours apart.
+func shortNumbers(names []string) []string {
+	const long, mostDigits = 6, 12
+	values := asNumbers(names)
+	if values == nil || !slices.ContainsFunc(names, func(name string) bool { return len(name) > long }) {
+		return names
+	}
+	ticks := make(plot.ConstantTicks, len(values))
+	for digits := 4; digits <= mostDigits; digits++ {
+		for i, x := range values {
+			ticks[i].Value, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
+		}
+		if len(slices.Compact(slices.Clone(ticks))) < len(ticks) {
+			continue
+		}
+		short := make([]string, len(names))
+		for i, tick := range labelAlike(ticks, true) {
+			short[i] = tick.Label
+		}
+		return short
+	}
+	return names
 }
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

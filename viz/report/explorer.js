@@ -180,7 +180,7 @@
     const xs = named ? nameScale(axis ? axis.values : [""]) : makeScale(shown.map((sample) => sample.x), axis?.log, frame.left, frame.right);
     svg.replaceChildren();
     byId("legend").replaceChildren();
-    if (linesAxis() !== none) add(byId("legend"), "span", { class: "note" }, data.axes[linesAxis()].name + ":");
+    if (linesAxis() !== none) add(byId("legend"), "span", { class: "note" }, data.axes[linesAxis()].label + ":");
     marks = [];
     drawAxes(svg, xs, ys, axis ? axis.label : quantity.xLabel || "", quantity.yLabel);
     lines.forEach(([key, samples], i) => {

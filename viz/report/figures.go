@@ -274,7 +274,7 @@ func (p plotter) lines(metric string, plane *grid.Plane) *figure {
 		along, across, cell = across, along, func(x, y int) (int, bool) { return plane.Cell(y, x) }
 	}
 	frame := p.frame(metric, along)
-	frame.Legend, frame.Note = across.Name, joined(". ", plane.Label(), frame.Note)
+	frame.Legend, frame.Note = sweptLabel(across, false), joined(". ", plane.Label(), frame.Note)
 	frame.Scatter = !along.Numeric && len(across.Values) == 1 // nothing lies between two names
 	most := maxLines
 	if !across.Numeric {
