@@ -69,6 +69,8 @@ func (b *backend) callRun(method string, argument []byte) ([]byte, error) {
 	switch {
 	case method == string(wire.Summary):
 		return wire.Summary.Serve(argument, results.report)
+	case method == string(wire.Explain):
+		return wire.Explain.Serve(argument, results.legend)
 	case method == string(wire.Mute):
 		return wire.Mute.Serve(argument, func(on bool) (wire.None, error) {
 			a.quiet = on

@@ -41,6 +41,7 @@ func (s *Study) Estimate(name, help string) *Estimate {
 // 1 where the thing happened and 0 where it did not.
 func (s *Study) Share(name, help string) *Estimate {
 	e := s.add(name, name, help)
+	s.results.Unit("share", name)
 	e.declare(name, name, help, e.all.Mean, func(share float64) (low, high float64) {
 		half := s.interval(&e.means).HalfWidth
 		if half == 0 && (share == 0 || share == 1) { // the p at which n like trials have chance 1 - confidence

@@ -24,18 +24,21 @@ type Results struct {
 	cleanups []func()
 	stocks   []*stock
 	moment   wire.Moment
+
+	units     map[string]string
+	headlines []string
 }
 
-// Table is rows of text under a title: Title, Columns and Rows.
+// Table is rows of text under a title: Title, Columns and Rows, and perhaps the Units of the columns.
 type Table = wire.Table
 
 // Series is a curve: Name, XLabel, YLabel, X and Y, and perhaps a range from Low to High.
 type Series = wire.Series
 
-// Report is a run's Metrics, Tables, Series, Views and Warnings.
+// Report is a run's Metrics, Tables, Series, Views, Warnings and Bottleneck.
 type Report = wire.Report
 
-// View is a model's picture of itself: Title, Nodes, Edges and Tables.
+// View is a model's picture of itself: Title, Nodes, Edges and Tables, with a Note and the meaning of its Marks.
 type View = wire.View
 
 // ViewNode is a shape in a View, at X and Y, with a Label and a colour by Group.
@@ -134,6 +137,9 @@ func (r *Results) report(at wire.Moment) (Report, error) {
 		add(&report)
 	}
 	dropUndefined(report.Metrics)
+	if b := report.Bottleneck; b != nil && isUndefined(b.Utilisation) {
+		report.Bottleneck = nil
+	}
 	for i := range report.Series {
 		report.Series[i] = definedPoints(report.Series[i])
 	}

@@ -53,6 +53,7 @@ func (w *World[M]) declareStock(s *stock, name string, capacity float64) {
 	s.name, s.capacity, s.actor = name, capacity, &w.model.actor
 	w.stocks = append(w.stocks, s)
 	w.Metric(name+".level.mean", "what "+name+" holds: mean over time", func() float64 { return s.mean(&s.level, w.Now()) })
+	w.Unit("share", name+".utilisation")
 	w.Metric(name+".utilisation", "mean share of "+name+" that is taken", func() float64 {
 		if math.IsInf(capacity, 1) {
 			return math.NaN()
@@ -70,6 +71,7 @@ func (s *stock) declareQueue(r *Results, suffix string, sign float64) *stockQueu
 	r.Metric(name+".queue.mean", "queue for "+name+": mean over time", func() float64 { return s.mean(&q.length, r.Now()) })
 	r.Metric(name+".queue.max", "queue for "+name+": greatest", func() float64 { return max(q.longest, q.length.Value()) })
 	r.declareQuantiles(name+".wait", "wait of those that got "+name, &q.waits, nil)
+	r.Unit("time", name+".wait")
 	return q
 }
 

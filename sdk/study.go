@@ -73,6 +73,7 @@ func (r *Results) Study(a Analysis) (*Study, error) {
 	s.backlog = newBacklog(a)
 	r.Metric("analysis.batches", "batches behind the intervals", func() float64 { return float64(s.batches()) })
 	r.Metric("analysis.warmup", "simulated time dropped at the start", s.Since)
+	r.Unit("time", "analysis.warmup")
 	r.OnReport(func(report *Report) { report.Warnings = append(report.Warnings, s.warnings()...) })
 	return s, nil
 }

@@ -14,6 +14,8 @@ import (
 func (r *report) addTables(out *sdk.Report) {
 	if r.results.Now() > r.world.study.Since() {
 		out.Tables = append(out.Tables, r.resourceTable(), r.serverTable())
+		busiest := r.bottleneck()
+		out.Bottleneck = &sdk.Bottleneck{Name: busiest.name, Utilisation: r.utilisation(busiest)}
 	}
 	if r.rtt.Observed().Count() > 0 {
 		r.addHistogram(out)
@@ -21,6 +23,7 @@ func (r *report) addTables(out *sdk.Report) {
 	if len(r.records) > 0 {
 		out.Tables = append(out.Tables, sdk.Table{
 			Title: "Round trips", Columns: []string{"Agent", "Created", "Round trip", "In the network", "Residence times"}, Rows: r.records,
+			Units: []string{2: "time", 3: "time"},
 		})
 	}
 	if r.lost > 0 {
@@ -64,7 +67,7 @@ func (r *report) resourceTable() sdk.Table {
 func (r *report) serverTable() sdk.Table {
 	table := sdk.Table{Title: "Servers", Columns: []string{
 		"Server", "Visits", "Residence: mean", "variance", "least", "greatest", "Agents: mean", "most", "Mail: mean", "most",
-	}}
+	}, Units: []string{2: "time", 4: "time", 5: "time"}}
 	for _, s := range r.world.servers {
 		stay, present, mail := &s.seen.residence, s.seen.present.upTo(r.results.Now()), s.seen.mail.upTo(r.results.Now())
 		table.Rows = append(table.Rows, []string{
@@ -85,7 +88,7 @@ func (r *report) addHistogram(out *sdk.Report) {
 	for value, count := range observed.Bins {
 		counts[int(min(value/width, float64(h.Cells)))] += count
 	}
-	table := sdk.Table{Title: "Histogram of round-trip times", Columns: []string{"Below", "Count", "Share", "Cumulative"}}
+	table := sdk.Table{Title: "Histogram of round-trip times", Columns: []string{"Below", "Count", "Share", "Cumulative"}, Units: []string{"time"}}
 	curve := sdk.Series{Name: "rtt.histogram", XLabel: "round-trip time (end of cell)", YLabel: "share of round trips"}
 	var cumulative float64
 	for i, count := range counts {

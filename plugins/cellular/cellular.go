@@ -151,6 +151,8 @@ func (n *network) declareMetrics(w *sdk.World[ticket]) error {
 		n.waits[s] = new(stats.Tally)
 		w.Metric("delay."+name, "mean time until that agent has served a request", n.waits[s].Mean)
 	}
+	w.Unit("time", "delay.*")
+	w.Headline("blocking", "dropping")
 	return nil
 }
 

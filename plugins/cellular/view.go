@@ -11,7 +11,7 @@ import (
 const maxDrawnCalls = 1500
 
 func (n *network) view() sdk.View {
-	view := sdk.View{Title: "Cells by cluster, with the number of their calls, and the users in calls"}
+	view := sdk.View{Title: "Cells by cluster, with the number of their calls, and the users in calls", Marks: "user outside the cell that serves the call"}
 	node := func(at complex128) sdk.ViewNode {
 		return sdk.ViewNode{X: real(at) / math.Sqrt(3), Y: -imag(at) / math.Sqrt(3)}
 	}

@@ -26,6 +26,8 @@ const (
 func build(w *sdk.World[struct{}], p params) error {
 	frames := w.Counter("frames", "frames sent")
 	waits := w.Tally("wait", "time that a message waits for the segment")
+	w.Unit("time", "wait")
+	w.Headline("wait.mean")
 	var free float64
 	w.Network(func(m sdk.Crossing) float64 {
 		count := max(1, math.Ceil(m.Size/p.MTU))

@@ -113,6 +113,9 @@ func build(w *sdk.World[note], p params) (err error) {
 		w.Metric("response.ci_"+limit.name, "95% confidence limit of the mean", func() float64 { return s.response.Mean() + limit.sign*s.halfWidth() })
 	}
 	w.Metric("answers.in_time", "share of the searchers' answers that are part of the manager's", s.gathered.Mean)
+	w.Unit("time", "response")
+	w.Unit("share", "*.in_time")
+	w.Headline("response.mean", "answers.in_time")
 	w.Solver(s.solve)
 	return nil
 }

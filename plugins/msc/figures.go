@@ -89,7 +89,7 @@ func (g *figures) tabulate(metrics map[string]float64) []sdk.Table {
 			s.number("saturation.load_factor", g.LoadFactor*g.headroom()), s.number("saturation.rate", offered*g.headroom()))
 	}
 	names, slugOf := slugs{}, map[*chart.Chart]string{}
-	charts := sdk.Table{Title: "Charts", Columns: []string{"Chart", "Response", "Throughput"}}
+	charts := sdk.Table{Title: "Charts", Columns: []string{"Chart", "Response", "Throughput"}, Units: []string{1: "time", 2: "1/time"}}
 	for i, c := range g.model.charts {
 		slugOf[c] = "chart." + names.add(c.Name)
 		row := []string{c.Name, s.time(slugOf[c]+".response", g.charts[c].value()), "-"}
@@ -111,6 +111,7 @@ func (g *figures) stationTable(s sheet) sdk.Table {
 		sum.response.add(seen.response, seen.rate)
 	}
 	table := sdk.Table{Title: "Stations", Columns: []string{"Station", "Discipline", "Servers", "Utilisation", "Throughput", "Wait", "Response"}}
+	table.Units = []string{4: "1/time", 5: "time", 6: "time"}
 	for i, at := range g.stations {
 		name, sum := "station."+at.slug, sums[i]
 		utilisation := at.utilisation(sum.service.sum)
@@ -130,6 +131,7 @@ func (g *figures) stationTable(s sheet) sdk.Table {
 // visits, as in Mohamed's tables 3 and 10.
 func (g *figures) visitTable(s sheet, slugOf map[*chart.Chart]string) sdk.Table {
 	table := sdk.Table{Title: "Time of a request at each station", Columns: []string{"Chart", "Station", "Visits", "Wait", "Service", "Response"}}
+	table.Units = []string{3: "time", 4: "time", 5: "time"}
 	type total struct{ visits, wait, service, response float64 }
 	for _, f := range g.flows {
 		sums := map[*station]*total{}

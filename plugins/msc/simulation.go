@@ -38,6 +38,10 @@ func newSimulation(results *sdk.Results, p params) (*simulation, error) {
 	for _, metric := range totals {
 		results.Metric(metric.name, metric.help, math.NaN) // the report fills it in
 	}
+	results.Unit("time", "response", "end_to_end", "station.*.wait", "station.*.response", "chart.*.response", "chart.*.at.*")
+	results.Unit("1/time", "throughput", "station.*.throughput", "chart.*.throughput", "saturation.rate")
+	results.Unit("share", "bottleneck.utilisation", "station.*.utilisation")
+	results.Headline("response.mean", "response.p95", "throughput")
 	return s, nil
 }
 
@@ -152,6 +156,9 @@ func (s *simulation) report(report *sdk.Report) {
 		}
 	}
 	report.Tables = append(report.Tables, g.tabulate(report.Metrics)...)
+	if narrowest := g.bottleneck(); narrowest != nil {
+		report.Bottleneck = &sdk.Bottleneck{Name: narrowest.Name, Utilisation: report.Metrics["bottleneck.utilisation"]}
+	}
 	report.Warnings = append(report.Warnings, m.warnings...)
 	report.Views = append(report.Views, g.draw()...)
 }

@@ -99,6 +99,10 @@ func (s *simulation) declare(r *sdk.Results) {
 	count("gvt.waves", "waves that computed it", &s.waves)
 	count("history.max", "most uncommitted writes kept at one time", &s.mostVersions)
 	s.progress = r.Series("gvt", "simulated time", "GVT (steps)")
+	r.Unit("time", "latency", "latency.read", "latency.range")
+	r.Unit("bytes", "bytes", "bytes.*")
+	r.Unit("share", "work.committed_share")
+	r.Headline("makespan", "latency.mean", "messages", "rollbacks")
 	r.OnReport(func(report *sdk.Report) {
 		report.Tables = append(report.Tables, s.loadTable(r.Makespan()))
 		if gvt := int(s.clps[1].gvt); s.committed < s.Steps*s.Agents {
@@ -140,6 +144,7 @@ const maxListedCLPs = 255
 
 func (s *simulation) loadTable(span float64) sdk.Table {
 	table := sdk.Table{Title: "Load of each CLP", Columns: []string{"CLP", "Level", "SSVs", "Messages", "Work", "Work/time"}}
+	table.Units = []string{4: "time"}
 	var listed []*clp
 	for i := range s.clps[1:] {
 		listed = append(listed, &s.clps[i+1])

@@ -33,7 +33,8 @@ func formatBox(b space.Box) string {
 // the SSV's type.
 func (s *simulation) view() sdk.View {
 	depth := min(s.Depth, maxDrawnDepth)
-	v := sdk.View{Title: fmt.Sprintf("CLP tree at GVT %d", s.clps[1].gvt)}
+	v := sdk.View{Title: fmt.Sprintf("CLP tree at GVT %d", s.clps[1].gvt), Marks: "rolling back"}
+	v.Note = "A box has the number of SSVs that a CLP holds, and a circle the step of an agent. An arrow is a query in flight, in the colour of its SSV's type."
 	if depth < s.Depth {
 		v.Title += fmt.Sprintf(", down to level %d", depth)
 	}

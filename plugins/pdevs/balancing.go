@@ -68,6 +68,7 @@ func (s *simulation[V]) addBalancer(w *sdk.World[Packet], options Options, custo
 	b.migrations = w.Counter("migrations", "moves of a model to another LP")
 	b.calls = w.Counter("balancing.calls", "calls of the balancer")
 	b.time = w.Counter("balancing.time", "simulated time in which steps waited for lb-messages, the balancer and migrations")
+	w.Unit("time", "balancing.time")
 	b.perCall = w.Series("migrations.per_call", "simulated time", "models moved by one call")
 	b.total = w.Series("migrations.total", "simulated time", "migrations so far")
 	switch options.Balancer {

@@ -123,6 +123,7 @@ func Simulate[V any](w *sdk.World[Packet], options Options, m *Model[V]) error {
 	s.confluent = w.Counter("transitions.confluent", "confluent transitions")
 	w.Metric("steps", "simulation steps of the root coordinator", func() float64 { return float64(s.root.steps) })
 	w.Metric("cut_edges", "edges of the tree between two LPs", s.cutEdges)
+	w.Headline("makespan", "speedup")
 	w.View(s.view)
 	return s.addBalancer(w, options, m.balancer)
 }

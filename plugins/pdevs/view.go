@@ -17,7 +17,7 @@ const (
 
 // view draws the tree, or its upper levels if it is large.
 func (s *simulation[V]) view() sdk.View {
-	view := sdk.View{Title: fmt.Sprintf("Model tree at model time %s, step %d", s.root.now, s.root.steps)}
+	view := sdk.View{Title: fmt.Sprintf("Model tree at model time %s, step %d", s.root.now, s.root.steps), Marks: "imminent, or about to move"}
 	shown := s.nodes[:min(len(s.nodes), maxDrawn)]
 	if len(shown) < len(s.nodes) {
 		view.Title += fmt.Sprintf(" (the first %d of %d models)", len(shown), len(s.nodes))

@@ -32,6 +32,7 @@ func build(w *sdk.World[none], p params) error {
 	p.computes = p.Compute.Mean() > 0
 	w.AddMany("lp", p.LPs, func(int) sdk.Handler[none] { return &process{params: &p} })
 	w.Lookahead(p.Lookahead)
+	w.Headline("makespan", "speedup")
 	return nil
 }
 

@@ -22,6 +22,7 @@ type player struct {
 func build(w *sdk.World[int], p params) error {
 	w.Add("ping", &player{params: p, partner: 1, serves: true})
 	w.Add("pong", &player{params: p, partner: 0})
+	w.Headline("makespan")
 	return nil
 }
 

@@ -31,20 +31,9 @@ func Clean(text string) string {
 }
 
 // Number writes a number for people, with commas between thousands from 10,000 on.
-func Number(value float64) string {
-	text := units.Round(value)
-	first := strings.IndexFunc(text, unicode.IsDigit)
-	end := strings.IndexAny(text+".", ".e")
-	if first < 0 || end-first < 5 {
-		return text
-	}
-	for at := end - 3; at > first; at -= 3 {
-		text = text[:at] + "," + text[at:]
-	}
-	return text
-}
+func Number(value float64) string { return units.Show(value, "") }
 
-var numeric = regexp.MustCompile(`^([-+]?[\d,.]+(e[-+]\d+)?[%×]?|-|)$`)
+var numeric = regexp.MustCompile(`^([-+]?[\d,.]+(e[-+]\d+)?( ± [\d,.e+-]+)?([%×]|/[sh]| (min|[hd]|[pnµm]?s²?|[kMGTP]?B(/s)?))?|-|∞|)$`)
 
 // Table aligns rows below an optional header: columns of numbers to the right,
 // others to the left.

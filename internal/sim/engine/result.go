@@ -40,6 +40,10 @@ type Result struct {
 	Series     []wire.Series  `json:"series,omitempty"`
 	Views      []wire.View    `json:"views,omitempty"`
 	Warnings   []string       `json:"warnings,omitempty"`
+	// Bottleneck is the model's, or else the busiest processor at which work can queue.
+	Bottleneck *wire.Bottleneck `json:"bottleneck,omitempty"`
+	// Legend is nil unless one of SimSim's own tools has set it.
+	Legend *wire.Legend `json:"-"`
 }
 
 // HardwareMetrics are reported for every plugin, unless it has its own of that name.
@@ -79,6 +83,7 @@ func (e *Engine) Result() (*Result, error) {
 		return nil, err
 	}
 	maps.Copy(r.Metrics, report.Metrics)
+	r.Bottleneck = cmp.Or(report.Bottleneck, r.Bottleneck)
 	if r.LPs == 0 {
 		r.Warnings = append(r.Warnings, "the model has no LP; a network model goes under hardware.network.plugin")
 	}
@@ -115,7 +120,11 @@ func (r *Result) addHardware(m *hardware.Machine) {
 	r.Processors = make([]hardware.Use, len(busiest))
 	for i, item := range busiest {
 		r.Processors[i] = statement.Use(item.Value)
-		r.Processors[i].Name, r.Processors[i].LPs = m.Processor(item.Value).Name, int(lps[item.Value])
+		processor := m.Processor(item.Value)
+		r.Processors[i].Name, r.Processors[i].LPs = processor.Name, int(lps[item.Value])
+		if processor.Discipline != hardware.Delay && item.Key > 0 && (r.Bottleneck == nil || item.Key > r.Bottleneck.Utilisation) {
+			r.Bottleneck = &wire.Bottleneck{Name: processor.Name, Utilisation: item.Key}
+		}
 	}
 	speedup := 1.0 // of a run that takes no time anywhere
 	if r.Makespan > 0 {

@@ -81,6 +81,8 @@ type Report struct {
 	Series   []Series           `json:"series,omitempty"`
 	Views    []View             `json:"views,omitempty"`
 	Warnings []string           `json:"warnings,omitempty"`
+	// Bottleneck, if not nil, stands in for the busiest processor.
+	Bottleneck *Bottleneck `json:"bottleneck,omitempty"`
 }
 
 // Table is rows of text under a title.
@@ -88,6 +90,8 @@ type Table struct {
 	Title   string     `json:"title"`
 	Columns []string   `json:"columns"`
 	Rows    [][]string `json:"rows"`
+	// Units has the unit of the numbers in each of the first columns, or "".
+	Units []string `json:"units,omitempty"`
 }
 
 // Series is a curve, as columns of equal length.
@@ -141,6 +145,9 @@ type View struct {
 	Nodes  []ViewNode `json:"nodes,omitempty"`
 	Edges  []ViewEdge `json:"edges,omitempty"`
 	Tables []Table    `json:"tables,omitempty"`
+	// Note says how to read the picture, and Marks what it means that a node is Marked.
+	Note  string `json:"note,omitempty"`
+	Marks string `json:"marks,omitempty"`
 }
 
 // ViewNode is a shape in a View.
@@ -157,6 +164,8 @@ type ViewNode struct {
 	Shape string `json:"shape,omitempty"`
 	// Marked draws attention to the node.
 	Marked bool `json:"marked,omitempty"`
+	// Unit is that of a Label which is a number.
+	Unit string `json:"unit,omitempty"`
 }
 
 // ViewEdge is a line between two nodes, given by their indexes.

@@ -14,7 +14,7 @@ from .notebook import Result, Runs, load, run, sweep
 from .params import param
 from .process import Process, Sequential, Steps
 from .resources import Pool, Store, Tank, Turn
-from .results import Crossing, Curve, Report, Solution, Table, View, ViewEdge, ViewNode, format_number
+from .results import Bottleneck, Crossing, Curve, Report, Solution, Table, View, ViewEdge, ViewNode, format_number
 from .serve import serve
 from .sheets import SheetRow
 from .stats import Counter, Level, Quantiles, Series, Tally
@@ -24,10 +24,10 @@ from .waits import Wait
 from .world import Plugin, World
 
 __all__ = [
-    "LP", "STOP_CONVERGED", "STOP_HORIZON", "STOP_MAX_BATCHES", "STOP_UNSTABLE", "Analysis", "Batches", "Context", "Counter",
-    "Crossing", "Curve", "Dist", "Estimate", "Failure", "Handler", "Hardware", "InputError", "Interrupted", "Interval",
-    "Invalid", "Level", "Message", "Plugin", "Pool", "Process", "Quantiles", "Report", "Result", "RunError", "Runs",
-    "Sequential", "Series", "SheetRow", "Shrink", "Solution", "Steps", "Stopper", "Store", "Stream", "Study", "Table", "Tally",
-    "Tank", "Timer", "Turn", "View", "ViewEdge", "ViewNode", "Wait", "Windows", "World", "format_number", "load", "param",
-    "run", "serve", "sweep",
+    "LP", "STOP_CONVERGED", "STOP_HORIZON", "STOP_MAX_BATCHES", "STOP_UNSTABLE", "Analysis", "Batches", "Bottleneck", "Context",
+    "Counter", "Crossing", "Curve", "Dist", "Estimate", "Failure", "Handler", "Hardware", "InputError", "Interrupted",
+    "Interval", "Invalid", "Level", "Message", "Plugin", "Pool", "Process", "Quantiles", "Report", "Result", "RunError",
+    "Runs", "Sequential", "Series", "SheetRow", "Shrink", "Solution", "Steps", "Stopper", "Store", "Stream", "Study", "Table",
+    "Tally", "Tank", "Timer", "Turn", "View", "ViewEdge", "ViewNode", "Wait", "Windows", "World", "format_number", "load",
+    "param", "run", "serve", "sweep",
 ]

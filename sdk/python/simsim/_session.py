@@ -121,6 +121,8 @@ class Session:
                 return self._build(argument)._layout
             case "metrics" if argument.get("model") is not None:
                 return self._list_metrics(argument["model"])
+            case "legend" if self._world is not None:
+                return self._world._legend()
             case "drop":
                 self._drop()
                 return {}
@@ -172,7 +174,7 @@ class Session:
             pass  # a build that needs more than the defaults has still declared some
         finally:
             world._close()
-        return [{"name": name, "help": help} for name, (help, _) in world._metrics.items()]
+        return world._listed()
 
     def _drop(self) -> None:
         dropped, self._world = self._world, None

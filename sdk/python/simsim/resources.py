@@ -64,6 +64,7 @@ class _Queue:
         results.metric(f"{name}.queue.mean", f"queue for {name}: mean over time", lambda: stock._mean(self.length, results.now))
         results.metric(f"{name}.queue.max", f"queue for {name}: greatest", lambda: max(self.longest, self.length.value))
         results._declare_quantiles(f"{name}.wait", f"wait of those that got {name}", self.waits)
+        results.unit("time", f"{name}.wait")
 
     def join(self, request: _Request[Any], priority: float, timeout: float | None) -> None:
         stock, heap = self.stock, self.heap
@@ -131,6 +132,7 @@ class _Stock:
         self._level, self._since = Level(), 0.0
         self._queues = [_Queue(self, results, name + suffix, sign) for suffix, sign in queues.items()]
         results.metric(f"{name}.level.mean", f"what {name} holds: mean over time", lambda: self._mean(self._level, results.now))
+        results.unit("share", f"{name}.utilisation")
         results.metric(f"{name}.utilisation", f"mean share of {name} that is taken", lambda: self._utilisation(results.now))
 
     @property

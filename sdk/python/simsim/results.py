@@ -31,6 +31,8 @@ class Table:
     title: str
     columns: list[str]
     rows: list[list[str]]
+    units: list[str] = field(default_factory=list)
+    """The unit of the numbers in each of the first columns, or ""."""
 
     def __post_init__(self) -> None:
         self.rows = [[str(cell) for cell in row] for row in self.rows]
@@ -47,6 +49,8 @@ class ViewNode:
     group: str = ""
     shape: str = ""
     marked: bool = False
+    unit: str = ""
+    """That of a label which is a number."""
 
 
 @dataclass
@@ -68,6 +72,9 @@ class View:
     nodes: list[ViewNode] = field(default_factory=list)
     edges: list[ViewEdge] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
+    note: str = ""
+    marks: str = ""
+    """The note says how to read the picture, and marks what it means that a node is marked."""
 
 
 @dataclass
@@ -85,12 +92,21 @@ class Curve:
 
 
 @dataclass
+class Bottleneck:
+    """The resource that saturates first, for a model that knows better than the busiest processor."""
+
+    name: str
+    utilisation: float
+
+
+@dataclass
 class Report:
     metrics: dict[str, float] = field(default_factory=dict)
     tables: list[Table] = field(default_factory=list)
     views: list[View] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     series: list[Curve] = field(default_factory=list)
+    bottleneck: Bottleneck | None = None
 
 
 @dataclass
@@ -139,6 +155,8 @@ class Results:
     def __init__(self) -> None:
         self.now = self.makespan = 0.0
         self._metrics: dict[str, tuple[str, Callable[[], float]]] = {}
+        self._units: dict[str, str] = {}
+        self._headlines: list[str] = []
         self._details: list[Callable[[Report], None]] = []
         self._cleanups: list[Callable[[], object]] = []
         self._view: Callable[[], View] | None = None
@@ -150,6 +168,20 @@ class Results:
         if not name or name in self._metrics:
             raise ValueError(f"each metric needs a name of its own, and {name!r} is not")
         self._metrics[name] = help, value
+
+    def unit(self, unit: str, *names: str) -> None:
+        """Says what metrics and series measure, so that 0.00358963 reads 3.59 ms: w.unit("time", "response").
+
+        The units are time, bytes, 1/time, bytes/time, share (shown in per cent) and ratio; any other is a
+        label. Times stay plain numbers where the config's are. A name covers its .mean, .min, .max, .sd,
+        percentiles and confidence limits, and * stands for any text. The x axis of a series has the name
+        of the series and .x.
+        """
+        self._units.update(dict.fromkeys(names, unit))
+
+    def headline(self, *metrics: str) -> None:
+        """Names the metrics that answer the model's question. Beside its own there are makespan and speedup."""
+        self._headlines.extend(metrics)
 
     def counter(self, name: str, help: str = "") -> Counter:
         counter = Counter()
@@ -222,7 +254,15 @@ class Results:
         for add in self._details:
             add(report)
         report.series = [curve for curve in map(_defined_points, report.series) if curve.x]
+        if report.bottleneck and not math.isfinite(report.bottleneck.utilisation):
+            report.bottleneck = None
         return to_json(report)
+
+    def _listed(self) -> Json:
+        return [{"name": name, "help": help} for name, (help, _) in self._metrics.items()]
+
+    def _legend(self) -> Json:
+        return {"headlines": self._headlines, "metrics": self._listed(), "units": self._units}
 
     def _close(self) -> None:
         while self._cleanups:

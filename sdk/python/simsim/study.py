@@ -188,6 +188,7 @@ class Study:
         self._reason = self._overload = ""
         results.metric("analysis.batches", "batches behind the intervals", self._batches)
         results.metric("analysis.warmup", "simulated time dropped at the start", lambda: self.since)
+        results.unit("time", "analysis.warmup")
         results.on_report(lambda report: report.warnings.extend(self._warnings()))
 
     def estimate(self, name: str, help: str = "") -> Estimate:
@@ -208,6 +209,7 @@ class Study:
     def share(self, name: str, help: str = "") -> Estimate:
         """Declares name, name.ci_low and name.ci_high, for a probability: observe 1 where it happened, else 0."""
         e = Estimate(self, name, name, help)
+        self._results.unit("share", name)
 
         def around(share: float) -> tuple[float, float]:
             half = self._interval(e._means).half_width
