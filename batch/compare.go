@@ -108,6 +108,9 @@ type Curve struct {
 	Y                    []Estimate
 	// Single says that the replications have different X, so that this is the first alone.
 	Single bool
+	// Low and High, where each point is the mean of several, are their least and greatest
+	// values in any replication.
+	Low, High []float64
 }
 
 // Curves reads the point's series from the journal. Where most X recur between
@@ -131,6 +134,7 @@ func (p *Point) Curves() ([]Curve, error) {
 	curves := make([]Curve, len(names))
 	for i, name := range names {
 		curves[i] = average(byName[name], p.design.Confidence)
+		curves[i].addRange(byName[name])
 	}
 	return curves, nil
 }

@@ -98,6 +98,13 @@ func (p plotter) curves() ([]section, error) {
 					thin[at]++
 				}
 			}
+			if curve.Low != nil {
+				line.Low, line.High = curve.Low, curve.High
+				frames[at].Note = "Each point is the mean of several; the band runs from their least to their greatest"
+				if curve.Single {
+					frames[at].Note += ", in the first replication"
+				}
+			}
 			frames[at].Lines = append(frames[at].Lines, line)
 		}
 	}

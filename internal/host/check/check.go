@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/simsim-go/simsim/host"
@@ -85,7 +86,8 @@ func Check(ctx context.Context, cfg *config.Config, options host.Options, events
 		run   func() (string, error)
 		vital bool
 	}{
-		{"schema", c.schema, false}, {"run", c.run, true}, {"repeat", c.repeat, false}, {"placements", c.placements, false},
+		{"schema", c.schema, false}, {"run", c.run, true}, {"invariants", c.invariants, false},
+		{"repeat", c.repeat, false}, {"placements", c.placements, false},
 		{"reuse", c.reuse, false}, {"inspection", c.inspection, false}, {"exit", c.exit, false},
 	} {
 		detail, err := check.run()
@@ -100,7 +102,8 @@ func Check(ctx context.Context, cfg *config.Config, options host.Options, events
 		case c.first == nil && (input.Is(err) || c.closed == 0):
 			return err
 		default:
-			if report(Verdict{check.name, Failed, err.Error()}); check.vital {
+			report(Verdict{check.name, Failed, err.Error()})
+			if check.vital {
 				return nil
 			}
 		}
@@ -119,7 +122,8 @@ func (c *checker) inProcess(kernel host.Placement, use func(*host.Plugin) error)
 	err = use(p)
 	sound := !p.Broken()
 	if clean := p.Close(); sound {
-		if c.closed++; !clean {
+		c.closed++
+		if !clean {
 			c.unclean++
 		}
 	}
@@ -183,6 +187,13 @@ func (c *checker) run() (_ string, err error) {
 		return fmt.Sprintf("the first %d events, fingerprint %s", r.Events, r.Fingerprint), nil
 	}
 	return fmt.Sprintf("all %d events, fingerprint %s", r.Events, r.Fingerprint), nil
+}
+
+func (c *checker) invariants() (string, error) {
+	if broken := c.first.broken; len(broken) > 0 {
+		return "", fmt.Errorf("%s\nThis is a fault of SimSim, not of the plugin. Please report it, with the config.", strings.Join(broken, "\n")) //nolint:staticcheck // it is printed as a paragraph
+	}
+	return "time never falls, messages keep their order, and work and messages add up", nil
 }
 
 func (c *checker) repeat() (string, error) {

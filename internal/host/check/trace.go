@@ -21,6 +21,8 @@ type trace struct {
 	name   string
 	events []engine.Recorded
 	result *host.Result
+	// broken lists the laws that the run breaks.
+	broken []string
 	// labels names the LPs of the first event that differs from the reference.
 	labels map[int32]string
 }
@@ -66,6 +68,9 @@ func record(ctx context.Context, p *host.Plugin, cfg *config.Config, how plan) (
 		}
 	}
 	if t.result, err = s.Result(); err != nil {
+		return nil, err
+	}
+	if t.broken, err = engine.Audit.Call(s, wire.None{}); err != nil {
 		return nil, err
 	}
 	return t, t.label(s, how.reference)
@@ -155,7 +160,7 @@ func figures(r *host.Result) map[string]string {
 		all["the table "+table.Title] += fmt.Sprint(table.Rows)
 	}
 	for _, series := range r.Series {
-		points, _ := json.Marshal([][]float64{series.X, series.Y}) // they came as JSON
+		points, _ := json.Marshal([][]float64{series.X, series.Y, series.Low, series.High}) // they came as JSON
 		all["the series "+series.Name] += string(points)
 	}
 	return all

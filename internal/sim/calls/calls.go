@@ -13,7 +13,7 @@ import (
 // table has every call but engine.Open. After a change to it, raise engine.Version.
 var table = engine.NewTable(
 	// simsim run and simsim check
-	engine.Advance, engine.Collect, engine.Explain, engine.Record, engine.LabelLP,
+	engine.Advance, engine.Collect, engine.Explain, engine.Record, engine.Audit, engine.LabelLP,
 	// traces and the critical path
 	trace.Start, trace.Finish,
 	// the debugger: moving and changing the run

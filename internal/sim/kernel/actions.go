@@ -40,6 +40,7 @@ func (k *Kernel) Interpret(o *Origin, actions []Action, r Runtime) {
 		case Compute:
 			checkAmount(a.Value, "it computes for %g; work must be finite and not negative")
 			if a.Value > 0 {
+				k.given += a.Value
 				r.Compute(a.Value)
 			}
 		case Send:

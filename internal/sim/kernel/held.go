@@ -101,5 +101,5 @@ func (h *heldRuntime) Arrive(id uint32, at float64) {
 	message := &h.messages.Slots[id]
 	h.origin = message.Origin
 	h.deliver(message, at)
-	h.messages.Release(id)
+	h.messages.Clear(id)
 }

@@ -12,3 +12,29 @@ func (k *Kernel) Waiting(yield func(Event) bool) {
 		}
 	}
 }
+
+// InFlight counts the messages between nodes that are booked to leave or on their way.
+func (k *Kernel) InFlight() (count uint64) {
+	for e := range k.queue.All {
+		if classOf(e) == remoteMessage {
+			count++
+		}
+	}
+	for i := range k.messages.Slots {
+		if classOf(entry{Tag: k.messages.Slots[i].tag}) == remoteMessage {
+			count++
+		}
+	}
+	return count
+}
+
+// WorkGiven sums the work of all handlers that an observer has seen, and the part of it
+// that held jobs have not yet passed to their processors.
+func (k *Kernel) WorkGiven() (given, held float64) {
+	for _, job := range k.held.jobs.Slots {
+		for _, s := range job.steps[min(job.next+1, len(job.steps)):] {
+			held += max(s.work, 0)
+		}
+	}
+	return k.given, held
+}

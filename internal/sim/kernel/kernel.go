@@ -86,6 +86,7 @@ type Kernel struct {
 	actions  Actions
 	origin   Origin   // of the actions being played
 	computed float64  // by that origin so far; kept only for the observer
+	given    float64  // the work that has gone through Interpret
 	outgoing Outgoing // the message that Interpret is passing on
 	booked   bookedRuntime
 	held     heldRuntime
