@@ -18,7 +18,7 @@ import (
 	"github.com/simsim-go/simsim/viz/text"
 )
 
-var update = flag.Bool("update", false, "rewrite the generated tables in docs/")
+var update = flag.Bool("update", false, "rewrite the generated tables in docs/, and add missing fingerprints")
 
 // documentedSchemas are what <!-- keys: NAME --> may name, besides a section of the config.
 var documentedSchemas = map[string]*schema.Schema{"fit": accuracy.FitSchema}
