@@ -280,9 +280,9 @@ func (l *lab) sameTables(want, got string) {
 	}
 }
 
-type record map[string]string
+type csvRow map[string]string
 
-func (r record) number(column string) float64 {
+func (r csvRow) number(column string) float64 {
 	x, err := strconv.ParseFloat(r[column], 64)
 	if err != nil {
 		panic(fmt.Sprintf("%s of %v: %v", column, r, err))
@@ -291,14 +291,14 @@ func (r record) number(column string) float64 {
 }
 
 // table reads the rows of a CSV file that have some values: column, value, and so on.
-func (l *lab) table(name string, having ...string) (records []record) {
+func (l *lab) table(name string, having ...string) (records []csvRow) {
 	l.Helper()
 	rows, err := csv.NewReader(strings.NewReader(l.read(name))).ReadAll()
 	if err != nil {
 		l.Fatal(err)
 	}
 	for _, row := range rows[1:] {
-		r, wanted := record{}, true
+		r, wanted := csvRow{}, true
 		for i, cell := range row {
 			r[rows[0][i]] = cell
 		}

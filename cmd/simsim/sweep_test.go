@@ -29,7 +29,7 @@ func init() {
 	}
 }
 
-func column(records []record, name string) (values []float64) {
+func column(records []csvRow, name string) (values []float64) {
 	for _, r := range records {
 		values = append(values, r.number(name))
 	}
