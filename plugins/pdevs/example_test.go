@@ -52,12 +52,12 @@ func ExampleSimulate() {
 	// model.lps=2 59
 }
 
-// retreat moves each idle subtree to the LP of its parent.
-type retreat struct{}
+// gatherIdle moves each idle subtree to the LP of its parent.
+type gatherIdle struct{}
 
-func (retreat) Next() pdevs.Request { return pdevs.Request{Steps: 2, Matrices: true} }
+func (gatherIdle) Next() pdevs.Request { return pdevs.Request{Steps: 2, Matrices: true} }
 
-func (retreat) Place(s *pdevs.Survey, placement []int32) {
+func (gatherIdle) Place(s *pdevs.Survey, placement []int32) {
 	for model := int32(1); int(model) < len(placement); model++ {
 		if steps, _ := s.Activity(model); steps == 0 {
 			placement[model] = placement[s.Parent(model)]
@@ -71,7 +71,7 @@ func ExampleModel_SetBalancer() {
 		m.AddAtomic(pdevs.Top, &clock{ticks: 3})
 		m.AddAtomic(pdevs.Top, &clock{neighbour: 3})
 		m.AddAtomic(pdevs.Top, &clock{neighbour: 2})
-		m.SetBalancer(retreat{})
+		m.SetBalancer(gatherIdle{})
 		return pdevs.Simulate(w, options, &m)
 	})
 	result, err := sdktest.Try(plugin, "model: {lps: 4, partition: modulo, balancer: custom}")
