@@ -2,6 +2,7 @@ package accuracy
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/simsim-go/simsim/internal/conf/textfile"
@@ -28,7 +29,7 @@ func ReadNetwork(path string) (*Network, error) {
 	if err != nil {
 		return nil, err
 	}
-	network.Warnings = append(file.Warnings, warnings...)
+	network.Warnings = slices.Concat(file.Warnings, warnings)
 	return network, nil
 }
 
