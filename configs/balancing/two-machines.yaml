@@ -18,4 +18,4 @@ sweep:
       cases:
         - {name: one machine, set: {model.lps: 1, model.balancer: none}}
         - {name: two machines}
-        - {name: two machines and 500 ms a migration, set: {model.migration_cost: 500ms}}
+        - {name: 500 ms a migration, set: {model.migration_cost: 500ms}}
