@@ -6,6 +6,7 @@ import (
 	"maps"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/simsim-go/simsim/internal/conf/input"
@@ -39,6 +40,22 @@ type osuTable struct {
 	unit                       string
 	headed, averaged, onDevice bool
 	rows                       []textfile.Row
+	// interrupted says that a comment has followed its rows, and ended that another program's table has.
+	interrupted, ended bool
+}
+
+// add takes a row, unless it belongs to a table of another program, such as IMB. That
+// has a heading of its own, and then other columns or sizes that start again.
+func (t *osuTable) add(row textfile.Row) {
+	if t.interrupted {
+		last := t.rows[len(t.rows)-1]
+		before, _ := strconv.ParseFloat(last.Cell(0), 64) // osuRow has matched digits
+		size, _ := strconv.ParseFloat(row.Cell(0), 64)
+		t.ended = t.ended || size <= before || len(row.Cells) != len(last.Cells)
+	}
+	if !t.ended {
+		t.rows = append(t.rows, row)
+	}
 }
 
 func (t *osuTable) isPingPong() bool {
@@ -63,8 +80,10 @@ func osuTables(text string) (tables []*osuTable) {
 			tables = append(tables, table)
 		case osuOnDevice.MatchString(line):
 			table.onDevice = true
+		case strings.HasPrefix(line, "#"):
+			table.interrupted = len(table.rows) > 0
 		case table.unit != "" && osuRow.MatchString(line):
-			table.rows = append(table.rows, textfile.Row{Line: number, Cells: strings.Fields(line)})
+			table.add(textfile.Row{Line: number, Cells: strings.Fields(line)})
 		}
 		table.headed = table.headed || isHeader
 		if latency := osuLatency.FindStringSubmatch(line); latency != nil {

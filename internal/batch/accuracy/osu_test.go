@@ -23,12 +23,15 @@ func TestTheLatencyTableIsFoundInAJobsLog(t *testing.T) {
 	for log, warning := range map[string]string{
 		pingPong + bandwidth:                       "",
 		allreduce + barrier + pingPong + allreduce: "",
-		"2 nodes allocated\n" + pingPong + "2024-05-01 12:00 done\n2 total processes killed\n0.51s: job.exception\n": "",
-		"0: " + strings.ReplaceAll(bandwidth+pingPong, "\n", "\n0: "):                                                "",
-		"[1,0]<stdout>:" + strings.ReplaceAll(pingPong, "\n", "\n[1,0]<stdout>:"):                                    "",
-		pingPong + bandwidth + slow + pingPong:                                                                       "median of 3 osu_latency tables; for 0 bytes they range from 2 to 90 µs",
-		onDevice + pingPong:                                                                                          "1 with buffers on a device are left out",
-		"# Size  Avg Latency(us)\n0  2.00\n1000  2.10\n":                                                             "has no title",
+		"2 nodes allocated\n" + pingPong + "2024-05-01 12:00 done\n2 total processes killed\n0.51s: job.exception\n":              "",
+		"0: " + strings.ReplaceAll(bandwidth+pingPong, "\n", "\n0: "):                                                             "",
+		"[1,0]<stdout>:" + strings.ReplaceAll(pingPong, "\n", "\n[1,0]<stdout>:"):                                                 "",
+		pingPong + bandwidth + slow + pingPong:                                                                                    "median of 3 osu_latency tables; for 0 bytes they range from 2 to 90 µs",
+		pingPong + "# Benchmarking PingPong\n#bytes #repetitions t[usec] Mbytes/sec\n0 1000 0.25 0.00\n4194304 10 900.5 4657.7\n": "",
+		pingPong + "# bytes  MB/s\n1 3.00\n4194304 9000.00\n":                                                                     "",
+		strings.Replace(pingPong, "1000  2.10", "# the eager limit\n1000  2.10", 1):                                               "",
+		onDevice + pingPong: "1 with buffers on a device are left out",
+		"# Size  Avg Latency(us)\n0  2.00\n1000  2.10\n": "has no title",
 	} {
 		costs, warnings, err := parseTimings("log", log)
 		if err != nil {

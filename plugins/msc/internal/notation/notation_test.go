@@ -183,6 +183,7 @@ var refused = []struct{ text, want string }{
 	{"@startuml\n!$x = %date()\n!if $x\na -> b\n!endif\n@enduml", "f:3: cannot work out the condition"},
 	{"@startuml\n!procedure p()\np()\n!endprocedure\np()\n@enduml", "f:5: conditions, macros and includes are nested"},
 	{"@startuml\n!while 1\n!endwhile\n@enduml", "f:2: this !while runs more than"},
+	{"@startuml\n!while 1\n!if 0\n" + strings.Repeat("a -> b\n", 200) + "!endif\n!endwhile\n@enduml", "f:3: the diagram expands to more than"},
 	{"sequenceDiagram\nalt\na->>b: m", "f:2: this alt has no end"},
 	{"sequenceDiagram\nloop\nelse\nend", "f:3: else belongs in alt"},
 	{"sequenceDiagram\n" + strings.Repeat("opt\n", 200), "f:102: blocks are nested more than 100 deep"},

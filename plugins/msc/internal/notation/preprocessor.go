@@ -116,9 +116,15 @@ func (p *preprocessor) run(lines []line) (err error) {
 	return err
 }
 
+func (p *preprocessor) count(lines []line) {
+	p.lines += len(lines)
+	for _, l := range lines {
+		p.bytes += len(l.text)
+	}
+}
+
 func (p *preprocessor) spend(l line) error {
-	p.lines++
-	p.bytes += len(l.text)
+	p.count([]line{l})
 	switch {
 	case p.depth > maxExpansionDepth:
 		return p.Errorf(l.number, "conditions, macros and includes are nested more than %d deep", maxExpansionDepth)
@@ -234,6 +240,7 @@ func (p *preprocessor) expand(l line) error {
 // call runs a macro's body, with the text that followed the call at its end.
 func (p *preprocessor) call(number int, m *macro, list, tail string) error {
 	own := map[string]string{}
+	p.lines += len(m.parameters)
 	for i, name := range m.parameters {
 		own[name] = m.defaults[i]
 	}
@@ -293,6 +300,8 @@ func (p *preprocessor) include(l line, directive, name string) error {
 	if err != nil {
 		return p.Errorf(l.number, "!include: %v", err)
 	}
+	p.lines += strings.Count(text, "\n")
+	p.bytes += len(text)
 	outer := p.folder
 	p.folder = filepath.Dir(name)
 	defer func() { p.folder = outer }()
@@ -307,6 +316,7 @@ func (p *preprocessor) include(l line, directive, name string) error {
 func (p *preprocessor) block(lines []line, name, rest string) (used int, err error) {
 	parts := blockParts(lines, umlClosers[name])
 	end := parts[len(parts)-1]
+	p.count(lines[1:end]) // also what is skipped, or a loop could search it without limit
 	if end == len(lines) {
 		if umlClosers[name] != "endif" {
 			return 0, p.Errorf(lines[0].number, "this !%s has no !%s", name, umlClosers[name])
