@@ -19,6 +19,8 @@ type Solution struct {
 	// Errors holds (solved - simulated) / |simulated| for each metric that both
 	// report, where that is finite.
 	Errors map[string]float64 `json:"errors,omitempty"`
+	// Legend is for SimSim's own tools.
+	Legend *wire.Legend `json:"-"`
 }
 
 // Solve answers a config of this plugin by formula. It is an input error if the
@@ -38,7 +40,8 @@ func (p *Plugin) Solve(ctx context.Context, cfg *config.Config) (*Solution, erro
 	if solved.Metrics == nil {
 		solved.Metrics = map[string]float64{}
 	}
-	return &Solution{Plugin: p.description.Name, Solution: solved}, nil
+	legend, err := s.Legend()
+	return &Solution{Plugin: p.description.Name, Solution: solved, Legend: legend}, err
 }
 
 // Compare sets a simulation of the same config beside the answer.

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"reflect"
 	"runtime/debug"
 
 	"github.com/simsim-go/simsim/internal/sim/engine"
@@ -80,6 +81,8 @@ func (b *backend) callRun(method string, argument []byte) ([]byte, error) {
 		return wire.DumpLP.Serve(argument, func(lp int32) (json.RawMessage, error) { return dumped(b.run.state(lp)) })
 	case method == string(wire.DumpWhole):
 		return wire.DumpWhole.Serve(argument, b.dumpWhole)
+	case method == string(wire.DumpNamed):
+		return wire.DumpNamed.Serve(argument, b.dumpNamed)
 	case method == string(wire.DumpPayload):
 		return wire.DumpPayload.Serve(argument, func(p wire.Payload) (json.RawMessage, error) { return dumped(b.run.payload(p)) })
 	case method == string(wire.Draw) && (results.view != nil || results.stocks != nil):
@@ -106,17 +109,33 @@ func dumped(value any, err error) (json.RawMessage, error) {
 	return dump.JSON(value), nil
 }
 
-func (b *backend) dumpWhole(part wire.Part) (_ json.RawMessage, err error) {
-	var value any
-	if part.LP != nil {
-		value, err = b.run.state(*part.LP)
-	} else if part.Payload != nil {
-		value, err = b.run.payload(*part.Payload)
+func (b *backend) rootOf(part wire.Part) (any, error) {
+	switch {
+	case part.LP != nil:
+		return b.run.state(*part.LP)
+	case part.Payload != nil:
+		return b.run.payload(*part.Payload)
 	}
+	return nil, nil
+}
+
+func (b *backend) dumpWhole(part wire.Part) (json.RawMessage, error) {
+	value, err := b.rootOf(part)
 	if err != nil {
 		return nil, err
 	}
 	return dump.Whole(value, part.Path)
+}
+
+func (b *backend) dumpNamed(part wire.Part) (json.RawMessage, error) {
+	value, err := b.rootOf(part)
+	a, _ := b.run.shared()
+	return dump.Named(value, reflect.TypeFor[LP](), func(lp int64) string {
+		if lp < 0 || lp >= int64(a.names.Len()) {
+			return ""
+		}
+		return a.names.Name(int32(lp))
+	}), err
 }
 
 func (b *backend) describe(wire.None) (wire.Description, error) {

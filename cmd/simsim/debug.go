@@ -11,6 +11,7 @@ import (
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/host/debugger"
 	"github.com/simsim-go/simsim/internal/host/terminal"
+	"github.com/simsim-go/simsim/internal/sim/trace"
 	"github.com/simsim-go/simsim/viz/console"
 	"github.com/simsim-go/simsim/viz/text"
 	"github.com/simsim-go/simsim/viz/web"
@@ -54,6 +55,10 @@ func (a *app) debug(ctx context.Context, path string, flags *debugFlags) error {
 	if err != nil {
 		return err
 	}
+	oneRequest, err := parseRequest(flags.oneRequest)
+	if err != nil {
+		return err
+	}
 	cfg, err := flags.load(path)
 	if err != nil {
 		return err
@@ -68,14 +73,18 @@ func (a *app) debug(ctx context.Context, path string, flags *debugFlags) error {
 	} else {
 		err = a.converse(ctx, session, flags.strict)
 	}
-	if err != nil || !flags.wanted() {
-		return err
+	var criticalPath *trace.Path
+	ctx = context.WithoutCancel(ctx)
+	if err == nil && flags.wanted() {
+		criticalPath, err = session.Trace(ctx, request)
 	}
-	criticalPath, err := session.Trace(context.WithoutCancel(ctx), request)
+	if err == nil && oneRequest != nil {
+		criticalPath, err = oneRequest.path(ctx, session, session.Status().Event)
+	}
 	if err != nil || criticalPath == nil {
 		return err
 	}
-	return a.print(text.CriticalPath(criticalPath))
+	return a.print(text.CriticalPathIn(criticalPath, session.Legend()))
 }
 
 func (a *app) converse(ctx context.Context, session *debugger.Session, strict bool) error {

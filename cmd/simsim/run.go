@@ -3,9 +3,12 @@ package main
 import (
 	"context"
 	"errors"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"sync"
 
 	"github.com/spf13/cobra"
 
@@ -15,6 +18,7 @@ import (
 	"github.com/simsim-go/simsim/internal/sim/inspect"
 	"github.com/simsim-go/simsim/internal/sim/trace"
 	"github.com/simsim-go/simsim/internal/sim/wire"
+	"github.com/simsim-go/simsim/viz/runpage"
 	"github.com/simsim-go/simsim/viz/text"
 	"github.com/simsim-go/simsim/viz/view"
 )
@@ -24,26 +28,28 @@ func init() { commands = append(commands, runCommand) }
 type runFlags struct {
 	configFlags
 	traceFlags
-	json bool
-	view string
+	json      bool
+	view, out string
 }
 
 // traceFlags are shared with debug.
 type traceFlags struct {
 	file         string
 	criticalPath bool
+	oneRequest   string
 }
 
 func (f *traceFlags) addTo(command *cobra.Command) {
 	command.Flags().StringVar(&f.file, "trace", "", "write the events to `FILE`: .json for Perfetto, or .csv")
 	command.Flags().BoolVar(&f.criticalPath, "critical-path", false, "report where the makespan went, by processor, link and kind of message")
+	command.Flags().StringVar(&f.oneRequest, "request", "", "report the critical path of one request: `WHICH` is slowest, slowest:QUANTITY, or the number of its last event")
 }
 
-func (f *traceFlags) wanted() bool { return f.file != "" || f.criticalPath }
+func (f *traceFlags) wanted() bool { return f.file != "" || (f.criticalPath && f.oneRequest == "") }
 
 // request refuses a file that cannot be written before any time is spent.
 func (f *traceFlags) request() (trace.Request, error) {
-	request, err := trace.NewRequest(f.file, f.criticalPath)
+	request, err := trace.NewRequest(f.file, f.criticalPath && f.oneRequest == "")
 	if err == nil && f.file != "" {
 		err = checkFolderOf(f.file)
 	}
@@ -61,8 +67,8 @@ func runCommand(a *app) *cobra.Command {
 	var flags runFlags
 	command := &cobra.Command{
 		Use:     "run CONFIG",
-		Short:   "Simulate one config and print the predicted run time",
-		Long:    "Simulate one config and print the predicted run time. Ctrl-C prints the results so far.",
+		Short:   "Simulate one config and print its results",
+		Long:    "Simulate one config and print its results. Ctrl-C prints the results so far.",
 		Example: "  simsim run pdevs --set hardware.network.startup=5 --seed 7",
 		RunE: func(command *cobra.Command, args []string) error {
 			return a.run(command.Context(), args[0], &flags)
@@ -71,6 +77,7 @@ func runCommand(a *app) *cobra.Command {
 	flags.add(command)
 	flags.addTo(command)
 	command.Flags().StringVar(&flags.view, "view", "", "draw the model's views at the end of the run in `FILE`, which ends in .svg")
+	command.Flags().StringVar(&flags.out, "out", "", "write a page of the results, with plots and the timeline, to `DIR`/report.html")
 	command.Flags().BoolVar(&flags.json, "json", false, "print the result as one JSON object")
 	return command
 }
@@ -80,6 +87,31 @@ type runReport struct {
 	*host.Result
 	CriticalPath *trace.Path      `json:"critical_path,omitempty"`
 	Goals        batch.Judgements `json:"goals,omitempty"`
+	Headlines    []string         `json:"headlines,omitempty"`
+	// Units has those of the metrics that have one.
+	Units map[string]string `json:"units,omitempty"`
+}
+
+// explain adds the headlines and units.
+func (r *runReport) explain(legend *wire.Legend) {
+	r.Legend = legend
+	r.Headlines, r.Units = text.Headlines(r.Result), map[string]string{}
+	for _, name := range append(slices.Collect(maps.Keys(r.Metrics)), wire.Makespan) {
+		if unit := legend.UnitOf(name); unit != "" {
+			r.Units[name] = unit
+		}
+	}
+	r.Warnings = append(r.Warnings, text.Doubts(r.Result)...)
+}
+
+// check refuses what it can before any time is spent.
+func (f *runFlags) check() (*requestChoice, error) {
+	if f.view != "" && !strings.EqualFold(filepath.Ext(f.view), ".svg") {
+		return nil, input.AtLine(f.view, 0, "a view's name must end in .svg")
+	} else if err := checkFolderOf(f.view); err != nil {
+		return nil, err
+	}
+	return parseRequest(f.oneRequest)
 }
 
 func (a *app) run(ctx context.Context, path string, flags *runFlags) error {
@@ -87,9 +119,8 @@ func (a *app) run(ctx context.Context, path string, flags *runFlags) error {
 	if err != nil {
 		return err
 	}
-	if flags.view != "" && !strings.EqualFold(filepath.Ext(flags.view), ".svg") {
-		return input.AtLine(flags.view, 0, "a view's name must end in .svg")
-	} else if err := checkFolderOf(flags.view); err != nil {
+	oneRequest, err := flags.check()
+	if err != nil {
 		return err
 	}
 	cfg, err := flags.load(path)
@@ -106,8 +137,16 @@ func (a *app) run(ctx context.Context, path string, flags *runFlags) error {
 	if err != nil {
 		return err
 	}
-	defer plugin.Close()
+	closePlugin := sync.OnceValue(plugin.Close)
+	defer closePlugin()
 	simulation, err := plugin.Open(ctx, cfg)
+	var legend *wire.Legend
+	if err == nil {
+		legend, err = simulation.Legend()
+	}
+	if err == nil && flags.out != "" {
+		err = makeRunFolder(flags.out)
+	}
 	if err == nil && flags.wanted() {
 		_, err = trace.Start.Call(simulation, request)
 	}
@@ -115,7 +154,7 @@ func (a *app) run(ctx context.Context, path string, flags *runFlags) error {
 		return err
 	}
 	var report runReport
-	var traceErr, viewErr error
+	var traceErr, viewErr, pageErr error
 	report.Result, err = simulation.Finish(ctx)
 	if flags.wanted() && (err == nil || !plugin.Broken()) { // the trace of a failed run is worth having
 		report.CriticalPath, traceErr = trace.Finish.Call(simulation, wire.None{})
@@ -123,11 +162,21 @@ func (a *app) run(ctx context.Context, path string, flags *runFlags) error {
 	if report.Result == nil {
 		return errors.Join(err, traceErr)
 	}
+	report.explain(legend)
 	report.Goals = goals.Judge(report.Result)
 	if flags.view != "" {
 		viewErr = saveView(flags.view, simulation, report.Result)
 	}
-	return errors.Join(err, traceErr, viewErr, a.printRun(report, flags.json))
+	page := runpage.Run{Config: cfg.Path(), Result: report.Result, Goals: report.Goals, Path: report.CriticalPath}
+	if err == nil && (oneRequest != nil || flags.out != "") {
+		closePlugin() // so that two runs never take memory at once
+		err = replay(ctx, cfg, options, oneRequest, flags.out != "", &page)
+		report.CriticalPath = page.Path
+	}
+	if flags.out != "" {
+		pageErr = a.saveRun(flags.out, page, report)
+	}
+	return errors.Join(err, traceErr, viewErr, pageErr, a.printRun(report, flags.json))
 }
 
 func (a *app) printRun(report runReport, asJSON bool) error {
@@ -136,7 +185,7 @@ func (a *app) printRun(report runReport, asJSON bool) error {
 	case asJSON:
 		return printJSON(a, report)
 	case report.CriticalPath != nil:
-		return a.print(text.Result(report.Result) + "\n" + text.CriticalPath(report.CriticalPath) + text.Goals(report.Goals))
+		return a.print(text.Result(report.Result) + "\n" + text.CriticalPathIn(report.CriticalPath, report.Legend) + text.Goals(report.Goals))
 	}
 	return a.print(text.Result(report.Result) + text.Goals(report.Goals))
 }
@@ -153,5 +202,5 @@ func saveView(file string, simulation *host.Simulation, result *host.Result) err
 		}
 		views = []wire.View{*last}
 	}
-	return os.WriteFile(file, []byte(view.SVG(views...)), 0o666)
+	return os.WriteFile(file, []byte(view.WithUnits(result.Legend, views...)), 0o666)
 }

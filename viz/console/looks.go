@@ -13,7 +13,6 @@ import (
 	"github.com/simsim-go/simsim/internal/host/terminal"
 	"github.com/simsim-go/simsim/internal/sim/engine"
 	"github.com/simsim-go/simsim/internal/sim/inspect"
-	"github.com/simsim-go/simsim/internal/sim/trace"
 	"github.com/simsim-go/simsim/internal/sim/wire"
 	"github.com/simsim-go/simsim/viz/text"
 )
@@ -44,11 +43,22 @@ func route(e *inspect.Event) string {
 	return e.From.Name + " → " + e.To.Name
 }
 
-func headline(e *inspect.Event) string {
+// timeUnit is "" where the config's times are plain numbers.
+func (c *Console) timeUnit() string { return c.Session.Legend().Unit(units.Time) }
+
+// instant words a time with enough digits to tell events apart.
+func (c *Console) instant(time float64) string {
+	if c.timeUnit() == "" {
+		return units.Round(time)
+	}
+	return units.Instant(time, c.timeUnit())
+}
+
+func (c *Console) headline(e *inspect.Event) string {
 	if e == nil {
 		return "At the start, before event 1."
 	}
-	return fmt.Sprintf("Event %d at time %s: %q, %s", e.Number, units.Round(e.Time), e.Kind.Name, route(e))
+	return fmt.Sprintf("Event %d at time %s: %q, %s", e.Number, c.instant(e.Time), e.Kind.Name, route(e))
 }
 
 func status(_ context.Context, c *Console, _ string) error {
@@ -65,7 +75,7 @@ func payload(ctx context.Context, c *Console, _ string) error {
 	if err != nil {
 		return err
 	}
-	if c.say("%s", headline(event)); event != nil {
+	if c.say("%s", c.headline(event)); event != nil {
 		c.say("%s", pretty(event.Payload))
 	}
 	return nil
@@ -109,25 +119,25 @@ func paged[T any](c *Console, list engine.Method[inspect.Range, inspect.Page[T]]
 
 func queue(_ context.Context, c *Console, argument string) error {
 	return paged(c, inspect.Queue, argument, "Pending events", []string{"Place", "Time", "Kind", "Route", "Payload"}, func(place int, e *inspect.Event) []string {
-		return []string{fmt.Sprint(place + 1), units.Round(e.Time), e.Kind.Name, route(e), brief(string(e.Payload))}
+		return []string{fmt.Sprint(place + 1), c.instant(e.Time), e.Kind.Name, route(e), brief(string(e.Payload))}
 	})
 }
 
 var processorColumns = []string{"Processor", "LPs", "Backlog", "Jobs present", "Jobs so far", "Utilisation", "Sent", "Received"}
 
-func processorRow(_ int, p *inspect.Processor) []string {
+func (c *Console) processorRow(_ int, p *inspect.Processor) []string {
 	present := "-"
 	if p.Present >= 0 {
 		present = fmt.Sprint(p.Present)
 	}
 	return []string{
-		p.Name, fmt.Sprint(p.LPs), units.Round(p.Backlog), present, fmt.Sprint(p.Jobs),
+		p.Name, fmt.Sprint(p.LPs), units.Show(p.Backlog, c.timeUnit()), present, fmt.Sprint(p.Jobs),
 		fmt.Sprintf("%.1f%%", 100*p.Utilisation), fmt.Sprint(p.Sent), fmt.Sprint(p.Received),
 	}
 }
 
 func processors(_ context.Context, c *Console, argument string) error {
-	return paged(c, inspect.Processors, argument, "Processors", processorColumns, processorRow)
+	return paged(c, inspect.Processors, argument, "Processors", processorColumns, c.processorRow)
 }
 
 func backlog(_ context.Context, c *Console, name string) (err error) {
@@ -148,7 +158,7 @@ func backlog(_ context.Context, c *Console, name string) (err error) {
 	if hidden := p.LPs - len(names); hidden > 0 {
 		names = append(names, fmt.Sprintf("and %d more", hidden))
 	}
-	c.write(terminal.Table(processorColumns, [][]string{processorRow(0, p)}))
+	c.write(terminal.Table(processorColumns, [][]string{c.processorRow(0, p)}))
 	c.say("LPs: %s", strings.Join(names, ", "))
 	return nil
 }
@@ -170,46 +180,6 @@ func metrics(_ context.Context, c *Console, _ string) error {
 	if err != nil {
 		return err
 	}
-	result.Metrics["makespan"] = result.Makespan
-	c.write(text.Metrics(result.Metrics))
+	c.write(text.MetricsSoFar(result))
 	return nil
-}
-
-func why(ctx context.Context, c *Console, argument string) error {
-	most, err := ordinal(argument, 10)
-	if err != nil {
-		return err
-	}
-	chain, err := c.Session.Why(ctx, most)
-	if err != nil {
-		return err
-	}
-	if chain.Length == 0 {
-		c.say("No event has been handled yet.")
-		return nil
-	}
-	var rows [][]string
-	earlier := chain.Total
-	for _, link := range chain.Links {
-		rows = append(rows, append([]string{fmt.Sprint(link.Number), units.Round(link.Time), link.Kind.Name, route(&link.Event)}, text.SplitCells(link.Split)...))
-		earlier = earlier.Minus(link.Split)
-	}
-	if hidden := chain.Length - uint64(len(rows)); hidden > 0 {
-		rows = append(rows, append([]string{"", "", "", fmt.Sprintf("%d earlier", hidden)}, text.SplitCells(earlier)...))
-	}
-	rows = append(rows, append([]string{"", "", "", "in all"}, text.SplitCells(chain.Total)...))
-	c.say("Each event was caused by the one below it, and the first by an LP's start:")
-	c.write(terminal.Table(append([]string{"Event", "Time", "Kind", "Route"}, text.SplitColumns...), rows))
-	if chain.Untraced > 0 {
-		c.say("The first %s of the time is not split: a processor held a job for longer than the history reaches.", units.Round(chain.Untraced))
-	}
-	return nil
-}
-
-func critical(ctx context.Context, c *Console, _ string) error {
-	path, err := c.Session.Trace(ctx, trace.Request{CriticalPath: true})
-	if err == nil {
-		c.write(text.CriticalPath(path))
-	}
-	return err
 }

@@ -93,7 +93,7 @@ func (c *Console) arrive(outcome debugger.Outcome, err error) error {
 	if err != nil {
 		return err
 	}
-	c.say("%s", headline(event))
+	c.say("%s", c.headline(event))
 	for _, display := range c.Session.Displays() {
 		value, err := inspect.Evaluate.Call(c.Session, display.Expression)
 		if err != nil {

@@ -2,61 +2,63 @@
 package text
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
-	"github.com/simsim-go/simsim/hardware"
 	"github.com/simsim-go/simsim/host"
+	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/internal/host/terminal"
 	"github.com/simsim-go/simsim/internal/sim/wire"
+	"github.com/simsim-go/simsim/viz/internal/summary"
 )
 
 const (
-	maxProcessorRows = 24
-	maxTableRows     = 60
-	barWidth         = 10
+	maxTableRows = 60
+	barWidth     = 10
 )
-
-var endings = map[string]string{
-	"drained":     "ran until no event was left",
-	"time":        "stopped at stop.time",
-	"events":      "stopped at stop.events",
-	"interrupted": "PARTIAL RESULTS: interrupted before the end",
-}
 
 // Result words a run.
 func Result(r *host.Result) string {
-	ending := cmp.Or(endings[r.StopReason], "stopped by the model: "+r.StopReason)
-	sections := []string{
-		terminal.Clean(fmt.Sprintf("%s, seed %d: %s", r.Plugin, r.Seed, ending)) + "\n",
-		terminal.Table(nil, headline(r)),
-		processors(r),
-		Metrics(r.Metrics),
-	}
+	sections := []string{terminal.Clean(summary.Title(r)) + "\n", headline(r), distributions(r), series(r), processors(r), otherMetrics(r)}
 	for _, table := range r.Tables {
-		sections = append(sections, Table(table))
+		sections = append(sections, Table(summary.Table(table, r.Legend)))
 	}
+	return paragraphs(sections...)
+}
+
+// MetricsSoFar words the metrics of a run under way.
+func MetricsSoFar(r *host.Result) string {
+	withMakespan := *r
+	withMakespan.Metrics = maps.Clone(r.Metrics)
+	withMakespan.Metrics[wire.Makespan] = r.Makespan
+	return paragraphs(distributions(r), otherMetrics(&withMakespan))
+}
+
+func paragraphs(sections ...string) string {
 	return strings.Join(slices.DeleteFunc(sections, func(s string) bool { return s == "" }), "\n")
 }
 
-func headline(r *host.Result) [][]string {
-	label := "Predicted run time"
-	if r.Partial {
-		label = "Run time so far"
+func headline(r *host.Result) string {
+	lines := summary.Answer(r)
+	var widest int // of the values that have a note
+	for _, line := range lines {
+		if line.Note != "" {
+			widest = max(widest, utf8.RuneCountInString(line.Value))
+		}
 	}
-	rows := [][]string{{label, terminal.Number(r.Makespan)}}
-	if speedup := r.Metrics["speedup"]; speedup > 0 {
-		rows = append(rows, []string{"Speed-up", fmt.Sprintf("%.2f× over one processor", speedup)})
+	var rows [][]string
+	for _, line := range lines {
+		rows = append(rows, []string{line.Label, fmt.Sprintf("%-*s  %s", widest, line.Value, line.Note)})
 	}
 	events := fmt.Sprintf("%s in %.3g s of host time", terminal.Number(float64(r.Events)), r.HostSeconds)
 	if r.HostSeconds >= 0.01 {
 		events += fmt.Sprintf(" (%s a second)", rate(float64(r.Events)/r.HostSeconds))
 	}
-	return append(rows, []string{"Events", events}, []string{"Fingerprint", r.Fingerprint})
+	return terminal.Table(nil, append(rows, []string{"Events", events}, []string{"Fingerprint", r.Fingerprint}))
 }
 
 func rate(perSecond float64) string {
@@ -66,41 +68,65 @@ func rate(perSecond float64) string {
 	return terminal.Number(math.Round(perSecond))
 }
 
+func distributions(r *host.Result) string {
+	table := summary.Distributions(r)
+	if len(table.Rows) == 0 {
+		return ""
+	}
+	return terminal.Table(table.Columns, table.Rows)
+}
+
+func series(r *host.Result) string {
+	var rows [][]string
+	for _, s := range r.Series {
+		count := min(len(s.X), len(s.Y))
+		if count == 0 {
+			continue
+		}
+		x, y := s.X[:count], s.Y[:count]
+		xUnit, yUnit := r.Legend.AxesOf(s)
+		rows = append(rows, []string{
+			s.Name, terminal.Sparkline(x, y), units.Brief(slices.Min(y), yUnit), units.Brief(slices.Max(y), yUnit),
+			fmt.Sprintf("%s, %s to %s", s.XLabel, units.Brief(slices.Min(x), xUnit), units.Brief(slices.Max(x), xUnit)),
+		})
+	}
+	if rows == nil {
+		return ""
+	}
+	return terminal.Table([]string{"Series", "", "Least", "Greatest", "Across"}, rows)
+}
+
 func processors(r *host.Result) string {
-	shown := r.Processors
+	shown, note := summary.Processors(r)
 	if len(shown) == 0 {
 		return ""
 	}
-	var note string
-	if len(shown) > maxProcessorRows {
-		shown = slices.SortedStableFunc(slices.Values(shown), func(a, b hardware.Use) int { return cmp.Compare(b.Utilisation, a.Utilisation) })[:maxProcessorRows/2]
-		note = fmt.Sprintf("  (the %d busiest of %s processors)\n", len(shown), terminal.Number(float64(r.ProcessorCount)))
-	}
 	var rows [][]string
 	for _, p := range shown {
+		row := summary.ProcessorRow(p, r.Legend)
 		filled := int(math.Round(barWidth * min(max(p.Utilisation, 0), 1)))
-		rows = append(rows, []string{
-			p.Name, terminal.Number(float64(p.LPs)),
-			fmt.Sprintf("%s%s %5.1f%%", strings.Repeat("█", filled), strings.Repeat("·", barWidth-filled), 100*p.Utilisation),
-			brief(p.MeanWait), brief(p.MeanQueue),
-			terminal.Number(float64(p.Sent)), terminal.Number(float64(p.Received)), terminal.Number(p.SentBytes),
-		})
+		row[2] = strings.Repeat("█", filled) + strings.Repeat("·", barWidth-filled) + " " + row[2]
+		rows = append(rows, row)
 	}
-	return terminal.Table([]string{"Processor", "LPs", "Utilisation", "Wait", "Queue", "Sent", "Received", "Bytes sent"}, rows) + note
+	if note != "" {
+		note = "  (" + note + ")\n"
+	}
+	return terminal.Table(summary.ProcessorColumns, rows) + note
 }
 
-func brief(x float64) string {
-	if x >= 100 {
-		return terminal.Number(math.Round(x))
-	}
-	return fmt.Sprintf("%.3g", x)
+func otherMetrics(r *host.Result) string {
+	return terminal.Table([]string{"Metric", "Value"}, summary.Others(r))
 }
+
+func brief(x float64) string { return units.Brief(x, "") }
 
 // Metrics lists metrics by name.
-func Metrics(metrics map[string]float64) string {
+func Metrics(metrics map[string]float64) string { return listMetrics(metrics, nil) }
+
+func listMetrics(metrics map[string]float64, legend *wire.Legend) string {
 	var rows [][]string
 	for _, name := range slices.Sorted(maps.Keys(metrics)) {
-		rows = append(rows, []string{name, terminal.Number(metrics[name])})
+		rows = append(rows, []string{name, units.Show(metrics[name], legend.UnitOf(name))})
 	}
 	return terminal.Table([]string{"Metric", "Value"}, rows)
 }
@@ -113,3 +139,9 @@ func Table(t wire.Table) string {
 	}
 	return out
 }
+
+// Doubts warns of faults in the model's legend.
+func Doubts(r *host.Result) []string { return summary.Doubts(r) }
+
+// Headlines names the metrics that lead in Result.
+func Headlines(r *host.Result) []string { return summary.Headlines(r) }

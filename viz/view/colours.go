@@ -2,7 +2,9 @@ package view
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -46,9 +48,17 @@ func newColours(v wire.View) colours {
 		if byNumber {
 			_, i = splitNumber(group)
 		}
-		c.of[group] = palette[i%len(palette)]
+		c.of[group] = colourAt(i)
 	}
 	return c
+}
+
+// colourAt goes on beyond the palette by golden angles of hue, so that no colour comes twice.
+func colourAt(i int) string {
+	if i < len(palette) {
+		return palette[i]
+	}
+	return fmt.Sprintf("hsl(%.1f, 55%%, %d%%)", math.Mod(137.508*float64(i), 360), 58+10*(i%3))
 }
 
 // areNumbered reports whether groups differ by a small number alone. Such a

@@ -6,15 +6,18 @@ package view
 import (
 	"encoding/xml"
 	"fmt"
+	"math"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/simsim-go/simsim/internal/sim/wire"
+	"github.com/simsim-go/simsim/viz/internal/summary"
 )
 
 const (
 	margin   = 16.0
 	fontSize = 12.0
+	noteLine = 16.0
 	// glyph is the mean width of a character, as a share of the font's size.
 	glyph = 0.58
 
@@ -39,15 +42,31 @@ func Fitted(width, height float64, views ...wire.View) string {
 			c.heading(v.Title, 14)
 		}
 		colours := newColours(v)
-		frame := point{max(width-2*margin, 200), max(height-2*margin-(c.y-top)-24, 120)}
+		noteHeight := noteLine * math.Ceil(widthOf(v.Note, fontSize)/min(max(width-2*margin, 200), 640))
+		frame := point{max(width-2*margin, 200), max(height-2*margin-(c.y-top)-24-noteHeight, 120)}
 		picture := newPicture(v, colours, frame)
-		c.legend(colours, max(picture.width, min(frame.x, 480)))
+		across := max(picture.width, min(frame.x, 640))
+		c.legend(colours, v.Marks, across)
+		c.note(v.Note, across)
 		picture.draw(&c)
 		for _, table := range v.Tables {
 			c.table(table)
 		}
 	}
-	width, height = c.width+2*margin, c.y+margin/2
+	return c.svg()
+}
+
+// WithUnits is SVG with the units of a run. It is for SimSim's own tools.
+func WithUnits(legend *wire.Legend, views ...wire.View) string {
+	worded := make([]wire.View, len(views))
+	for i, v := range views {
+		worded[i] = summary.View(v, legend)
+	}
+	return SVG(worded...)
+}
+
+func (c *canvas) svg() string {
+	width, height := c.width+2*margin, c.y+margin/2
 	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" viewBox="0 0 %.0f %.0f" `+
 		`font-family="Helvetica, Arial, sans-serif" font-size="%g" fill="%s">`+"\n"+
 		`<rect width="100%%" height="100%%" fill="#fff"/>`+"\n%s</svg>\n", width, height, width, height, fontSize, ink, c.String())
@@ -73,9 +92,27 @@ func (c *canvas) heading(text string, size float64) {
 	c.advance(1.1*widthOf(text, size), size+10)
 }
 
-func (c *canvas) legend(colours colours, width float64) {
+// note wraps a text.
+func (c *canvas) note(text string, width float64) {
+	for words := strings.Fields(text); len(words) > 0; {
+		line := words[0]
+		for words = words[1:]; len(words) > 0 && widthOf(line+" "+words[0], fontSize) <= width; words = words[1:] {
+			line += " " + words[0]
+		}
+		c.text(margin, c.y+4, ` fill="`+muted+`"`, line)
+		c.advance(widthOf(line, fontSize), noteLine)
+	}
+}
+
+// legend names the colours, and the red ring if marks says what that means.
+func (c *canvas) legend(colours colours, marks string, width float64) {
 	const line, most = 18, 32
 	var x float64
+	if marks != "" {
+		c.add(`<circle cx="%g" cy="%.1f" r="4.5" fill="none" stroke="%s" stroke-width="2"/>`, margin+5, c.y+7, alert)
+		c.text(margin+14, c.y+7, ` fill="`+muted+`"`, shorten(marks, maxCell))
+		x = widthOf(shorten(marks, maxCell), fontSize) + 28
+	}
 	for i, group := range colours.groups {
 		label := shorten(group, maxCell)
 		if i == most {

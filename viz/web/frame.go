@@ -69,7 +69,7 @@ func (s *server) frame(at focus) (*frame, error) {
 		return f, nil
 	}
 	f.Event = part(f, session, inspect.Present, wire.None{})
-	f.Chain = part(f, session, inspect.Why, chainLinks)
+	f.Chain = part(f, session, inspect.Why, inspect.Question{Links: chainLinks})
 	f.Queue = part(f, session, inspect.Queue, at.Queue)
 	f.Timeline = part(f, session, inspect.Chart, at.Window)
 	var err error

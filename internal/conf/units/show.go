@@ -48,6 +48,37 @@ type Multiple struct {
 	from float64
 }
 
+// Label adds the multiple to the name of an axis, as in "response (ms)".
+func (m Multiple) Label(name string) string {
+	switch symbol := strings.TrimSpace(m.Suffix); {
+	case symbol == "":
+		return name
+	case symbol[0] == '/':
+		return name + " (1" + symbol + ")"
+	default:
+		return name + " (" + symbol + ")"
+	}
+}
+
+// Convert expresses values in the multiple.
+func (m Multiple) Convert(values []float64) (converted []float64) {
+	for _, value := range values {
+		converted = append(converted, value/m.Size)
+	}
+	return converted
+}
+
+// MultipleForAll is MultipleFor the finite value that lies furthest from 0.
+func MultipleForAll(values []float64, unit string) Multiple {
+	var furthest float64
+	for _, value := range values {
+		if size := math.Abs(value); size > furthest && !math.IsInf(size, 0) {
+			furthest = size
+		}
+	}
+	return MultipleFor(furthest, unit)
+}
+
 var multiples = map[string][]Multiple{
 	Second: {
 		{" ps", 1e-12, 0}, {" ns", 1e-9, 1e-9}, {" µs", 1e-6, 1e-6}, {" ms", 1e-3, 1e-3}, {" s", 1, 1},
@@ -100,6 +131,14 @@ func Digits(value float64, unit string, digits int) string {
 		return Grouped(strconv.FormatFloat(value, 'f', 0, 64)) + m.Suffix
 	}
 	return Grouped(strconv.FormatFloat(value, 'g', digits, 64)) + m.Suffix
+}
+
+// Instant writes a point in time with seven digits, and never in minutes or hours, so that neighbours can be told apart.
+func Instant(time float64, unit string) string {
+	if unit == Second && time >= 1 {
+		return Digits(time, "", 7) + " s"
+	}
+	return Digits(time, unit, 7)
 }
 
 // Within writes a value and the half-width of its interval, as in 3.59 ± 0.04 ms. Both end at the

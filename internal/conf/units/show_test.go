@@ -32,3 +32,17 @@ func TestResultsReadAsPeopleWriteThem(t *testing.T) {
 		}
 	}
 }
+
+func TestExpressionsTakeUnits(t *testing.T) {
+	for given, want := range map[string]string{
+		`time > 100ms && payload.size >= 4KiB`:   `time > 0.1 && payload.size >= 4096`,
+		`time > 1.5 s || x < 120/min`:            `time > 1.5 || x < 2`,
+		`10ms/time > 8Mbit/s`:                    `0.01/time > 1000000`,
+		`kind == "5ms" && state.p99ms == '1s'`:   `kind == "5ms" && state.p99ms == '1s'`,
+		`lp in 1..3 and 2 in x or 1e3 > 0x1d/lp`: `lp in 1..3 and 2 in x or 1e3 > 0x1d/lp`,
+	} {
+		if got := Expand(given); got != want {
+			t.Errorf("%s became %s, not %s", given, got, want)
+		}
+	}
+}

@@ -28,6 +28,12 @@ const Endless = math.MaxUint64
 // shortMove is the longest move that keeps a history which nobody has asked for.
 const shortMove = 10_000
 
+// Under Options.Record, a move records a run's first events, and so many before its own end.
+const (
+	recordedOpening = 100_000
+	recordedEnding  = 25_000
+)
+
 func (s *Session) ahead(n uint64) uint64 { return s.at.Events + min(n, Endless-s.at.Events) }
 
 // Step handles n events.
@@ -117,10 +123,10 @@ func (s *Session) Reverse(ctx context.Context) (Outcome, error) {
 func (s *Session) move(ctx context.Context, m inspect.Move, fromStart bool) (outcome Outcome, err error) {
 	s.fault = nil
 	if fromStart || s.plugin.Broken() {
-		m.Record = s.options.Record || m.Events <= shortMove
+		m.Record = m.Events <= shortMove
 		outcome, err = s.replay(ctx, m)
 	} else {
-		m.Record = s.options.Record || (m.Events-s.at.Events <= shortMove && s.at.Recorded)
+		m.Record = m.Events-s.at.Events <= shortMove && s.at.Recorded
 		outcome, err = s.advance(ctx, m)
 	}
 	switch {
@@ -170,6 +176,7 @@ func (s *Session) advance(ctx context.Context, m inspect.Move) (outcome Outcome,
 		if leg.Stride = s.ledger.stride; s.applied < len(s.changes) {
 			leg.Events = min(m.Events, s.changes[s.applied].Event)
 		}
+		s.planRecording(&leg, m.Events)
 		began := time.Now()
 		moved, err := inspect.Go.Call(s, leg)
 		if err != nil {
@@ -190,8 +197,29 @@ func (s *Session) advance(ctx context.Context, m inspect.Move) (outcome Outcome,
 			s.Between()
 		}
 		if outcome.Paused = ctx.Err() != nil; outcome.Paused {
-			return outcome, nil
+			if s.recordsLazily(m) && !leg.Record {
+				m.Events = s.ahead(recordedEnding) // a pause may fall anywhere, so let it fall where there is a history
+				_, err = s.advance(ctx, m)
+			}
+			return outcome, err
 		}
+	}
+}
+
+func (s *Session) recordsLazily(m inspect.Move) bool {
+	return s.options.Record && !m.Record && !s.tracing
+}
+
+// planRecording lets the middle of a long move to an event go at full speed. Points slow it more than a history does.
+func (s *Session) planRecording(leg *inspect.Move, last uint64) {
+	switch {
+	case !s.recordsLazily(*leg):
+	case len(leg.Points) > 0 || last-s.at.Events <= recordedEnding || last <= recordedOpening+recordedEnding:
+		leg.Record = true
+	case s.at.Events < recordedOpening:
+		leg.Record, leg.Events = true, min(leg.Events, recordedOpening)
+	default:
+		leg.Events = min(leg.Events, last-recordedEnding)
 	}
 }
 
@@ -229,7 +257,6 @@ func (s *Session) again(ctx context.Context, record bool, prepare func() error) 
 
 // returnTo replays a move, whatever it meets.
 func (s *Session) returnTo(ctx context.Context, m inspect.Move) error {
-	m.Record = m.Record || s.options.Record
 	_, err := s.replay(ctx, m)
 	return err
 }

@@ -1,6 +1,7 @@
 package debugger
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -29,14 +30,39 @@ func (s *Session) Evaluate(ctx context.Context, expression string) (inspect.Valu
 	return inspect.Evaluate.Call(s, expression)
 }
 
+// RecallHistory makes the history whole, by a replay if it must.
+func (s *Session) RecallHistory(ctx context.Context) error {
+	if s.at.Recorded {
+		return nil
+	}
+	return s.again(ctx, true, nil)
+}
+
+// RecallLatest replays the run for a history of its latest events, under Options.Record.
+func (s *Session) RecallLatest(ctx context.Context) error { return s.again(ctx, false, nil) }
+
+// RecordTo goes forward to an event, with a whole history.
+func (s *Session) RecordTo(ctx context.Context, event uint64) error {
+	err := s.RecallHistory(ctx)
+	if err == nil {
+		m := inspect.To(event)
+		m.Record = true
+		_, err = s.advance(ctx, m)
+	}
+	return cmp.Or(err, ctx.Err())
+}
+
 // Why returns the causes of the present event, with that many links at most.
 func (s *Session) Why(ctx context.Context, links int) (inspect.Chain, error) {
-	if !s.at.Recorded {
-		if err := s.again(ctx, true, nil); err != nil {
-			return inspect.Chain{}, err
-		}
+	return s.Ask(ctx, inspect.Question{Links: links})
+}
+
+// Ask is Why for any question.
+func (s *Session) Ask(ctx context.Context, q inspect.Question) (inspect.Chain, error) {
+	if err := s.RecallHistory(ctx); err != nil {
+		return inspect.Chain{}, err
 	}
-	return inspect.Why.Call(s, links)
+	return inspect.Why.Call(s, q)
 }
 
 // Trace records the run up to the present event, by a replay.
@@ -44,15 +70,16 @@ func (s *Session) Trace(ctx context.Context, request trace.Request) (*trace.Path
 	started := false
 	err := s.again(ctx, false, func() error {
 		_, err := trace.Start.Call(s.run, request)
-		started = err == nil
+		started, s.tracing = err == nil, err == nil
 		return err
 	})
+	s.tracing = false
 	if !started {
 		return nil, err
 	}
 	path, finishErr := trace.Finish.Call(s.run, wire.None{})
 	if s.options.Record && !s.at.Recorded {
-		err = errors.Join(err, s.again(ctx, true, nil))
+		err = errors.Join(err, s.RecallLatest(ctx))
 	}
 	return path, errors.Join(err, finishErr)
 }

@@ -18,8 +18,8 @@ import (
 // Options are how a session runs.
 type Options struct {
 	Host host.Options
-	// Record keeps the history at all times, which slows every move. Otherwise a
-	// replay makes it when it is needed.
+	// Record keeps a history of the latest events wherever that costs little: on all but
+	// the middle of a long move. Otherwise a replay makes one when it is needed.
 	Record bool
 }
 
@@ -39,6 +39,8 @@ type Session struct {
 	at        inspect.Moved
 	spent     time.Duration // on moves since the run was built
 	replaying bool
+	tracing   bool // which takes the history's place as the kernel's observer
+	legend    *wire.Legend
 	fault     *kernel.Failure
 	ledger    ledger
 
@@ -71,6 +73,10 @@ func (s *Session) launch(ctx context.Context) error {
 		return err
 	}
 	run, err := plugin.Open(ctx, s.config)
+	var legend *wire.Legend
+	if err == nil {
+		legend, err = run.Legend()
+	}
 	if err != nil {
 		plugin.Close()
 		return err
@@ -78,7 +84,7 @@ func (s *Session) launch(ctx context.Context) error {
 	if s.plugin != nil {
 		s.plugin.Close()
 	}
-	s.plugin, s.run = plugin, run
+	s.plugin, s.run, s.legend = plugin, run, legend
 	s.reset()
 	return nil
 }
@@ -135,4 +141,16 @@ func (s *Session) Status() Status {
 func (s *Session) Description() wire.Description { return s.plugin.Description() }
 
 // Result returns the results so far.
-func (s *Session) Result() (*host.Result, error) { return s.run.Result() }
+func (s *Session) Result() (*host.Result, error) {
+	result, err := s.run.Result()
+	if err == nil {
+		result.Legend = s.legend
+	}
+	return result, err
+}
+
+// Legend says how to read the results.
+func (s *Session) Legend() *wire.Legend { return s.legend }
+
+// ReplayTime is the host time that it has taken to reach the present event.
+func (s *Session) ReplayTime() time.Duration { return s.spent }

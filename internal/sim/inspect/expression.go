@@ -14,6 +14,7 @@ import (
 	"github.com/expr-lang/expr/vm"
 
 	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/units"
 )
 
 // MaxExpression bounds the length of an expression, in bytes.
@@ -25,7 +26,7 @@ type Variable struct{ Name, Help string }
 // Variables lists them all.
 var Variables = []Variable{
 	{"event", "the event's number, from 1"},
-	{"time", "its simulated time"},
+	{"time", "its simulated time; numbers take units: time > 100ms"},
 	{"kind", "its kind"},
 	{"timer", "whether it is a timer"},
 	{"lp", `the LP that handles it; compare with a number or a name: lp == 2, lp == "server[2]"`},
@@ -170,7 +171,7 @@ func (p *inspector) compile(text string, mustBeTruth bool) (*condition, error) {
 	c := &condition{text: text, mustBeTruth: mustBeTruth, found: map[string]bool{}}
 	options := append(p.functions(c), expr.Env(facts{}), expr.Patch(c), expr.DisableBuiltin("now"))
 	var err error
-	if c.program, err = expr.Compile(text, options...); err != nil {
+	if c.program, err = expr.Compile(units.Expand(text), options...); err != nil {
 		return nil, input.Errorf("%v", plain(err))
 	}
 	if result := c.program.Node().Type(); mustBeTruth && result != nil && result.String() != "bool" && result.String() != "interface {}" {

@@ -36,6 +36,8 @@ type Event struct {
 	To     LP      `json:"to"`
 	// Payload is absent where it is not known.
 	Payload json.RawMessage `json:"payload,omitempty"`
+	// Named is the payload with its LPs named, where the plugin offers that and there is a history.
+	Named json.RawMessage `json:"named,omitempty"`
 }
 
 func (p *inspector) lp(number int32) LP { return LP{number, p.kernel.Names().Name(number)} }
@@ -58,7 +60,7 @@ var Present = define("present", func(p *inspector, _ wire.None) (*Event, error) 
 	}
 	event := p.describe(number, p.kernel.Last())
 	if p.payloadOf == number {
-		event.Payload = p.payload
+		event.Payload, event.Named = p.payload, p.namedPayload
 	}
 	return &event, nil
 })
@@ -120,6 +122,7 @@ var Queue = define("queue", func(p *inspector, r Range) (Page[Event], error) {
 		if page.Items[i].Payload, err = p.dumpPayload(e); err != nil {
 			return page, err
 		}
+		page.Items[i].Named = p.named(wire.Part{Payload: new(payloadOf(e))})
 	}
 	return page, nil
 })
@@ -130,6 +133,8 @@ type State struct {
 	Processor Processor `json:"processor"`
 	// Dump is null if the plugin offers none.
 	Dump json.RawMessage `json:"dump"`
+	// Named is like that of an Event.
+	Named json.RawMessage `json:"named,omitempty"`
 }
 
 // Inspect takes an LP's name or number; "" is that of the present event, or LP 0.
@@ -148,13 +153,15 @@ var Inspect = define("inspect", func(p *inspector, name string) (state State, er
 	processor := int(p.kernel.Machine().ProcessorOf(lp))
 	state = State{LP: p.lp(lp), Processor: p.processors(processor, processor+1)[0]}
 	state.Dump, err = p.dumpLP(lp)
+	state.Named = p.named(wire.Part{LP: &lp})
 	return state, err
 })
 
 // Processor is a processor as it stands.
 type Processor struct {
 	hardware.Use
-	Number int32 `json:"number"`
+	Number int32  `json:"number"`
+	Node   string `json:"node"`
 	// Backlog is the time that it needs for the work it has, and Present counts its
 	// jobs; -1 where it keeps no count.
 	Backlog float64 `json:"backlog"`
@@ -173,7 +180,8 @@ func (p *inspector) processors(first, end int) []Processor {
 		own := &list[i]
 		own.Number = int32(first + i)
 		own.Use = statement.Use(own.Number)
-		own.Name = m.Processor(own.Number).Name
+		described := m.Processor(own.Number)
+		own.Name, own.Node = described.Name, described.Node
 		own.Backlog, own.Present = m.Backlog(own.Number, now)
 	}
 	for lp := range int32(k.Names().Len()) {

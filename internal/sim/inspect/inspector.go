@@ -28,9 +28,11 @@ type inspector struct {
 	history *history // nil unless every move has asked for it
 
 	// payload is that of event number payloadOf. A model drops it on handling.
-	payload     json.RawMessage
-	payloadOf   uint64
-	realPayload any // the same for expressions, with nothing left out
+	payload      json.RawMessage
+	payloadOf    uint64
+	realPayload  any // the same for expressions, with nothing left out
+	namedPayload json.RawMessage
+	lacksNamed   bool // the plugin offers no wire.DumpNamed
 
 	conditions map[int]*condition // by the ID of their point
 	scope      scope
@@ -69,6 +71,16 @@ func (p *inspector) dumpPayload(pending kernel.Event) (json.RawMessage, error) {
 	return dumped(wire.DumpPayload.Call(p.engine.Plugin, payloadOf(pending)))
 }
 
+// named is nil where the plain dump must serve.
+func (p *inspector) named(part wire.Part) json.RawMessage {
+	if p.history == nil || p.lacksNamed {
+		return nil
+	}
+	dump, err := wire.DumpNamed.Call(p.engine.Plugin, part)
+	p.lacksNamed = isUnoffered(err)
+	return dump
+}
+
 func payloadOf(pending kernel.Event) wire.Payload {
 	return wire.Payload{Timer: pending.Class == kernel.Timer, Handle: pending.Handle}
 }
@@ -83,7 +95,7 @@ func (p *inspector) capture(next kernel.Event) {
 	if p.payload, err = p.dumpPayload(next); err != nil {
 		p.payload, _ = json.Marshal(err.Error()) // a string always encodes
 	}
-	p.payloadOf = p.kernel.Events() + 1
+	p.payloadOf, p.namedPayload = p.kernel.Events()+1, p.named(wire.Part{Payload: new(payloadOf(next))})
 	p.realPayload, _ = excerptOf(p.payload, p.fetcher(wire.Part{Payload: new(payloadOf(next))})) // a dump is JSON
 	if e, cut := p.realPayload.(*excerpt); cut {
 		if p.realPayload, err = whole(e); err != nil { // what the dump shows can still be used

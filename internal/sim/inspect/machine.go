@@ -50,18 +50,15 @@ type Flight struct {
 	Progress float64 `json:"progress"`
 }
 
-// Survey returns the machine. It needs the history.
+// Survey returns the machine. With no history it has no traffic and no flights.
 var Survey = define("machine", func(p *inspector, _ wire.None) (machine Machine, err error) {
 	k, m := p.kernel, p.kernel.Machine()
-	if p.history == nil {
-		return machine, errNoHistory
-	}
 	machine = Machine{LPs: k.Names().Len(), Processors: m.Processors(), Band: max(1, (m.Processors()+maxCells-1)/maxCells), Active: -1}
 	if k.Events() > 0 {
 		machine.Active = m.ProcessorOf(k.Last().To)
 	}
 	if machine.Processors <= maxDetailed {
-		machine.Detailed, machine.Traffic = p.processors(0, machine.Processors), p.history.traffic(machine.Processors)
+		machine.Detailed = p.processors(0, machine.Processors)
 	} else {
 		machine.Cells = p.cells(machine.Band)
 	}
@@ -72,6 +69,12 @@ var Survey = define("machine", func(p *inspector, _ wire.None) (machine Machine,
 		}
 		return e.Class != kernel.Timer
 	})
+	if p.history == nil {
+		return machine, nil
+	}
+	if machine.Detailed != nil {
+		machine.Traffic = p.history.traffic(machine.Processors)
+	}
 	for _, e := range flights {
 		hop := p.history.causes.Of(&e)
 		flight := Flight{ID: e.ID, Event: p.describe(0, e), From: hop.FromProcessor, To: m.ProcessorOf(e.To)}

@@ -23,7 +23,7 @@ type Move struct {
 	// Points end the move after an event that hits one, unless it is a Scan.
 	Points []Point
 	Scan   bool
-	// Record keeps the history, which one move without it drops for good.
+	// Record keeps the history, which a move without it drops. The next with it begins a late one.
 	Record bool
 	// The fingerprint is marked after the Opening events, after each multiple of
 	// Stride, after the last Closing before Events, and where the move ends.
@@ -74,6 +74,8 @@ func (p *inspector) move(m Move) (moved Moved, err error) {
 		p.history = nil
 	} else if !p.moved {
 		p.history = &history{kernel: k}
+	} else if p.history == nil {
+		p.history = lateHistory(k)
 	}
 	p.moved = true
 	t, err := p.newTrial(m)
@@ -95,7 +97,7 @@ func (p *inspector) move(m Move) (moved Moved, err error) {
 	moved.Status = p.engine.Run(kernel.Horizon{Events: k.Events()})
 	moved.Sliced = sliced
 	moved.Hit, moved.Points = t.hit, t.counted()
-	moved.Recorded, moved.Captured = p.history != nil, p.payloadOf == k.Events()
+	moved.Recorded, moved.Captured = p.history != nil && !p.history.late, p.payloadOf == k.Events()
 	moved.Holds, moved.Reached = k.Machine().Holds(), k.Makespan()
 	return moved, nil
 }

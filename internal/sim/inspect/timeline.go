@@ -43,6 +43,8 @@ type Timeline struct {
 	// the share of it spent computing if Busy, else its events against the most.
 	Heat []string `json:"heat"`
 	Busy bool     `json:"busy"`
+	// Since is the time before which nothing was recorded.
+	Since float64 `json:"since"`
 }
 
 // Span is a piece of work.
@@ -66,13 +68,13 @@ type Arrow struct {
 	Cause bool `json:"cause"`
 }
 
-// Chart returns a timeline. It needs the history.
+// Chart returns a timeline. It has no rows where there is no history.
 var Chart = define("timeline", func(p *inspector, w Window) (Timeline, error) {
 	if p.history == nil {
-		return Timeline{}, errNoHistory
+		return Timeline{Window: w}, nil
 	}
 	m := p.kernel.Machine()
-	t := Timeline{Window: p.settle(w)}
+	t := Timeline{Window: p.settle(w), Since: p.history.began}
 	t.Band = max(1, (t.Window.Count+timelineRows-1)/timelineRows)
 	for i := t.Window.First; i < t.Window.First+t.Window.Count; i += t.Band {
 		t.Rows = append(t.Rows, m.Processor(int32(i)).Name)
@@ -137,8 +139,12 @@ func isInstant(h *trace.Hop) bool { return h.FromProcessor == h.ToProcessor && h
 
 // covers reports whether the rings miss nothing from a time on.
 func (h *history) covers(from float64) bool {
-	return from >= h.workSince && (h.events.oldest() == 1 || from > h.events.at(h.events.oldest()).Time)
+	from = max(from, h.began)
+	return from >= h.workSince && (h.events.oldest() == h.events.missed+1 || from > h.events.at(h.events.oldest()).Time)
 }
+
+// lacksOrigin reports whether a message was sent before the history began.
+func (h *history) lacksOrigin(hop *trace.Hop) bool { return h.late && hop.Cause == 0 && !hop.Timer }
 
 func (t *Timeline) row(processor int32) int {
 	switch at := int(processor) - t.Window.First; {
@@ -173,7 +179,7 @@ func (p *inspector) list(t *Timeline) (complete bool) {
 	shown := map[int32]float64{} // instant messages that would hide one another are drawn once
 	for n := h.events.count; n >= h.events.oldest() && h.events.at(n).Time >= t.Window.From; n-- {
 		hop := &h.events.at(n).Hop
-		if !t.crosses(hop) {
+		if !t.crosses(hop) || h.lacksOrigin(hop) {
 			continue
 		}
 		if isInstant(hop) {
@@ -206,7 +212,7 @@ func (p *inspector) list(t *Timeline) (complete bool) {
 		hop.ToProcessor = p.kernel.Machine().ProcessorOf(e.To)
 		return &hop.Hop
 	}
-	pending, _ := p.earliest(maxAhead, func(e *kernel.Event) bool { return t.crosses(ahead(e)) })
+	pending, _ := p.earliest(maxAhead, func(e *kernel.Event) bool { return t.crosses(ahead(e)) && !h.lacksOrigin(ahead(e)) })
 	for _, e := range pending {
 		t.Arrows = append(t.Arrows, p.arrow(t, ahead(&e)))
 	}

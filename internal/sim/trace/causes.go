@@ -23,6 +23,15 @@ func (s Split) Minus(o Split) Split {
 	return Split{less(s.Computing, o.Computing), less(s.Waiting, o.Waiting), less(s.Network, o.Network), less(s.Delay, o.Delay)}
 }
 
+// Last is the end of a hop's split, of that length at most. A hop waits, computes, travels and is delayed, in that order.
+func (s Split) Last(length float64) Split {
+	for _, part := range []*float64{&s.Delay, &s.Network, &s.Computing, &s.Waiting} {
+		*part = min(*part, length)
+		length -= *part
+	}
+	return s
+}
+
 // Total is the sum of the parts.
 func (s Split) Total() float64 { return s.Computing + s.Waiting + s.Network + s.Delay }
 

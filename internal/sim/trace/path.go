@@ -23,6 +23,22 @@ type Path struct {
 	Processors []Part `json:"processors"`
 	Links      []Part `json:"links"`
 	Kinds      []Part `json:"kinds"`
+	// Request, if not nil, is all that the path covers. The parts then sum to its Duration.
+	Request *Stretch `json:"request,omitempty"`
+}
+
+// Stretch is the time of one request, up to an event.
+type Stretch struct {
+	Event    uint64  `json:"event"`
+	Start    float64 `json:"start"`
+	Duration float64 `json:"duration"`
+	// Quantity is the one under which the event observes the duration, if any.
+	Quantity string `json:"quantity,omitempty"`
+}
+
+// Covers reports whether hops of that total length reach back to the start, but for rounding.
+func (s *Stretch) Covers(length float64) bool {
+	return length >= s.Duration-1e-7*s.Duration-1e-14*s.Start
 }
 
 // Part is the time that a Path spends on one processor, link or kind of message.
@@ -48,6 +64,7 @@ type pathFinder struct {
 	journal journal
 	// last is the work that ends latest, or else the latest event.
 	last kernel.Work
+	only *Stretch
 }
 
 func (f *pathFinder) event(h *Hop) {
@@ -72,6 +89,9 @@ func (f *pathFinder) find(k *kernel.Kernel) (*Path, error) {
 	beyond := min(max(0, f.last.End-path.Makespan), f.last.Service)
 	computing := min(f.last.Computed-beyond, tail)
 	s := step{cause: f.last.Number, causeKind: f.last.Kind, from: f.last.Processor, split: Split{Computing: computing, Waiting: remainder(tail-computing, path.Makespan)}}
+	if f.only != nil {
+		path.Request, s = f.only, step{cause: f.only.Event}
+	}
 	for {
 		handled := uint64(s.causeKind)
 		if s.cause == 0 {
@@ -82,12 +102,15 @@ func (f *pathFinder) find(k *kernel.Kernel) (*Path, error) {
 		links.add(uint64(s.from)<<32|uint64(s.to), Split{Network: s.split.Network})
 		kinds.add(handled, Split{Computing: s.split.Computing, Waiting: s.split.Waiting})
 		kinds.add(uint64(s.kind), Split{Network: s.split.Network, Delay: s.split.Delay})
-		if s.cause == 0 {
+		if s.cause == 0 || (f.only != nil && f.only.Covers(path.Total.Total())) {
 			break
 		}
 		var err error
 		if s, err = f.journal.of(s.cause); err != nil {
 			return nil, err
+		}
+		if f.only != nil {
+			s.split = s.split.Last(f.only.Duration - path.Total.Total())
 		}
 		path.Events++
 	}

@@ -22,6 +22,8 @@ type Request struct {
 	// File gets the trace, unless it is "".
 	File         string
 	CriticalPath bool
+	// Only, if not nil, confines the path to a request that ends at the last event.
+	Only *Stretch
 }
 
 // NewRequest checks the ending of a file's name, and makes the name absolute for
@@ -76,7 +78,7 @@ type recorder struct {
 func start(e *engine.Engine, request Request) (none wire.None, err error) {
 	r := &recorder{kernel: e.Kernel}
 	if request.CriticalPath {
-		r.path = new(pathFinder)
+		r.path = &pathFinder{only: request.Only}
 	}
 	if newFormat := formatOf(request.File); newFormat != nil {
 		if r.file, err = os.Create(request.File); err != nil {

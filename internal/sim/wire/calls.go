@@ -25,6 +25,8 @@ const (
 	Solve       Method[None, Solution]           = "solve"
 	// DumpWhole gives a part of a state or payload with nothing left out, for expressions.
 	DumpWhole Method[Part, json.RawMessage] = "whole"
+	// DumpNamed is a state or payload with {"#lp": 2, "name": "server[2]"} for each LP in it, for the browser.
+	DumpNamed Method[Part, json.RawMessage] = "named"
 	// Mute turns the handlers' log lines off or on again, around a replay.
 	Mute Method[bool, None] = "mute"
 	// Carry gives a network model the messages that depart at one time, for their delays.

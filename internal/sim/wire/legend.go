@@ -69,29 +69,40 @@ var statistic = regexp.MustCompile(`\.(mean|min|max|sd|ci_low|ci_high|p\d+(\.\d+
 
 // UnitOf is the unit of a metric or series: one of package units, a label, or "".
 func (l *Legend) UnitOf(name string) string {
+	dimension := l.DimensionOf(name)
+	if quantity, found := strings.CutSuffix(name, ".variance"); found && dimension == "" && l.UnitOf(quantity) == units.Second {
+		return units.SquareSecond
+	}
+	return l.Unit(dimension)
+}
+
+// DimensionOf is what the model has declared for a name or for its quantity, or "".
+func (l *Legend) DimensionOf(name string) string {
 	if l == nil {
 		return ""
 	}
 	l.indexed.Do(l.index)
-	if dimension, declared := l.dimensionOf(name); declared {
-		return l.Unit(dimension)
-	}
-	if quantity, found := strings.CutSuffix(name, ".variance"); found && l.UnitOf(quantity) == units.Second {
-		return units.SquareSecond
+	if dimension, declared := l.declaredFor(name); declared {
+		return dimension
 	}
 	if ending := statistic.FindString(name); ending != "" {
-		return l.UnitOf(strings.TrimSuffix(name, ending))
+		return l.DimensionOf(strings.TrimSuffix(name, ending))
 	}
 	return ""
 }
 
-func (l *Legend) dimensionOf(name string) (dimension string, declared bool) {
+// onlyStars leaves path.Match no other special character, and lets a * pass a slash.
+var onlyStars = strings.NewReplacer("/", "\x00", "[", `\[`, "?", `\?`, `\`, `\\`)
+
+func (l *Legend) declaredFor(name string) (dimension string, declared bool) {
 	if dimension, declared = l.Units[name]; declared {
 		return dimension, true
 	}
-	flat := strings.NewReplacer("/", "\x00", "[", `\[`, "?", `\?`, `\`, `\\`) // only * is special, and passes a slash
+	if strings.HasSuffix(name, ".count") || strings.HasSuffix(name, ".variance") { // which a pattern that ends in * does not mean
+		return "", false
+	}
 	for _, pattern := range l.patterns {
-		if matches, _ := path.Match(flat.Replace(pattern), strings.ReplaceAll(name, "/", "\x00")); matches {
+		if matches, _ := path.Match(onlyStars.Replace(pattern), strings.ReplaceAll(name, "/", "\x00")); matches {
 			return l.Units[pattern], true
 		}
 	}

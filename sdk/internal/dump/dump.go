@@ -34,7 +34,18 @@ func JSON(value any) json.RawMessage {
 	return d.out
 }
 
+// Named is JSON with the number and name of each value of type lp, unless name has none for it.
+func Named(value any, lp reflect.Type, name func(int64) string) json.RawMessage {
+	d := newDumper(short)
+	d.lp, d.name = lp, name
+	d.value(reflect.ValueOf(value), 0, true)
+	return d.out
+}
+
 type dumper struct {
+	lp   reflect.Type
+	name func(int64) string
+
 	out    []byte
 	values int
 	open   map[unsafe.Pointer]bool // the pointers being followed
@@ -88,6 +99,10 @@ func (d *dumper) value(v reflect.Value, depth int, ownMethods bool) {
 		d.descend(v)
 	case kind == reflect.Bool:
 		d.out = strconv.AppendBool(d.out, v.Bool())
+	case v.Type() == d.lp && d.name(v.Int()) != "":
+		d.out = fmt.Appendf(d.out, `{"#lp":%d,"name":`, v.Int())
+		d.text(d.name(v.Int()))
+		d.out = append(d.out, '}')
 	case v.CanInt():
 		d.out = strconv.AppendInt(d.out, v.Int(), 10)
 	case v.CanUint():
