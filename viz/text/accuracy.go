@@ -66,8 +66,8 @@ func comparisonCells(label string, c accuracy.Comparison) []string {
 
 func liveSetting(v *accuracy.Validation) string {
 	n := v.Network
-	return fmt.Sprintf("%d live runs, with a unit of time lasting %s s. In place of the config's network, loopback as measured:\n%s µs a message and %.3g ns a byte. A busy thread gets %.1f%% of a core.\n\n",
-		len(v.Runs), units.Round(v.TimeUnit), microseconds(n.Startup+n.SendOverhead+n.ReceiveOverhead), n.PerByte*1e9, 100*v.CoreShare)
+	return fmt.Sprintf("%d live runs, with a unit of time lasting %s s. In place of the config's network, loopback as measured:\n%s µs a message and %.3g ns a byte. A busy thread gets %.1f%% of a core.\nOn one thread, a handler takes %s µs besides its work, and %s µs more beside other threads.\n\n",
+		len(v.Runs), units.Round(v.TimeUnit), microseconds(n.Startup+n.SendOverhead+n.ReceiveOverhead), n.PerByte*1e9, 100*v.CoreShare, microseconds(v.Handlers.Mean), microseconds(v.Handlers.Contention))
 }
 
 // Validation words predictions beside live runs.

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -40,7 +41,11 @@ var probeSizes = []float64{0, 64, 256, 1 << 10, 4 << 10, 16 << 10, 64 << 10, 256
 
 // MeasureNetwork measures and fits the way to a listener, or loopback if address is "".
 func MeasureNetwork(ctx context.Context, address string) (*Network, error) {
-	costs, err := live.Measure(ctx, address, probeSizes)
+	return measureNetwork(ctx, address, 0)
+}
+
+func measureNetwork(ctx context.Context, address string, pause time.Duration) (*Network, error) {
+	costs, err := live.Measure(ctx, address, probeSizes, pause)
 	if err != nil {
 		return nil, err
 	}
@@ -75,30 +80,39 @@ func FitNetwork(source string, costs []live.Cost) (*Network, error) {
 		return nil, input.AtLine(source, 0, "the sizes or times span too many orders of magnitude for a fit")
 	}
 	n := &Network{Source: source, PerByte: perByte}
-	n.splitFixed(fixed, costs)
 	for _, c := range costs {
 		fitted := fixed + perByte*c.Size
 		n.Samples = append(n.Samples, Sample{c, fitted, fitted/c.Time - 1})
 	}
+	n.splitFixed(fixed)
 	return n, nil
 }
 
 // splitFixed takes the processors' parts from small messages. On loopback a message
 // can arrive before the call that sent it returns; then they shrink to fit.
-func (n *Network) splitFixed(fixed float64, costs []live.Cost) {
+func (n *Network) splitFixed(fixed float64) {
+	n.keepWholeOverheads()
+	if sum := n.SendOverhead + n.ReceiveOverhead; sum > fixed {
+		n.SendOverhead *= fixed / sum
+		n.ReceiveOverhead *= fixed / sum
+	}
+	if n.Startup = fixed - n.SendOverhead - n.ReceiveOverhead; n.Startup < 1e-9*fixed {
+		n.Startup = 0
+	}
+}
+
+// keepWholeOverheads takes the processors' parts as measured. A lone message then comes
+// a little late, but a processor with other work is held up for as long as it really is.
+func (n *Network) keepWholeOverheads() {
 	const small = 1 << 10
 	var sending, receiving []float64
-	for _, c := range costs {
+	for _, c := range n.Samples {
 		if c.Size <= small && c.Sending > 0 {
 			sending, receiving = append(sending, c.Sending), append(receiving, c.Receiving)
 		}
 	}
 	if sending != nil {
-		scale := min(1, fixed/(stat.Mean(sending, nil)+stat.Mean(receiving, nil)))
-		n.SendOverhead, n.ReceiveOverhead = scale*stat.Mean(sending, nil), scale*stat.Mean(receiving, nil)
-	}
-	if n.Startup = fixed - n.SendOverhead - n.ReceiveOverhead; n.Startup < 1e-9*fixed {
-		n.Startup = 0
+		n.SendOverhead, n.ReceiveOverhead = stat.Mean(sending, nil), stat.Mean(receiving, nil)
 	}
 }
 

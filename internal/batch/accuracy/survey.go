@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"time"
 
 	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/conf/input"
@@ -20,6 +21,12 @@ type survey struct {
 	plan     live.Plan
 	seed     uint64
 	warnings []string
+	// pause is the mean time from one message between nodes to the next, and work
+	// the mean length of a job. The share working of the handlers list one.
+	pause, work time.Duration
+	working     float64
+	// overlap is the share of the work that is done while another processor works too.
+	overlap float64
 }
 
 func (v *Validator) survey(ctx context.Context, cfg *config.Config) (s survey, err error) {
@@ -44,20 +51,34 @@ func (v *Validator) survey(ctx context.Context, cfg *config.Config) (s survey, e
 		return s, err
 	}
 	s.seed, s.plan.Dedicated = result.Seed, map[string]bool{}
+	each := func(total, count float64) time.Duration {
+		return time.Duration(min(total*s.plan.Unit/max(1, count), live.MaxPause.Seconds()) * float64(time.Second))
+	}
+	// If one or two are busy at any time, and b in the mean, both are for b - 1 of the time.
+	busy := result.Metrics["utilisation.mean"] * float64(len(result.Processors))
+	s.overlap = min(1, max(0, 2*(busy-1)/max(1, busy)))
+	var jobs float64
+	for _, p := range result.Processors {
+		jobs += float64(p.Jobs)
+	}
+	s.pause = each(result.Makespan, result.Metrics["network.messages"])
+	s.work = each(result.Makespan*busy, jobs)
+	s.working = min(1, jobs/max(1, float64(result.Events)))
 	for _, p := range result.Processors {
 		if p.Jobs > 0 || len(result.Processors) <= v.Cores {
 			s.plan.Dedicated[p.Name] = true
 		}
 	}
-	switch busy := len(s.plan.Dedicated); {
+	threads := len(s.plan.Dedicated)
+	switch {
 	case unfit != "":
 		err = input.AtPath("hardware.processor", "a live run cannot stand in for processor %s: one that works must have one core of steady speed, and fifo or plain round_robin", input.Quote(unfit))
 	case len(result.Processors) > live.MaxProcessors:
 		err = input.AtPath("hardware", "a live run has at most %d processors; use fewer LPs, or a placement", live.MaxProcessors)
-	case busy > v.Cores && !v.ShareCores:
-		err = input.AtPath("hardware", "%d processors have work to do, and this machine has %d cores; use fewer, or give --share-cores", busy, v.Cores)
-	case busy > v.Cores:
-		s.warnings = append(s.warnings, fmt.Sprintf("%d busy processors share %d cores, which the prediction does not know", busy, v.Cores))
+	case threads > v.Cores && !v.ShareCores:
+		err = input.AtPath("hardware", "%d processors have work to do, and this machine has %d cores; use fewer, or give --share-cores", threads, v.Cores)
+	case threads > v.Cores:
+		s.warnings = append(s.warnings, fmt.Sprintf("%d busy processors share %d cores, which the prediction does not know", threads, v.Cores))
 		clear(s.plan.Dedicated)
 	}
 	return s, cfg.Locate(err)

@@ -24,7 +24,8 @@ import (
 const Confidence = 0.95
 
 // Validator sets predictions beside live runs. All that it predicts with is measured
-// before the first of them, and by a probe that knows no model.
+// before the first of them: by probes that know no model, and by a run of the model
+// on one thread, with a seed of its own.
 type Validator struct {
 	Plugin *host.Plugin
 	// Unit is the seconds that one unit of time lasts; 0 chooses by the config.
@@ -35,12 +36,13 @@ type Validator struct {
 	ShareCores bool
 	// MaxTime bounds the predicted length of one config's live runs together.
 	MaxTime time.Duration
-	// Network is measured on loopback if nil.
+	// Network, if not nil, stands in for the probes of loopback.
 	Network *Network
 	// Starting, if not nil, hears of each live run and its predicted length.
 	Starting func(run int, length time.Duration)
 
-	shares map[int]float64 // by the number of busy threads
+	shares   map[int]float64            // by the number of busy threads
+	networks map[time.Duration]*Network // by the pause between messages
 }
 
 // Validation is one config's outcome. Its first fields are the makespan's, in the
@@ -54,8 +56,10 @@ type Validation struct {
 	Metrics  []Comparison `json:"metrics"`
 	Network  *Network     `json:"network"`
 	// CoreShare is the measured speed of a busy thread, which the predictions use.
-	CoreShare float64  `json:"core_share"`
-	Warnings  []string `json:"warnings,omitempty"`
+	CoreShare float64 `json:"core_share"`
+	// Handlers are the measured costs of the model's handlers, which they use too.
+	Handlers live.HandlerCosts `json:"handlers"`
+	Warnings []string          `json:"warnings,omitempty"`
 }
 
 // Pair is the two makespans of one seed.
@@ -111,20 +115,23 @@ func (v *Validator) Validate(ctx context.Context, cfg *config.Config) (*Validati
 	if err != nil {
 		return nil, err
 	}
-	if v.Network == nil {
-		if v.Network, err = MeasureNetwork(ctx, ""); err != nil {
-			return nil, err
-		}
-	}
-	if cfg, err = cfg.With("hardware.network", v.Network.Section(s.plan.Unit)); err != nil {
-		return nil, err
-	}
-	share := v.coreShare(len(s.plan.Dedicated))
-	configs, predictions, err := v.predict(ctx, cfg, s, share)
+	out := &Validation{TimeUnit: s.plan.Unit, CoreShare: v.coreShare(len(s.plan.Dedicated)), Warnings: s.warnings}
+	out.Network, err = v.network(ctx, s.pause)
 	if err != nil {
 		return nil, err
 	}
-	out := &Validation{TimeUnit: s.plan.Unit, Network: v.Network, CoreShare: share, Warnings: s.warnings}
+	cfg, err = cfg.With("hardware.network", out.Network.Section(s.plan.Unit))
+	if err != nil {
+		return nil, err
+	}
+	out.Handlers, err = v.timeHandlers(ctx, cfg, s)
+	if err != nil {
+		return nil, err
+	}
+	configs, predictions, err := v.predict(ctx, cfg, s, out)
+	if err != nil {
+		return nil, err
+	}
 	var outcomes []live.Outcome
 	for i, p := range predictions {
 		length := time.Duration(p.Makespan * s.plan.Unit * float64(time.Second))
@@ -141,30 +148,20 @@ func (v *Validator) Validate(ctx context.Context, cfg *config.Config) (*Validati
 	return out, out.judge(predictions, outcomes)
 }
 
-func (v *Validator) coreShare(threads int) float64 {
-	if v.shares == nil {
-		v.shares = map[int]float64{0: 1}
-	}
-	if v.shares[threads] == 0 {
-		v.shares[threads] = live.CoreShare(threads)
-	}
-	return v.shares[threads]
-}
-
 // predict returns the config and the prediction of each seed. Only the prediction
-// gets the share, as background load; the live run meets the real thing.
-func (v *Validator) predict(ctx context.Context, cfg *config.Config, s survey, share float64) (configs []*config.Config, predictions []*host.Result, err error) {
+// gets the measured share and handlers' costs; the live run meets the real thing.
+func (v *Validator) predict(ctx context.Context, cfg *config.Config, s survey, measured *Validation) (configs []*config.Config, predictions []*host.Result, err error) {
 	var seconds float64
 	for i := range uint64(v.Runs) {
 		seeded, err := cfg.With("seed", strconv.FormatUint(s.seed+i, 10))
 		if err != nil {
 			return nil, nil, err
 		}
-		loaded, err := seeded.With("hardware.processor.speed", fmt.Sprintf("[{at: 0, speed: %g}]", share))
+		loaded, err := seeded.With("hardware.processor.speed", fmt.Sprintf("[{at: 0, speed: %g}]", measured.CoreShare))
 		if err != nil {
 			return nil, nil, err
 		}
-		p, err := v.Plugin.Run(ctx, loaded)
+		p, err := v.simulate(ctx, loaded, live.Charges{HandlerCosts: measured.Handlers, Unit: s.plan.Unit})
 		if err != nil {
 			return nil, nil, err
 		}
@@ -177,18 +174,29 @@ func (v *Validator) predict(ctx context.Context, cfg *config.Config, s survey, s
 	return configs, predictions, nil
 }
 
+func (v *Validator) simulate(ctx context.Context, cfg *config.Config, charges live.Charges) (*host.Result, error) {
+	simulation, err := v.Plugin.Open(ctx, cfg)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := live.Charge.Call(simulation, charges); err != nil {
+		return nil, err
+	}
+	return simulation.Finish(ctx)
+}
+
 func (v *Validator) runLive(ctx context.Context, cfg *config.Config, plan live.Plan, predicted time.Duration) (live.Outcome, error) {
 	simulation, err := v.Plugin.Open(ctx, cfg)
 	if err == nil {
 		_, err = live.Start.Call(simulation, plan)
 	}
-	patience := 2*time.Minute + 20*predicted
+	timeout := 2*time.Minute + 20*predicted
 	for began := time.Now(); err == nil; {
 		var outcome live.Outcome
 		if outcome, err = live.Wait.Call(simulation, false); outcome.Done {
 			return outcome, err
 		}
-		if err == nil && (ctx.Err() != nil || time.Since(began) > patience) {
+		if err == nil && (ctx.Err() != nil || time.Since(began) > timeout) {
 			_, err = live.Wait.Call(simulation, true)
 			err = errors.Join(err, ctx.Err(), fmt.Errorf("the live run was given up after %s; %s were predicted", time.Since(began).Round(time.Second), predicted))
 		}

@@ -23,7 +23,7 @@ var table = engine.NewTable(
 	inspect.Processors, inspect.FindProcessor, inspect.ListNames,
 	inspect.Survey, inspect.Chart, inspect.Draw,
 	// simsim validate
-	live.Unfit, live.Start, live.Wait,
+	live.Unfit, live.Start, live.Wait, live.Charge,
 )
 
 // NewEngine returns an engine for a plugin. Network is the plugin that prices messages, or nil.

@@ -137,6 +137,9 @@ func (k *Kernel) Interrupt(on bool) { k.interrupted.Store(on) }
 // Observe sets the one observer; nil removes it.
 func (k *Kernel) Observe(o Observer) { k.observer = o }
 
+// Wrap puts a model of the caller's round the handlers, before the first event.
+func (k *Kernel) Wrap(wrap func(Model) Model) { k.model, k.warm.model = wrap(k.model), nil }
+
 // Events counts the events handled.
 func (k *Kernel) Events() uint64 { return k.events }
 

@@ -40,6 +40,9 @@ func (w *worker) handle(a arrival) {
 	w.events++
 	w.lastEvent, a.Time = now, w.units(now)
 	w.callModel(a.Event)
+	if s := w.stopwatch; s != nil && w.events%timedEvery == 0 {
+		s.byKind[a.Kind] = append(s.byKind[a.Kind], w.clock()-now)
+	}
 	if end := w.ending.Events; end != nil && w.events >= *end {
 		w.stopAt(now)
 	}
@@ -48,7 +51,7 @@ func (w *worker) handle(a arrival) {
 
 // callModel runs a handler and queues what it lists.
 func (w *worker) callModel(e kernel.Event) {
-	w.origin = kernel.Origin{Number: w.events, Time: e.Time, LP: e.To, Processor: w.index, Kind: e.Kind}
+	w.origin = kernel.Origin{Number: w.events, Time: e.Time, LP: e.To, Processor: w.machine.ProcessorOf(e.To), Kind: e.Kind}
 	defer func() {
 		if cause := recover(); cause != nil {
 			w.fail(w.kernel.Blame(w.origin, cause, debug.Stack()))
@@ -131,7 +134,7 @@ func (w *worker) message(m *kernel.Outgoing) outgoing {
 	}
 	event := kernel.Event{From: m.From, To: m.To, Kind: m.Kind, Handle: m.Handle}
 	o := outgoing{processor: w.workerOf(m.Target).index, frame: frame{event: event, delay: m.Delay}}
-	if m.Remote {
+	if m.Remote && w.stopwatch == nil {
 		o.size = uint64(math.Ceil(m.Size))
 	}
 	w.open.Add(1)

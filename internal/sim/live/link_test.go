@@ -55,13 +55,13 @@ func TestAListenerDropsWhatIsTooLargeAndServesTheNext(t *testing.T) {
 	defer cancel()
 	outcomes := make(chan error, 2)
 	go func() { _ = Echo(ctx, listener, func(_ net.Addr, err error) { outcomes <- err }) }()
-	if _, err := Measure(ctx, listener.Addr().String(), []float64{MaxProbeBytes + 1}); err == nil {
+	if _, err := Measure(ctx, listener.Addr().String(), []float64{MaxProbeBytes + 1}, 0); err == nil {
 		t.Error("a message over the limit came back")
 	}
 	if err := <-outcomes; err == nil || !strings.Contains(err.Error(), "at most") {
 		t.Errorf("the listener says %v", err)
 	}
-	costs, err := Measure(ctx, listener.Addr().String(), []float64{0, 100})
+	costs, err := Measure(ctx, listener.Addr().String(), []float64{0, 100}, 0)
 	if err != nil || len(costs) != 2 || costs[1].Size != 100 || costs[1].Time <= 0 || <-outcomes != nil {
 		t.Errorf("%v, %v", costs, err)
 	}

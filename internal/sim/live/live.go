@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -33,6 +34,12 @@ type Plan struct {
 	// Dedicated names the processors that have a core to themselves, and so poll for
 	// messages without sleeping.
 	Dedicated map[string]bool
+	// Solo runs all processors on one thread, to time the handlers.
+	Solo bool
+	// StandIn, if not nil, runs in the model's place.
+	StandIn *StandIn
+	// Longest, if not 0, ends the run after that time.
+	Longest time.Duration
 }
 
 // Outcome is a live run's state, in the config's units of time.
@@ -43,6 +50,8 @@ type Outcome struct {
 	Metrics  map[string]float64
 	// Lost is the greatest share of the run in which a thread had work and no core.
 	Lost float64
+	// Handlers is the outcome of a Solo run or of a StandIn.
+	Handlers *HandlerCosts
 }
 
 const tool = "live"
@@ -82,8 +91,11 @@ type run struct {
 	ending  kernel.Ending
 	unit    float64
 	workers []*worker // by processor; nil for one with no LP
+	threads []*worker // each once
 	began   time.Time
 	ended   chan struct{}
+	// stopwatch is nil but in a Solo run of the model.
+	stopwatch *stopwatch
 
 	// Handlers share memory, so they run one at a time, under turn.
 	turn      sync.Mutex
@@ -105,19 +117,27 @@ func newRun(e *engine.Engine, plan Plan) (*run, error) {
 	r := &run{kernel: k, machine: k.Machine(), ending: e.Setup.Stop, unit: plan.Unit, ended: make(chan struct{}), timers: map[uint32]uint64{}}
 	r.model, _ = e.Plugin.Model()
 	r.workers = make([]*worker, r.machine.Processors())
-	var used []*worker
+	if plan.StandIn != nil {
+		r.model, r.ending = &standIn{*plan.StandIn, r, map[*worker]float64{}}, kernel.Ending{}
+	}
+	if end := r.units(plan.Longest); end > 0 && (r.ending.Time == nil || *r.ending.Time > end) {
+		r.ending.Time = &end
+	}
+	if plan.Solo {
+		r.useOneThread(plan.StandIn == nil)
+	}
 	for lp := range int32(k.Names().Len()) {
 		if p := r.machine.ProcessorOf(lp); r.workers[p] == nil {
-			if len(used) == MaxProcessors {
+			if len(r.threads) == MaxProcessors {
 				return nil, input.AtPath("hardware", "a live run has at most %d processors; use fewer LPs, or a placement", MaxProcessors)
 			}
 			described := r.machine.Processor(p)
 			r.workers[p] = &worker{run: r, Processor: described, index: p, dedicated: plan.Dedicated[described.Name], to: map[int32]*link{}}
-			used = append(used, r.workers[p])
+			r.threads = append(r.threads, r.workers[p])
 		}
 	}
-	for i, a := range used {
-		for _, b := range used[:i] {
+	for i, a := range r.threads {
+		for _, b := range r.threads[:i] {
 			near, far, err := loopback()
 			if err != nil {
 				r.closeLinks()
@@ -130,11 +150,16 @@ func newRun(e *engine.Engine, plan Plan) (*run, error) {
 	return r, nil
 }
 
-func (r *run) all(yield func(*worker) bool) {
-	for _, w := range r.workers {
-		if w != nil && !yield(w) {
-			return
-		}
+// useOneThread lets a plain first-come thread stand in for every processor.
+func (r *run) useOneThread(timed bool) {
+	w := &worker{run: r, dedicated: true}
+	w.Settings = hardware.Settings{Factor: 1, Cores: 1, CPUs: 1, Discipline: hardware.FIFO}
+	for p := range r.workers {
+		r.workers[p] = w
+	}
+	r.threads = []*worker{w}
+	if timed {
+		r.stopwatch = &stopwatch{byKind: map[uint16][]time.Duration{}}
 	}
 }
 
@@ -143,10 +168,11 @@ func (r *run) start() {
 	for lp := range int32(r.kernel.Names().Len()) {
 		r.workers[r.machine.ProcessorOf(lp)].callModel(kernel.Event{From: lp, To: lp, Class: kernel.Start})
 	}
+	runtime.GC() // of the build and of earlier runs, which would else fall into this one
 	var ready, finished sync.WaitGroup
 	var going atomic.Bool
 	threads, cores := 0, 0
-	for w := range r.all {
+	for _, w := range r.threads {
 		threads++
 		w.core = anyCore
 		if w.dedicated {
@@ -168,7 +194,7 @@ func (r *run) start() {
 }
 
 func (r *run) closeLinks() {
-	for w := range r.all {
+	for _, w := range r.threads {
 		for _, l := range w.links {
 			l.socket.close()
 		}
@@ -213,7 +239,7 @@ func (r *run) outcome(e *engine.Engine) (Outcome, error) {
 	end := r.lastEvent
 	var busy, busiest, lost time.Duration
 	var count float64
-	for w := range r.all {
+	for _, w := range r.threads {
 		end = max(end, w.lastWork)
 		busy += w.busy
 		busiest = max(busiest, w.busy)
@@ -229,6 +255,15 @@ func (r *run) outcome(e *engine.Engine) (Outcome, error) {
 	if end > 0 {
 		o.Lost = lost.Seconds() / end.Seconds()
 		o.Metrics["utilisation.mean"], o.Metrics["utilisation.max"] = min(1, busy.Seconds()/end.Seconds()/count), min(1, busiest.Seconds()/end.Seconds())
+	}
+	if probe, stoodIn := r.model.(*standIn); stoodIn {
+		o.Handlers = &HandlerCosts{Mean: probe.timePerHandler()}
+		return o, nil
+	}
+	if r.stopwatch != nil {
+		w := r.threads[0]
+		o.Handlers = r.stopwatch.costs(w.left-w.busy-w.lost, r.events, r.kernel)
+		return o, nil
 	}
 	report, err := wire.Summary.Call(e.Plugin, wire.Moment{Now: r.units(handled), Makespan: o.Makespan})
 	maps.Copy(o.Metrics, report.Metrics)

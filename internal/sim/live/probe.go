@@ -14,6 +14,7 @@ import (
 const (
 	MaxProbeBytes = 4 << 20
 	SessionTime   = 2 * time.Minute
+	MaxPause      = time.Millisecond
 
 	timePerSize = 40 * time.Millisecond
 	leastTrips  = 5
@@ -78,6 +79,7 @@ func echo(ctx context.Context, l *link) error {
 	for p := newProber(ctx, l); ; {
 		f, _, err := p.next()
 		if err == nil {
+			spin(min(time.Duration(f.delay*float64(time.Second)), MaxPause))
 			err = p.send(f, &p.wires, p.patient)
 		}
 		if errors.Is(err, io.EOF) {
@@ -111,8 +113,9 @@ func Echo(ctx context.Context, listener net.Listener, done func(peer net.Addr, e
 }
 
 // Measure times messages of each size to an Echo at address, or, if that is "",
-// to another thread over loopback.
-func Measure(ctx context.Context, address string, sizes []float64) ([]Cost, error) {
+// to another thread over loopback. Each end computes for a pause before it sends,
+// since a message after other work costs more than one of a burst.
+func Measure(ctx context.Context, address string, sizes []float64, pause time.Duration) ([]Cost, error) {
 	ctx, cancel := context.WithTimeout(ctx, SessionTime)
 	defer cancel()
 	defer widen(2)()
@@ -126,7 +129,7 @@ func Measure(ctx context.Context, address string, sizes []float64) ([]Cost, erro
 	// The first pass lets the connection's window and both threads settle.
 	var costs []Cost
 	for _, size := range slices.Concat([]float64{slices.Max(sizes)}, sizes) {
-		cost, err := p.measure(size)
+		cost, err := p.measure(size, pause)
 		if err != nil {
 			return nil, fmt.Errorf("measuring messages of %.0f bytes: %w", size, err)
 		}
@@ -150,11 +153,12 @@ func reach(ctx context.Context, address string) (*link, error) {
 	return near, err
 }
 
-func (p *prober) measure(size float64) (Cost, error) {
+func (p *prober) measure(size float64, pause time.Duration) (Cost, error) {
 	var trips, sends, receives []time.Duration
 	for began := time.Now(); len(trips) < leastTrips || (len(trips) < mostTrips && time.Since(began) < timePerSize); {
+		spin(pause)
 		start := time.Now()
-		if err := p.send(frame{size: uint64(size)}, &p.wires, p.patient); err != nil {
+		if err := p.send(frame{size: uint64(size), delay: pause.Seconds()}, &p.wires, p.patient); err != nil {
 			return Cost{}, err
 		}
 		sent := time.Since(start)
@@ -162,9 +166,15 @@ func (p *prober) measure(size float64) (Cost, error) {
 		if err != nil {
 			return Cost{}, err
 		}
-		trips, sends, receives = append(trips, time.Since(start)), append(sends, sent), append(receives, received)
+		trips, sends, receives = append(trips, time.Since(start)-pause), append(sends, sent), append(receives, received)
 	}
 	return Cost{size, median(trips) / 2, median(sends), median(receives)}, nil
+}
+
+func spin(length time.Duration) {
+	for began := time.Now(); time.Since(began) < length; {
+		continue
+	}
 }
 
 func median(times []time.Duration) float64 {

@@ -45,9 +45,11 @@ type worker struct {
 	actions kernel.Actions
 	ready   []*link
 	frames  []frame
+	lookAt  time.Duration // when the next look for messages is due
 
-	busy, lost, lastWork time.Duration
-	sink                 uint64
+	// lastWork is when the last job ended, and left when the thread did.
+	busy, lost, lastWork, left time.Duration
+	sink                       uint64
 }
 
 type arrival struct {
@@ -110,12 +112,15 @@ func (w *worker) main(ready *sync.WaitGroup, going *atomic.Bool) {
 			post := w.posts[0]
 			w.posts = w.posts[1:]
 			err = w.send(post)
+		case len(w.jobs) > 0 && len(w.links) > 0 && w.clock() > w.lookAt+lookEvery: // jobs too short to look in
+			err = w.look(0)
 		case len(w.jobs) > 0:
 			err = w.serve()
 		default:
-			err = w.look(w.idleFor())
+			err = w.wait()
 		}
 	}
+	w.left = w.clock()
 	if err != nil && !errors.Is(err, errAborted) {
 		w.fail(err)
 	}
@@ -124,6 +129,19 @@ func (w *worker) main(ready *sync.WaitGroup, going *atomic.Bool) {
 func (w *worker) isOver() bool {
 	w.stopIfTimeIsUp(w.clock())
 	return w.aborted.Load() || w.stopped.Load() || w.open.Load() == 0
+}
+
+// wait is one look of a thread that has nothing to do.
+func (w *worker) wait() error {
+	if w.stopwatch != nil && len(w.due) > 0 { // alone, it knows that nothing comes sooner
+		began := w.clock()
+		now := began
+		for float64(now) < w.due[0].Key && !w.isOver() {
+			now = w.clock()
+		}
+		w.stopwatch.idle += now - began
+	}
+	return w.look(w.idleFor())
 }
 
 func (w *worker) idleFor() time.Duration {
@@ -158,6 +176,7 @@ func (w *worker) look(timeout time.Duration) (err error) {
 	}
 	w.posts = w.relayed.moveTo(w.posts)
 	w.handleDue()
+	w.lookAt = w.clock() + lookEvery
 	return nil
 }
 
@@ -216,7 +235,7 @@ func (w *worker) serve() error {
 func (w *worker) compute(work time.Duration) (done time.Duration, err error) {
 	w.handleDue()
 	last := w.clock()
-	for lookAt := last + lookEvery; done < work && len(w.posts) == 0 && err == nil; {
+	for done < work && len(w.posts) == 0 && err == nil {
 		for range 32 {
 			w.sink = w.sink*6364136223846793005 + 1442695040888963407
 		}
@@ -227,14 +246,13 @@ func (w *worker) compute(work time.Duration) (done time.Duration, err error) {
 			w.lost += now - last
 		}
 		last = now
-		if now >= lookAt && work-done > lookEvery/4 {
+		if now >= w.lookAt && work-done > lookEvery/4 {
 			w.stopIfTimeIsUp(now)
 			handled := w.age - uint64(len(w.due))
 			err = w.look(0)
 			if len(w.ready) > 0 || w.age-uint64(len(w.due)) != handled {
 				last = w.clock()
 			}
-			lookAt = w.clock() + lookEvery
 		}
 	}
 	w.busy += done
