@@ -7,7 +7,6 @@ model:
   lps: 2
   # PHOLD stands in for a workload until trace.file names one.
   event_cost: 5us
-  end_time: 50
   phold: {entities: 256, population: 2, remote: 0.25}
 
   send_cost: 0.35us       # MPI_Isend, as measured

@@ -16,6 +16,8 @@ const (
 	asGood = 0.95
 	// checkedLPs is the most on which any engine has been measured.
 	checkedLPs = 2
+	// enoughEvents is the least for which a trace is likely to show a model's steady state.
+	enoughEvents = 1000
 )
 
 func (a *Advice) judge() {
@@ -84,6 +86,9 @@ func (a *Advice) help(o *Option) string {
 	case s.Rollbacks == greatest:
 		return fmt.Sprintf("For every 100 events, %.0f are undone, which takes %s of the time. More pending events on each LP, or a conservative engine, would help most.",
 			100*m["rolled_back"]/max(1, m["committed"]), percent(s.Rollbacks))
+	case m["parallelism"] < 0.6*float64(o.UsedLPs):
+		return fmt.Sprintf("Most events wait for the one that causes them: even with a processor for each entity and free messages, the model would run only %s as fast. More simultaneous activity would help most.",
+			times(m["parallelism"]))
 	case o.Cut == nil || o.protocol == "ross_optimistic":
 		return fmt.Sprintf("The LPs wait for each other for %s of the time, since they are not busy at the same model times. More simultaneous activity would help most.", percent(s.Waiting))
 	}
@@ -136,6 +141,9 @@ func (a *Advice) addNotes(options []*Option) {
 	}
 	if a.Trace.SequentialTime == 0 {
 		note("The trace has no costs, so the engine's event_cost stands in for them and the speed-ups are guesses. Give the sequential run's time with --total-time.")
+	}
+	if a.Trace.Events < enoughEvents {
+		note("With so few events, the start of the run decides the prediction. Trace a longer one.")
 	}
 	for _, o := range options {
 		if o.LPs > checkedLPs {

@@ -14,16 +14,18 @@ import (
 	"slices"
 )
 
-// Divide gives each vertex a part below count. Where the vertices' weights allow,
-// no part outweighs the mean by more than the share slack. One graph gives one result.
+// Divide gives each vertex a part below count. The heaviest part may outweigh that of
+// a split which only balances by the share slack. One graph gives one result.
 func Divide(g *Graph, count int, slack float64) []int32 {
 	d := divider{random: rand.New(rand.NewPCG(1, 2)), tries: 1}
 	// Small graphs, which are the rule, can afford to be tried again and again.
 	const effort = 400_000
 	repeats := min(max(effort/(g.size()*bits.Len(uint(count))), 1), 6)
 	d.tries = min(max(20*effort/(g.size()*bits.Len(uint(count))), 1), 4)
-	limit := (1 + slack) * g.TotalWeight() / float64(count)
-	best := d.improve(g, heaviestFirst(g, count), count, limit, 0)
+	// A limit that few heavy vertices put out of reach would trade any cut for a crumb of balance.
+	balanced := heaviestFirst(g, count)
+	limit := (1 + slack) * slices.Max(g.Loads(balanced, count))
+	best := d.improve(g, balanced, count, limit, 0)
 	for range repeats {
 		parts := make([]int32, len(g.weights))
 		d.split(g, identity(len(parts)), parts, 0, count, slack/math.Max(1, math.Log2(float64(count))))

@@ -52,6 +52,20 @@ func TestPlantedClustersAreFound(t *testing.T) {
 	}
 }
 
+// Twelve nearly equal vertices in eight parts leave two in the heaviest at best. Pairs
+// of neighbours then cut no more than eight edges of their ring.
+func TestBalanceOutOfReachCostsNoCut(t *testing.T) {
+	var weights []float64
+	var edges []Edge
+	for v := range int32(12) {
+		weights, edges = append(weights, 100+float64(v*7%5)/2), append(edges, Edge{v, (v + 1) % 12, 1})
+	}
+	g := NewGraph(weights, edges)
+	if parts := Divide(g, 8, 0.03); g.Cut(parts) > 8 || slices.Max(g.Loads(parts, 8)) > 250 {
+		t.Errorf("the parts are %v", parts)
+	}
+}
+
 // Graham's bound for dealing out the heaviest first holds whatever the edges, and
 // small graphs in two parts are checked against every possible split.
 func TestRandomGraphs(t *testing.T) {
@@ -69,7 +83,7 @@ func TestRandomGraphs(t *testing.T) {
 		g, count := NewGraph(weights, edges), 2+r.IntN(2)*r.IntN(6)
 		parts := Divide(g, count, 0.1)
 		mean, heaviest := g.TotalWeight()/float64(count), slices.Max(g.Loads(parts, count))
-		if heaviest > max(1.1*mean, mean+slices.Max(weights))+1e-9 {
+		if heaviest > 1.1*(mean+slices.Max(weights))+1e-9 {
 			t.Fatalf("seed %d: a part weighs %g, and the mean is %g", seed, heaviest, mean)
 		}
 		if count == 2 {
