@@ -34,6 +34,9 @@ type BuildRecord struct {
 	Kept string `json:"kept,omitempty"`
 	// Repeated is how many runs of earlier builds this one repeated, with the same results.
 	Repeated int `json:"repeated,omitempty"`
+	// Recounted has the greatest share by which those runs did differ, for each metric
+	// in which the first release counted work beyond a run's stop.
+	Recounted map[string]float64 `json:"recounted,omitempty"`
 	// Config is the setup as the first release had it. Later builds need none.
 	Config *tree.Node `json:"config,omitempty"`
 }
@@ -157,8 +160,8 @@ const sampleSize = 16
 // acceptBuild adds the study's build to the folder's, if it repeats a sample of the runs.
 func (s *study) acceptBuild(ctx context.Context, stored []storedVariant, runs *journal.Journal) error {
 	own := s.build()
-	if s.buildIndex(own.ID) >= 0 {
-		return nil
+	if known := s.buildIndex(own.ID); known >= 0 {
+		return s.checkDecisive(s.manifest.Builds[known])
 	}
 	sample, originals := s.drawSample(stored, runs)
 	latest := s.manifest.Builds[len(s.manifest.Builds)-1]
@@ -170,13 +173,14 @@ func (s *study) acceptBuild(ctx context.Context, stored []storedVariant, runs *j
 	if len(sample) > 0 {
 		log.Info("another build made this folder's runs; repeating a sample to compare", "runs", len(sample))
 	}
-	changes := make([]string, len(sample))
+	changes, recounts := make([]string, len(sample)), make([]map[string]float64, len(sample))
 	err := s.each(ctx, len(sample), func(ctx context.Context, plugin *host.Plugin, i int) (bool, error) {
 		entry, err := s.attempt(ctx, plugin, sample[i])
 		if err != nil {
 			return false, err
 		}
-		if change := resultChange(originals[i], entry); change != "" {
+		recounts[i] = s.recounted(originals[i], entry)
+		if change := resultChange(originals[i], entry, recounts[i]); change != "" {
 			changes[i] = describeRun(entry) + ": " + change
 		}
 		return entry.Status == OK, nil
@@ -191,7 +195,12 @@ func (s *study) acceptBuild(ctx context.Context, stored []storedVariant, runs *j
 	if len(sample) > 0 {
 		log.Info("the results agree, so the folder's runs are kept")
 	}
-	own.Repeated = len(sample)
+	own.Repeated, own.Recounted = len(sample), map[string]float64{}
+	for _, shares := range recounts {
+		for name, share := range shares {
+			own.Recounted[name] = max(own.Recounted[name], share)
+		}
+	}
 	s.manifest.Builds = append(s.manifest.Builds, own)
 	return nil
 }
@@ -226,10 +235,13 @@ func (s *study) drawSample(stored []storedVariant, runs *journal.Journal) (sampl
 	return sample, originals
 }
 
+// rounding is the share by which two results may differ and be the same.
+const rounding = 1e-12
+
 // resultChange words how a repeated run differs from the stored one, and is empty
-// if it does not. A metric that only the new build reports is no change.
-func resultChange(was *Run, is *journal.Entry) string {
-	const rounding, listed = 1e-12, 4
+// if it does not. A metric that only the new build reports is no change, nor is a recounted one.
+func resultChange(was *Run, is *journal.Entry, recounted map[string]float64) string {
+	const listed = 4
 	if is.Status != OK {
 		return "it now fails: " + is.Reason
 	}
@@ -238,7 +250,7 @@ func resultChange(was *Run, is *journal.Entry) string {
 		before := was.Metric(name)
 		if now, present := is.Metrics[name]; !present {
 			changes = append(changes, name+" is gone")
-		} else if math.Abs(now-before) > rounding*math.Abs(before) {
+		} else if math.Abs(now-before) > rounding*math.Abs(before) && recounted[name] == 0 {
 			changes = append(changes, fmt.Sprintf("%s was %s, and is %s", name, number(before), number(now)))
 		}
 	}

@@ -160,7 +160,6 @@ func (p *Point) first(n int, confidence float64) *Point {
 }
 
 func (d Difference) judge(tolerance float64) Change {
-	const rounding = 1e-12
 	low, high := d.Gap.Bounds()
 	allowed := max(tolerance, rounding) * math.Abs(d.A)
 	switch {

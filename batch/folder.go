@@ -92,6 +92,9 @@ func (s *study) enter(ctx context.Context, dir, label string, p *plan) (*journal
 		// With no run to compare, the new build takes the folder over, under keys of its own.
 		s.manifest.Builds, earlierPlan = []BuildRecord{s.build()}, nil
 	}
+	if p != nil {
+		s.decisive = p.decisiveMetrics()
+	}
 	stored := s.storedVariants(earlierPlan, runs)
 	if err := s.acceptBuild(ctx, stored, runs); err != nil {
 		return nil, err

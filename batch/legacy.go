@@ -36,7 +36,7 @@ func (s *searcher) inherit(ctx context.Context, v variant, settings []grid.Setti
 		if err != nil {
 			return false, err
 		}
-		if change := resultChange(stored, entry); change != "" {
+		if change := resultChange(stored, entry, s.recounted(stored, entry)); change != "" {
 			return false, s.refuseBuild(first, 1, []string{describeRun(entry) + ": " + change})
 		}
 		return true, nil

@@ -243,7 +243,7 @@ func (r *Results) Warnings() []string {
 	if unjudged > 0 {
 		warnings = append(warnings, fmt.Sprintf("at %s the precision of %g cannot be judged, since the mean leaves runs out", terminal.Count(unjudged, "point"), r.rule.Precision))
 	}
-	warnings = append(warnings, r.leftOutWarnings()...)
+	warnings = slices.Concat(warnings, r.leftOutWarnings(), r.recountWarning())
 	if len(r.Metrics) > maxMatrixMetrics && !r.Sampled {
 		warnings = append(warnings, fmt.Sprintf("there are %s, more than %d, so only the %d asked for have matrices; sweep.plot and report --plot ask for more, and summary.csv has all",
 			terminal.Count(len(r.Metrics), "metric"), maxMatrixMetrics, len(r.matrixMetrics())))

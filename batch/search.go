@@ -120,6 +120,10 @@ func Search(ctx context.Context, cfg *config.Config, dir string, options Options
 		return nil, err
 	}
 	defer release()
+	s.decisive = s.design.Goals.metrics()
+	if s.section.Find == "crossing" {
+		s.decisive = append(s.decisive, s.section.Metric)
+	}
 	if s.runs, err = s.enter(ctx, dir, "search", nil); err != nil {
 		return nil, err
 	}

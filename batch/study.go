@@ -62,6 +62,8 @@ type study struct {
 	// which that knows the variants.
 	dir        string
 	storedKeys map[string]string
+	// decisive are the metrics in which a new build must agree exactly, come what may.
+	decisive []string
 	// isShard says that other processes may be at work in the folder.
 	isShard bool
 }

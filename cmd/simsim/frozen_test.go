@@ -236,6 +236,26 @@ func TestAFolderOfTheFirstReleaseReportsResumesAndGrows(t *testing.T) {
 	l.mentions(l.exits(0, "simsim", "search", "config.yaml", "--out=searched"), "in 8 runs, 8 of them from the journal")
 }
 
+func TestStoppedRunsOfTheFirstReleaseAreKeptUnlessTheirAccountsDecide(t *testing.T) {
+	l := newLab(t, "")
+	if err := os.CopyFS(l.dir, os.DirFS("testdata/first-release")); err != nil {
+		t.Fatal(err)
+	}
+	grow := func(status int, args ...string) string {
+		return l.exits(status, "simsim", append([]string{"sweep", "stopped.yaml", "--out=stopped", "--set=sweep.replications=3"}, args...)...)
+	}
+	l.mentions(grow(2, "--set=goals=[utilisation.max < 0.9]"), "utilisation.max was", "--redo")
+	l.mentions(grow(2, "--set=sweep.winner=model.load_factor"), "makespan was", "--redo")
+	const warning = "in 4 runs of the first release, work beyond the stop counts in makespan"
+	l.mentions(grow(0, "--set=goals=[response.mean < 100]"), "6 runs simulated", warning)
+	l.mentions(l.exits(0, "simsim", "report", "stopped"), warning)
+	l.mentions(l.read("stopped/report.html"), warning)
+	l.mentions(grow(2, "--set=sweep.winner=model.load_factor"), "whose makespan counts work beyond", "--redo")
+	if output := grow(0, "--redo"); strings.Contains(output, "first release") {
+		t.Error(output)
+	}
+}
+
 const importingPlugin = `#!/usr/bin/python3 -B
 import importlib
 from dataclasses import dataclass

@@ -146,6 +146,9 @@ func (p plotter) page(sections []section) (*page, error) {
 		if build.Repeated > 0 {
 			about += fmt.Sprintf("; repeated %s with the same results", terminal.Count(build.Repeated, "earlier run"))
 		}
+		if len(build.Recounted) > 0 {
+			about += ", but for the work beyond their stop"
+		}
 		content.Provenance.Rows = append(content.Provenance.Rows, []string{fmt.Sprintf("Build %d", i+1), about})
 	}
 	for _, file := range slices.Sorted(maps.Keys(m.Inputs)) {
