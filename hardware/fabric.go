@@ -7,61 +7,31 @@ import (
 	"github.com/simsim-go/simsim/internal/base/pool"
 )
 
-// fabric shares links max-min fairly among the transfers on them. A message
-// arrives one latency of its route after its last byte has left.
+// fabric carries the messages that contend with each other. One passes any queues, waits
+// for its path's lead, shares its pipes with others until its last byte has left, and
+// arrives after the path's tail.
 type fabric struct {
-	pipes map[pipeKey]*pipe // those in use
-	lasts map[uint64]*flow  // by channel
-	// ends has an entry for each flow at the end of its bytes, or earlier: one that
-	// has slowed down is put back when its entry comes up.
-	ends  heap.Heap[*flow]
-	age   uint64
-	flows int
+	flows pool.Pool[*flow]
+	lasts map[uint64]*flow // by channel
+	// waiting has the flows before their bytes, by the time of their next step.
+	waiting heap.Heap[*flow]
+	age     uint64
+	servers map[uint64]*server
+	paths   paths
 
-	// changed is the pipes that have gained or lost a flow, and then, in
-	// rebalance, all that flows connect to them.
-	changed  []*pipe
-	tightest heap.Heap[*pipe]
-	round    uint64
-	flowPool pool.Pointers[flow]
-	pipePool pool.Pointers[pipe]
-}
-
-// pipeKey is a link, or a pair of nodes in a complete graph. It holds the link's cost too,
-// so that after Retune the messages sent before it keep the link as it was.
-type pipeKey struct {
-	link    uint64
-	perByte float64
-}
-
-type pipe struct {
-	key      pipeKey
-	slot     uint32
-	capacity float64
-	users    []*attachment
-
-	round     uint64
-	spare     float64
-	unsettled int
-}
-
-// attachment is a flow's place among a pipe's users.
-type attachment struct {
-	flow  *flow
-	pipe  *pipe
-	index int
+	few fewFlows
+	// usesPaths says that paths has taken over from few, which it does for good.
+	usesPaths bool
 }
 
 type flow struct {
 	departure
-	attachments []attachment
-	slot        uint32
-
-	remaining, rate, updated float64
-	end, alarm               float64
-	entry                    uint64 // the age of its live entry in ends
-	round                    uint64
-	settled                  bool
+	slot uint32
+	path *path // nil among few, and within a node
+	stop int   // the next of the path's
+	// end is when its last byte leaves, and tail the time from then to its arrival.
+	end, tail float64
+	progressing
 
 	// A flow that has ended still waits for the one before it on its channel.
 	ended, waits bool
@@ -69,197 +39,142 @@ type flow struct {
 }
 
 func (f *fabric) next() float64 {
-	for len(f.ends) > 0 {
-		switch first := &f.ends[0]; {
-		case first.Value.entry != first.Age:
-			f.ends.Pop()
-		case first.Key < first.Value.end:
-			first.Key, first.Value.alarm = first.Value.end, first.Value.end
-			f.ends.Sink(0)
-		default:
-			return first.Key
-		}
+	if !f.usesPaths {
+		return f.few.next()
 	}
-	return math.Inf(1)
+	next := f.paths.next()
+	if len(f.waiting) > 0 {
+		next = min(next, f.waiting[0].Key)
+	}
+	return next
 }
 
 // share ends and starts the transfers that are due, and sets the rates anew.
 func (m *Machine) share(now float64) {
-	f := &m.network.fabric
-	if f.pipes == nil {
-		f.pipes, f.lasts = map[pipeKey]*pipe{}, map[uint64]*flow{}
+	n := &m.network
+	f := &n.fabric
+	if !f.usesPaths && (n.needsPaths || f.few.reached > maxFew) {
+		m.handOver(now)
 	}
-	f.round++
-	for f.next() <= now {
-		m.endFlow(f.ends.Pop().Value, now)
+	if f.usesPaths {
+		m.shareByPaths(now)
+		return
 	}
-	for d := range m.network.departing(now) {
-		m.startFlow(d, now)
+	f.few.round++
+	for f.few.next() <= now {
+		m.endFlow(f.few.takeFirst(), now)
 	}
-	f.rebalance(now)
+	for d := range n.departing(now) {
+		fl := m.newFlow(&d, now)
+		if d.Size*d.cost.perByte == 0 {
+			m.endFlow(fl, now)
+		} else {
+			m.startAmongFew(fl, now)
+		}
+	}
+	f.few.rebalance(now)
 }
 
-func (m *Machine) startFlow(d departure, now float64) {
+// handOver moves the flows in progress from few to paths.
+func (m *Machine) handOver(now float64) {
 	f := &m.network.fabric
-	cost := d.cost
-	fl, slot := f.flowPool.Take()
-	*fl = flow{departure: d, attachments: fl.attachments[:0], slot: slot, remaining: d.Size, updated: now, end: now, alarm: math.Inf(1)}
-	f.flows++
+	f.usesPaths = true
+	f.paths.system.Advance(now)
+	for !math.IsInf(f.few.next(), 1) {
+		fl := f.few.takeFirst()
+		if fl.end <= now {
+			m.endFlow(fl, now)
+			continue
+		}
+		fl.path = m.pathOf(&fl.departure, now)
+		f.paths.system.Start(fl.path.route, fl.slot, max(0, fl.remaining-float64(fl.rate*(now-fl.updated))))
+	}
+	f.paths.system.Settle()
+	f.few = fewFlows{}
+}
+
+func (m *Machine) shareByPaths(now float64) {
+	n := &m.network
+	f := &n.fabric
+	for _, ended := range f.paths.system.Advance(now) {
+		fl := f.flows.Slots[ended.Value]
+		fl.end = now
+		m.endFlow(fl, now)
+	}
+	m.followProfiles(now)
+	for len(f.waiting) > 0 && f.waiting[0].Key <= now {
+		m.moveOn(f.waiting.Pop().Value, now)
+	}
+	for d := range n.departing(now) {
+		fl := m.newFlow(&d, now)
+		if !m.Remote(d.From, d.To) {
+			m.endFlow(fl, now)
+			continue
+		}
+		fl.path = m.pathOf(&d, now)
+		fl.tail = fl.path.tail
+		m.moveOn(fl, now)
+	}
+	f.paths.system.Settle()
+}
+
+func (m *Machine) newFlow(d *departure, now float64) *flow {
+	f := &m.network.fabric
+	slot := f.flows.Take()
+	if f.flows.Slots[slot] == nil {
+		f.flows.Slots[slot] = new(flow)
+	}
+	fl := f.flows.Slots[slot]
+	*fl = flow{departure: *d, slot: slot, end: now, tail: d.cost.fixed, progressing: progressing{attachments: fl.attachments}}
 	if m.network.ordered {
+		if f.lasts == nil {
+			f.lasts = map[uint64]*flow{}
+		}
 		if before := f.lasts[d.Channel]; before != nil {
 			before.successor, fl.waits = fl, true
 		}
 		f.lasts[d.Channel] = fl
 	}
-	switch {
-	case d.Size*cost.perByte == 0:
-		m.endFlow(fl, now)
-		return
-	case d.topology == nil:
-		f.attach(fl, m.nodePair(d.From, d.To), cost.perByte)
-	default:
-		route, _ := m.route(d.topology, d.From, d.To) // Hold has found it
-		for _, id := range route {
-			if link := &d.topology.Links[id]; link.Unshared {
-				f.attach(fl, 1<<63|uint64(d.id), cost.perByte) // a pipe of its own
-			} else if link.PerByte > 0 {
-				f.attach(fl, uint64(id), link.PerByte)
-			}
-		}
-	}
-	for i := range fl.attachments {
-		a := &fl.attachments[i]
-		a.index, a.pipe.users = len(a.pipe.users), append(a.pipe.users, a)
-	}
+	return fl
 }
 
-// attach counts a pipe once, however often a route names it.
-func (f *fabric) attach(fl *flow, link uint64, perByte float64) {
-	key := pipeKey{link, perByte}
-	p := f.pipes[key]
-	if p == nil {
-		fresh, slot := f.pipePool.Take()
-		fresh.key, fresh.slot = key, slot
-		p, f.pipes[key] = fresh, fresh
-	}
-	for _, a := range fl.attachments {
-		if a.pipe == p {
+// moveOn takes a flow through its path's stops and lead, as far as it gets by now.
+func (m *Machine) moveOn(fl *flow, now float64) {
+	f, p := &m.network.fabric, fl.path
+	for fl.stop <= len(p.stops) {
+		until := now + p.lead
+		if fl.stop < len(p.stops) {
+			until = m.serve(p.stops[fl.stop], now)
+		}
+		fl.stop++
+		if until > now {
+			f.age++
+			f.waiting.Push(until, f.age, fl)
 			return
 		}
 	}
-	p.capacity = 1 / perByte
-	fl.attachments = append(fl.attachments, attachment{flow: fl, pipe: p})
-	f.touch(p)
-}
-
-func (f *fabric) touch(p *pipe) {
-	if p.round != f.round {
-		p.round, f.changed = f.round, append(f.changed, p)
+	size := m.network.onWire(fl.Size)
+	if p.route != nil && size > 0 {
+		f.paths.system.Start(p.route, fl.slot, size)
+		return
 	}
-}
-
-// removeUser moves the last user into the gap.
-func (p *pipe) removeUser(index int) {
-	last := len(p.users) - 1
-	p.users[index] = p.users[last]
-	p.users[index].index = index
-	p.users = p.users[:last]
+	fl.end = now + float64(size*fl.cost.perByte)
+	m.endFlow(fl, now)
 }
 
 func (m *Machine) endFlow(fl *flow, now float64) {
 	f := &m.network.fabric
-	for _, a := range fl.attachments {
-		a.pipe.removeUser(a.index)
-		f.touch(a.pipe)
+	if fl.path != nil {
+		f.paths.leave(fl.path)
 	}
-	fl.ended, fl.entry = true, 0
+	fl.ended = true
 	for ; fl != nil && fl.ended && !fl.waits; fl = fl.successor {
-		m.release(&fl.departure, later(now, fl.end+fl.cost.fixed), now)
-		f.flowPool.Release(fl.slot)
+		m.release(&fl.departure, later(now, fl.end+fl.tail), now)
+		f.flows.Release(fl.slot)
 		if fl.successor != nil {
 			fl.successor.waits = false
 		} else {
 			delete(f.lasts, fl.Channel)
 		}
-		f.flows--
 	}
-}
-
-// rebalance fills progressively: the pipe that can give its unsettled flows least
-// settles them at that rate, and leaves the rest of their other pipes to others.
-func (f *fabric) rebalance(now float64) {
-	f.gather(now)
-	for len(f.tightest) > 0 {
-		first := &f.tightest[0]
-		p := first.Value
-		if p.unsettled == 0 {
-			f.tightest.Pop()
-		} else if fair := p.spare / float64(p.unsettled); fair > first.Key {
-			first.Key = fair
-			f.tightest.Sink(0)
-		} else {
-			f.settleUsers(p, first.Key, now)
-		}
-	}
-	if len(f.ends) > 64+4*f.flows {
-		f.dropStaleEnds()
-	}
-}
-
-// gather finds the flows whose rates may change, and brings them up to now.
-func (f *fabric) gather(now float64) {
-	for i := 0; i < len(f.changed); i++ { //nolint:intrange // touch lengthens the list
-		p := f.changed[i]
-		if len(p.users) == 0 {
-			delete(f.pipes, p.key)
-			f.pipePool.Release(p.slot)
-			continue
-		}
-		p.spare, p.unsettled = p.capacity, len(p.users)
-		f.tightest.Push(p.spare/float64(p.unsettled), uint64(i), p)
-		for _, user := range p.users {
-			if fl := user.flow; fl.round != f.round {
-				fl.remaining = max(0, fl.remaining-float64(fl.rate*(now-fl.updated)))
-				fl.round, fl.updated = f.round, now
-				fl.settled = false
-				for _, a := range fl.attachments {
-					f.touch(a.pipe)
-				}
-			}
-		}
-	}
-	f.changed = f.changed[:0]
-}
-
-func (f *fabric) settleUsers(p *pipe, rate, now float64) {
-	for _, user := range p.users {
-		fl := user.flow
-		if fl.settled {
-			continue
-		}
-		fl.settled = true
-		for _, a := range fl.attachments {
-			a.pipe.spare -= rate
-			a.pipe.unsettled--
-		}
-		if rate != fl.rate {
-			fl.rate, fl.end = rate, min(now+fl.remaining/rate, math.MaxFloat64)
-		}
-		if fl.end < fl.alarm {
-			f.age++
-			fl.alarm, fl.entry = fl.end, f.age
-			f.ends.Push(fl.end, f.age, fl)
-		}
-	}
-}
-
-func (f *fabric) dropStaleEnds() {
-	live := f.ends[:0]
-	for _, item := range f.ends {
-		if item.Value.entry == item.Age {
-			live = append(live, item)
-		}
-	}
-	f.ends = live
-	f.ends.Reorder()
 }

@@ -78,10 +78,24 @@ func (l *layout) nameHosts() (map[string]int32, error) {
 			if host.Speed > 0 {
 				p.Factor = l.spec.Processor.Factor * baseline / host.Speed
 			}
-			l.name(p)
+			p.followLoad(host.Load)
+			if err := l.name(p).check(); err != nil && host.Load != nil {
+				return nil, input.AtPath("platform", "the speed profile of %s ends at 0, so work would never finish", input.Quote(host.Name))
+			}
 		}
 	}
 	return hosts, nil
+}
+
+// followLoad turns a platform's speed profile, if there is one, into speed steps.
+func (s *Settings) followLoad(load *topology.Series) {
+	if load == nil {
+		return
+	}
+	s.SpeedStart, s.SpeedPeriod = load.Steps[0].At, load.Period
+	for _, step := range load.Steps {
+		s.Speed = append(s.Speed, SpeedStep{step.At - s.SpeedStart, step.Value})
+	}
 }
 
 // name adds a named processor, or lays p over the one of that name. A new one on

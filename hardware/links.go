@@ -40,15 +40,40 @@ func (l *layout) buildTopology() (err error) {
 			err = input.Under("platform", err)
 		}
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return l.checkNetwork()
 }
 
 // link is a link with the network's costs.
 func (n *Network) link() topology.Link {
+	link := topology.NewLink(n.Startup, n.PerByte)
 	if n.Bandwidth > 0 {
-		return topology.NewLink(n.Startup, 1/n.Bandwidth)
+		link.PerByte = 1 / n.Bandwidth
 	}
-	return topology.NewLink(n.Startup, n.PerByte)
+	link.InheritsLatency, link.InheritsPerByte = true, true
+	return link
+}
+
+// checkNetwork refuses keys that would have no effect.
+func (l *layout) checkNetwork() error {
+	n := &l.spec.Network
+	model := n.Model
+	if l.topology != nil {
+		model = cmp.Or(model, l.topology.Model)
+	}
+	switch {
+	case n.Queues && model != tcpModel:
+		return input.AtPath("network.queues", "only the tcp model has queues; set model: tcp")
+	case !n.Queues && len(n.NodeRates) > 0:
+		return input.AtPath("network.node_rates", "these are the rates of queues; set queues: true")
+	case !n.Queues && len(n.DNSRates) > 0:
+		return input.AtPath("network.dns_rates", "these are the rates of a queue; set queues: true")
+	case n.Plugin != "" && (n.NIC > 0 || n.Queues || len(n.Ranges) > 0):
+		return input.AtPath("network.plugin", "a network plugin prices every message, so nic, ranges and queues cannot be given with it")
+	}
+	return n.checkRanges(l.spec.Platform != "")
 }
 
 // readLinks takes each end that is no router for a node. Where the config lists
@@ -86,6 +111,7 @@ func (l *layout) readLinks() error {
 	for _, name := range l.spec.Routers {
 		add(name)
 	}
+	l.topology.Switches = nodes[len(l.topology.Hosts):]
 	for i, link := range l.spec.Links {
 		switch {
 		case link.From == link.To:
@@ -107,6 +133,7 @@ func (l Link) over(base topology.Link) topology.Link {
 	return topology.Link{
 		Latency: *cmp.Or(l.Startup, &base.Latency), PerByte: *cmp.Or(l.PerByte, &base.PerByte), RoundTrip: *cmp.Or(l.RTT, &base.RoundTrip),
 		Background: *cmp.Or(l.Background, &base.Background), NodeDelay: *cmp.Or(l.NodeDelay, &base.NodeDelay),
+		InheritsLatency: l.Startup == nil, InheritsPerByte: l.PerByte == nil && l.Bandwidth == 0,
 	}
 }
 

@@ -3,21 +3,19 @@ package hardware
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/simsim-go/simsim/hardware/internal/topology"
 )
 
-// maxRoutes bounds the cache of routes, which is emptied when full.
-const maxRoutes = 1 << 18
-
 // The cost models.
 const (
 	linearModel = "linear"
 	tcpModel    = "tcp"
 	sharedModel = "shared"
+	cm02Model   = "simgrid_cm02"
+	lv08Model   = "simgrid_lv08"
 )
 
 // network is the state of the messages between nodes.
@@ -34,8 +32,19 @@ type network struct {
 	overheads bool
 	// holdsAll says that no arrival is known at departure.
 	holdsAll bool
+	// contends says that messages slow each other down, and so go through the fabric.
+	contends bool
+	// needsPaths says that contention is more than the equal sharing of constant links.
+	needsPaths bool
+	hasHeaders bool
+	// counted says that bytes take time, so that links have a load.
+	counted bool
+	simGrid *simGridRules
 
-	direct  price // of the complete graph
+	ranges  []sizeRange // the first has the network's own costs
+	direct  price       // of that one, in the complete graph
+	way     []hop
+	load    load
 	routes  map[uint64]price
 	scratch []int32
 	random  *rand.Rand
@@ -45,9 +54,6 @@ type network struct {
 	flights journal[flight]
 	transit
 }
-
-// price is what a route costs: fixed + bytes × perByte.
-type price struct{ fixed, perByte float64 }
 
 // Message is a message between processors.
 type Message struct {
@@ -61,13 +67,19 @@ type Message struct {
 func (m *Machine) connect() {
 	n, spec := &m.network, &m.spec.Network
 	n.model = cmp.Or(spec.Model, linearModel)
-	if spec.Model == "" && m.topology != nil && m.topology.ForTCP {
-		n.model = tcpModel
+	if m.topology != nil {
+		n.model = cmp.Or(spec.Model, m.topology.Model, linearModel)
 	}
-	n.direct, n.routes = m.priceOf([]topology.Link{spec.link()}, []int32{0}), map[uint64]price{}
-	n.constant = n.model == linearModel && spec.Jitter == nil && spec.Plugin == "" && n.direct.perByte == 0 && m.spec.Platform == "" && m.spec.Links == nil
+	n.simGrid, n.hasHeaders = rulesOf(n.model, m.topology), n.model == tcpModel
+	n.routes = map[uint64]price{}
+	m.forgetRoutes()
+	m.priceRanges()
+	n.direct, n.counted = n.ranges[0].direct, m.hasBandwidth()
+	n.constant = m.isOneLine() && n.direct.perByte == 0 && m.spec.Platform == "" && m.spec.Links == nil
 	n.overheads = spec.SendOverhead+spec.ReceiveOverhead > 0
-	n.holdsAll = n.model == sharedModel || spec.Plugin != ""
+	n.contends = n.model == sharedModel || n.simGrid != nil || spec.NIC > 0 || spec.Queues
+	n.needsPaths = n.model != sharedModel || spec.NIC > 0 || len(spec.Ranges) > 0 || (m.topology != nil && m.topology.Profiles != nil)
+	n.holdsAll = n.contends || spec.Plugin != ""
 	m.classify()
 }
 
@@ -80,39 +92,10 @@ func (m *Machine) classify() {
 	m.holds = m.holds || n.holdsAll || (n.ordered && m.parallel)
 }
 
-// priceOf prices a route. The tcp model is Flüs's eq. 2 to 4, in which latency acts
-// through the round-trip time alone.
-func (m *Machine) priceOf(links []topology.Link, route []int32) price {
-	var p price
-	if m.network.model != tcpModel {
-		for _, id := range route {
-			p.fixed, p.perByte = p.fixed+links[id].Latency, max(p.perByte, links[id].PerByte)
-		}
-		return p
-	}
+// isOneLine reports whether a message's time is a linear function of its size, and no more.
+func (m *Machine) isOneLine() bool {
 	spec := &m.spec.Network
-	own := func(value, fallback float64) float64 {
-		if value == topology.Unset {
-			return fallback
-		}
-		return value
-	}
-	var roundTrip float64
-	for _, id := range route {
-		link := &links[id]
-		roundTrip += own(link.RoundTrip, *cmp.Or(spec.RTT, new(2*link.Latency)))
-		p.fixed += own(link.NodeDelay, spec.NodeDelay)
-		p.perByte = max(p.perByte, link.PerByte/(1-own(link.Background, spec.Background)))
-	}
-	return price{p.fixed + spec.DNSDelay, max(p.perByte, roundTrip/spec.Window)}
-}
-
-// withHeaders adds 20 bytes for each TCP segment of at most 64 KiB, and 20 for each
-// IP datagram of at most 1500 bytes.
-func withHeaders(size float64) float64 {
-	const header, segment, datagram = 20, 65536, 1500
-	size += header * max(1, math.Ceil(size/(segment-header)))
-	return size + header*math.Ceil(size/(datagram-header))
+	return m.network.model == linearModel && spec.Jitter == nil && spec.Plugin == "" && spec.NIC == 0 && len(spec.Ranges) == 0
 }
 
 func (m *Machine) node(processor int32) int32 {
@@ -146,27 +129,6 @@ func (m *Machine) route(t *topology.Topology, from, to int32) ([]int32, error) {
 	return nil, fmt.Errorf("there is no route from %q to %q", source, target)
 }
 
-func (m *Machine) price(from, to int32) (price, error) {
-	n := &m.network
-	if m.topology == nil {
-		return n.direct, nil
-	}
-	p, known := n.routes[m.nodePair(from, to)]
-	if known {
-		return p, nil
-	}
-	route, err := m.route(m.topology, from, to)
-	if err != nil {
-		return p, err
-	}
-	if len(n.routes) == maxRoutes {
-		clear(n.routes)
-	}
-	p = m.priceOf(m.topology.Links, route)
-	n.routes[m.nodePair(from, to)] = p
-	return p, nil
-}
-
 // Quote returns the time that a message takes between two processors when the
 // network is otherwise empty, with no jitter. It knows nothing of a network plugin.
 func (m *Machine) Quote(from, to int32, size float64) (float64, error) {
@@ -174,7 +136,10 @@ func (m *Machine) Quote(from, to int32, size float64) (float64, error) {
 		return 0, nil
 	}
 	sending, receiving := m.Overheads()
-	return m.arrival(&Message{From: from, To: to, Departure: sending + receiving, Size: size})
+	message := Message{From: from, To: to, Size: size}
+	p, err := m.price(&message)
+	message.Departure = sending + receiving
+	return m.arrivalAt(p, &message), err
 }
 
 // Caveats words what neither Quote nor Processor tells, other messages apart.
@@ -185,6 +150,7 @@ func (m *Machine) Caveats() (caveats []string) {
 	}{
 		{m.spec.Network.Jitter != nil, "the network's jitter is left out"},
 		{m.spec.Network.Plugin != "", "the network plugin is left out"},
+		{m.topology != nil && m.topology.Profiles != nil, "links are taken as they are at time 0"},
 		{m.network.overheads, "the overheads of messages are taken as delays, which occupy no processor"},
 		{len(m.spec.Weights) > 0, "hardware.weights is left out"},
 	} {
@@ -195,17 +161,8 @@ func (m *Machine) Caveats() (caveats []string) {
 	return caveats
 }
 
-func (m *Machine) arrival(message *Message) (float64, error) {
-	p, err := m.price(message.From, message.To)
-	return m.arrivalAt(p, message), err
-}
-
 func (m *Machine) arrivalAt(p price, message *Message) float64 {
-	size := message.Size
-	if m.network.model == tcpModel {
-		size = withHeaders(size)
-	}
-	return message.Departure + p.fixed + float64(size*p.perByte)
+	return message.Departure + p.fixed + float64(m.network.onWire(message.Size)*p.perByte)
 }
 
 // Transfer counts a message and returns when it arrives, unless MustHold. No later call
@@ -222,7 +179,11 @@ func (m *Machine) Transfer(message Message, now float64) (float64, error) {
 		}
 		return message.Departure, nil
 	}
-	arrival, err := m.arrival(&message)
+	p, err := m.price(&message)
+	if n.counted && err == nil {
+		m.offer(&message, p)
+	}
+	arrival := m.arrivalAt(p, &message)
 	if jitter := m.spec.Network.Jitter; jitter != nil {
 		arrival += jitter.Sample(n.random)
 	}
@@ -244,7 +205,8 @@ func (m *Machine) Transferred(message *Message, arrival, now float64) {
 		flights.turn(now, flightKeeper{})
 	}
 	f := flights.add(arrival)
-	f.channel, f.from = message.Channel, message.From
+	f.channel = message.Channel
+	f.from, f.to = message.From, message.To
 	f.departure, f.arrival = message.Departure, arrival
 	f.size = message.Size
 }

@@ -126,7 +126,7 @@ func (o *order) shed(now float64) {
 type flight struct {
 	channel                  uint64
 	departure, arrival, size float64
-	from                     int32
+	from, to                 int32
 }
 
 // flightKeeper has nothing to credit: a message is counted when it is sent.

@@ -5,12 +5,14 @@ import (
 	"sort"
 )
 
-// profile is a processor's speed over time, as the work done since time 0. The
+// profile is a processor's speed over time, as the work done since start. The
 // zero value is full speed for ever.
 type profile struct {
 	steps     []profileStep
 	period    float64
 	perPeriod float64
+	// start is when the steps and periods begin.
+	start float64
 }
 
 type profileStep struct{ at, speed, done float64 }
@@ -24,10 +26,15 @@ func newProfile(s Settings) profile {
 		p.steps = append(p.steps, profileStep{step.At, step.Speed, p.doneBy(step.At)})
 	}
 	p.period, p.perPeriod = s.SpeedPeriod, p.doneBy(s.SpeedPeriod)
+	p.start = s.SpeedStart
 	return p
 }
 
 func (p *profile) doneBy(t float64) float64 {
+	t -= p.start
+	if t < 0 {
+		return t
+	}
 	var periods float64
 	if p.period > 0 {
 		periods = math.Floor(t / p.period)
@@ -60,6 +67,9 @@ func (p *profile) endUnevenly(start, work float64) float64 {
 		return start
 	}
 	target := p.doneBy(start) + work
+	if target <= 0 {
+		return start + work
+	}
 	// Work that ends where a pause begins must not be rounded to beyond it.
 	margin := min(target*1e-13, work/2)
 	var periods float64
@@ -72,5 +82,5 @@ func (p *profile) endUnevenly(start, work float64) float64 {
 		at--
 	}
 	step := p.steps[at]
-	return later(start, periods*p.period+step.at+(target-step.done)/step.speed)
+	return later(start, p.start+periods*p.period+step.at+(target-step.done)/step.speed)
 }

@@ -71,6 +71,10 @@ func (s Spec) structure() Spec {
 		s.Links[i] = Link{From: link.From, To: link.To}
 	}
 	parameters, _ := s.Network.Parameters.MarshalJSON() // never fails
-	s.Network = Network{Model: s.Network.Model, Routing: s.Network.Routing, Reorder: s.Network.Reorder, Plugin: s.Network.Plugin + string(parameters)}
+	var card float64                                    // whether there is one
+	if s.Network.NIC > 0 {
+		card = 1
+	}
+	s.Network = Network{NIC: card, Queues: s.Network.Queues, Model: s.Network.Model, Routing: s.Network.Routing, Reorder: s.Network.Reorder, Plugin: s.Network.Plugin + string(parameters)}
 	return s
 }

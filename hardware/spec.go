@@ -44,6 +44,7 @@ type Settings struct {
 	Rates       []float64   `json:"rates,omitempty" above:"0" help:"speed with 1, 2, ... jobs present; the last entry holds for more"`
 	Speed       []SpeedStep `json:"speed,omitempty" help:"speed over simulated time, for background load; 1 before the first step"`
 	SpeedPeriod float64     `json:"speed_period,omitempty" above:"0" unit:"time" help:"repeat the speed steps after this time"`
+	SpeedStart  float64     `json:"speed_start,omitempty" above:"0" unit:"time" help:"the speed steps count from this time, before which the speed is 1"`
 }
 
 // SpeedStep sets a processor's speed from a time on.
@@ -76,6 +77,7 @@ func (s Settings) over(base Settings) Settings {
 		s.Speed = base.Speed
 	}
 	s.SpeedPeriod = cmp.Or(s.SpeedPeriod, base.SpeedPeriod)
+	s.SpeedStart = cmp.Or(s.SpeedStart, base.SpeedStart)
 	return s
 }
 

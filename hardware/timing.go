@@ -17,8 +17,8 @@ type Timing struct {
 
 // Timing describes the machine as it is now, or returns nil if it is not that simple.
 func (m *Machine) Timing(now float64) *Timing {
-	n, spec := &m.network, &m.spec.Network
-	linear := n.model == linearModel && spec.Jitter == nil && spec.Plugin == "" && !n.overheads && !n.disturbed
+	n := &m.network
+	linear := m.isOneLine() && !n.overheads && !n.disturbed
 	if !linear || m.topology != nil || m.sharedNodes || m.stations != nil {
 		return nil
 	}

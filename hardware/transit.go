@@ -37,6 +37,7 @@ type departure struct {
 	Message
 	// The costs are those at the time of sending, whatever Retune has done since.
 	cost     price
+	sizes    *sizeRange
 	jitter   *variate.Dist
 	topology *topology.Topology
 }
@@ -73,11 +74,15 @@ func (m *Machine) dependsOnOthers(message *Message, now float64) bool {
 func (m *Machine) Hold(id uint32, message Message) (err error) {
 	d := departure{id: id, Message: message}
 	if m.Remote(message.From, message.To) {
-		d.cost, err = m.price(message.From, message.To)
+		d.cost, err = m.price(&message)
 		if err != nil {
 			return err
 		}
 		d.jitter, d.topology = m.spec.Network.Jitter, m.topology
+		d.sizes = m.network.rangeOf(message.Size)
+		if m.network.counted {
+			m.offer(&message, d.cost)
+		}
 		m.accounts[message.From].Send(message.Size)
 	}
 	n := &m.network
@@ -91,7 +96,7 @@ func (m *Machine) wakeNetwork(now float64) (err error) {
 	switch n := &m.network; {
 	case n.external != nil:
 		err = m.askExternal(now)
-	case n.model == sharedModel:
+	case n.contends:
 		m.share(now)
 	default:
 		for d := range n.departing(now) {

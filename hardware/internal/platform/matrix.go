@@ -41,8 +41,8 @@ func readMatrix(file, text string, options Options) (*topology.Topology, error) 
 	}
 	table := textfile.NewTable(file, rows)
 	width := 1
-	if t.ForTCP = len(table.Rows[0].Cells) == extendedValues*n; t.ForTCP {
-		width = extendedValues
+	if len(table.Rows[0].Cells) == extendedValues*n {
+		width, t.Model = extendedValues, "tcp"
 	}
 	for from, row := range table.Rows {
 		if len(row.Cells) != width*n {

@@ -58,6 +58,14 @@ func twoSites(t testing.TB) string {
 	return string(data)
 }
 
+func shapes(t testing.TB) string {
+	data, err := os.ReadFile("../../testdata/shapes.xml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(data)
+}
+
 func TestSimGridZonesInAnyEncoding(t *testing.T) {
 	clean := twoSites(t)
 	encode := func(e encoding.Encoding, text string) string {
@@ -177,7 +185,7 @@ func TestRoutingMatrices(t *testing.T) {
 	for _, text := range []string{"0;0;0;0\t100;0.25;0.0001;500000\n10;0;0.002;0\t0;0;0;0\n", "0;0;0;0  100; 0,25; 0,0001; 500000\n10;0;0,002;0 0;0;0;0\n"} {
 		p := parse(t, text)
 		link := p.Links[expectRoute(t, p, "n0", "n1", 0.00005, 12.5e6)[0]]
-		if expectRoute(t, p, "n1", "n0", 0.001, 1.25e6); !p.ForTCP || link.Background != 0.25 || link.RoundTrip != 0.0001 || link.NodeDelay != 2e-6 {
+		if expectRoute(t, p, "n1", "n0", 0.001, 1.25e6); p.Model != "tcp" || link.Background != 0.25 || link.RoundTrip != 0.0001 || link.NodeDelay != 2e-6 {
 			t.Errorf("%+v", link)
 		}
 	}
@@ -190,25 +198,33 @@ func inZone(content string) string {
 func TestWhatIsNotUnderstoodIsNamedWithItsLine(t *testing.T) {
 	const route = "<route src='a' dst='b'><link_ctn id='l'/></route>"
 	for text, want := range map[string]string{
-		inZone("<bypassRoute src='a' dst='b'/>"):                                      "file:3: <bypassroute> may change timing",
-		inZone("<host id='c' speed='1f' speed_file='load.txt'/>"):                     "file:3: <host id=\"c\"> has the attribute speed_file",
-		inZone("<host id='c' speed='1Gflop'/>"):                                       `speed="1Gflop"`,
-		inZone("<host id='c' speed='1,5Gf'/>"):                                        "write decimals with a point",
-		inZone("<host id='a' speed='1f'/>"):                                           "needs a name of its own",
-		inZone("<link id='m' bandwidth='0Bps'/>"):                                     "above 0",
-		inZone("<link id='m' bandwidth='1' sharing_policy='WIFI'/>"):                  `"WIFI", which is not supported`,
-		inZone("<zone id='v' routing='Vivaldi'/>"):                                    `routing="Vivaldi"`,
-		inZone("<config><prop id='network/model' value='CM02'/></config>"):            "changes SimGrid's timing",
-		inZone("<cluster id='c' radical='0-3' speed='1f' bw='1' topology='TORUS'/>"):  `topology="TORUS"`,
-		inZone("<cluster id='c' radical='0-9223372036854775807' speed='1f' bw='1'/>"): "limit of 2000000 hosts",
-		inZone("<route src='a' dst='x'><link_ctn id='l'/></route>"):                   `dst="x"`,
-		inZone("<route src='a' dst='b'><link_ctn id='x'/></route>"):                   "no <link_ctn> of a link",
-		inZone(route + "\n" + route):                                                  "file:4: <route> repeats",
-		inZone("<host id='c'"):                                                        "file:3: this is not well-formed",
-		strings.Repeat("<a>", 100):                                                    "nested deeper",
-		"<html/>":                                                                     "neither",
-		strings.Replace(zoo, `target="2"`, `target="9"`, 1):                           `file:10: <edge> has target="9"`,
-		strings.Replace(zoo, ">90<", ">52,3<", 1):                                     "file:5: <data> for latitude",
+		inZone("<bypassRoute src='a' dst='b'/>"):                                                                              "file:3: <bypassroute> holds no <link_ctn>",
+		inZone("<host id='c' speed='1f' speed_file='load.txt'/>"):                                                             "file:3: <host id=\"c\"> has a profile that cannot be read",
+		inZone("<host id='c' speed='1Gflop'/>"):                                                                               `speed="1Gflop"`,
+		inZone("<host id='c' speed='1,5Gf'/>"):                                                                                "write decimals with a point",
+		inZone("<host id='a' speed='1f'/>"):                                                                                   "needs a name of its own",
+		inZone("<link id='m' bandwidth='0Bps'/>"):                                                                             "above 0",
+		inZone("<link id='m' bandwidth='1' sharing_policy='WIFI'/>"):                                                          `"WIFI", which is not supported`,
+		inZone("<zone id='v' routing='Wifi'/>"):                                                                               `routing="Wifi"`,
+		inZone("<zone id='v' routing='Vivaldi'><host id='c' speed='1f' coordinates='1,5 2'/></zone>"):                         "needs three numbers",
+		inZone("<peer id='c'/>"):                                                                                              `routing="Vivaldi"`,
+		inZone("<trace id='t'>\n0 1\n1 0,5</trace>"):                                                                          "file:5: \"1 0,5\" is not a time and a value",
+		inZone("<trace id='t'>2 1\n1 1</trace>"):                                                                              "times must rise",
+		inZone("<trace id='t' periodicity='1'>2 1</trace>"):                                                                   "must reach its last time",
+		inZone("<trace id='t'>0 0</trace><trace_connect trace='t' kind='BANDWIDTH' element='l'/>"):                            "bandwidth of 0",
+		inZone("<trace id='t'>0 0</trace><trace_connect trace='t' kind='SPEED' element='l'/>"):                                "must connect",
+		inZone("<cluster id='c' radical='0-3' speed='1f' bw='1' topology='TORUS' topo_parameters='2,3'/>"):                    "needs 6 hosts",
+		inZone("<cluster id='c' radical='0-3' speed='1f' bw='1' topology='FAT_TREE' topo_parameters='2;2,2;9999,9999;1,1'/>"): "limit of 16777216 links",
+		inZone("<cluster id='c' radical='0-3' speed='1f' bw='1' topology='TORUS'/>"):                                          "write the size of each dimension",
+		inZone("<cluster id='c' radical='0-9223372036854775807' speed='1f' bw='1'/>"):                                         "limit of 2000000 hosts",
+		inZone("<route src='a' dst='x'><link_ctn id='l'/></route>"):                                                           `dst="x"`,
+		inZone("<route src='a' dst='b'><link_ctn id='x'/></route>"):                                                           "no <link_ctn> of a link",
+		inZone(route + "\n" + route):                                                                                          "file:4: <route> repeats",
+		inZone("<host id='c'"):                                                                                                "file:3: this is not well-formed",
+		strings.Repeat("<a>", 100):                                                                                            "nested deeper",
+		"<html/>":                                                                                                             "neither",
+		strings.Replace(zoo, `target="2"`, `target="9"`, 1):                                                                   `file:10: <edge> has target="9"`,
+		strings.Replace(zoo, ">90<", ">52,3<", 1):                                                                             "file:5: <data> for latitude",
 		"0 1\n1 0 3\n":                      "file:2: 3 values",
 		"0 1\n1 x\n":                        "file:2:",
 		"0 -1\n1 0\n":                       "file:1: value 2",
@@ -244,7 +260,7 @@ func TestNothingIsFetchedOrExpanded(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for _, seed := range []string{twoSites(f), zoo, inZone(""), "0 10\n2,5 0\n", "0;0;0;0\t100;0;0.0001;500000\n10;0;0.002;0\t0;0;0;0\n"} {
+	for _, seed := range []string{twoSites(f), shapes(f), zoo, inZone(""), "0 10\n2,5 0\n", "0;0;0;0\t100;0;0.0001;500000\n10;0;0.002;0\t0;0;0;0\n"} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -258,6 +274,7 @@ func FuzzParse(f *testing.F) {
 		last := int32(len(p.Hosts) - 1)
 		route, found := p.Router.Route(nil, 0, last)
 		for _, id := range route {
+			_ = p.LinkName(id)
 			if link := p.Links[id]; found && (!(link.Latency >= 0 && link.PerByte > 0) || math.IsInf(link.Latency+link.PerByte, 0)) {
 				t.Fatalf("%+v", link)
 			}

@@ -18,8 +18,11 @@ type simGrid struct {
 	points map[string]*point
 	cables map[string]cable
 	// Routes wait for the end, so that they may name what comes after them.
-	routes    []pendingRoute
-	loopbacks int
+	routes       []pendingRoute
+	loopbacks    int
+	banks        []bank
+	fatTreeHosts int
+	profiles
 }
 
 type pendingRoute struct {
@@ -27,14 +30,13 @@ type pendingRoute struct {
 	*element
 }
 
-// cable is the link for each direction: the same one, unless it is SPLITDUPLEX.
-type cable struct{ up, down int32 }
-
 // inert elements concern disks, energy or deployment, which no plugin uses.
 var inert = []string{"prop", "disk", "storage", "storage_type", "mount", "actor", "process"}
 
 func readSimGrid(root *element) (*topology.Topology, error) {
 	s := &simGrid{points: map[string]*point{}, cables: map[string]cable{}}
+	s.profiles = profiles{files: map[string]*topology.Series{}, traces: map[string]*topology.Series{}, ofLinks: map[int32]topology.LinkProfile{}}
+	s.Parameters = map[topology.Parameter]float64{}
 	if err := s.fill(newZone(nil, topology.Neighbours), root); err != nil {
 		return nil, err
 	}
@@ -43,10 +45,15 @@ func readSimGrid(root *element) (*topology.Topology, error) {
 			return nil, err
 		}
 	}
+	if err := s.connectTraces(); err != nil {
+		return nil, err
+	}
 	if s.loopbacks > 0 {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("%s: %d loopback routes are not used, since messages within a node are free", root.file, s.loopbacks))
 	}
-	s.points, s.cables, s.routes, s.Router = nil, nil, nil, s
+	s.points, s.cables = nil, nil
+	s.routes, s.profiles = nil, profiles{}
+	s.Router = s
 	return &s.Topology, nil
 }
 
@@ -62,12 +69,19 @@ func (s *simGrid) fill(z *zone, parent *element) error {
 			err = s.addHost(z, e)
 		case "router":
 			_, err = s.addPoint(z, e, e.get("id"))
+			err = cmp.Or(err, z.locate(e))
+		case "peer", "cabinet", "backbone", "host_link":
+			err = s.addToStar(z, e)
+		case "trace":
+			err = s.addTrace(e)
+		case "trace_connect":
+			s.connections = append(s.connections, e)
 		case "link":
 			err = s.addLink(e)
-		case "route", "zoneroute", "asroute":
+		case "route", "zoneroute", "asroute", "bypassroute", "bypasszoneroute", "bypassasroute":
 			s.routes = append(s.routes, pendingRoute{z, e})
 		case "config":
-			err = checkConfig(e)
+			s.readConfig(e)
 		default:
 			err = checkInert(e)
 		}
@@ -87,15 +101,6 @@ func checkInert(elements ...*element) error {
 	return nil
 }
 
-func checkConfig(config *element) error {
-	for _, setting := range config.children {
-		if area, _, _ := strings.Cut(setting.get("id"), "/"); slices.Contains([]string{"network", "cpu", "host"}, area) {
-			return setting.errorf("changes SimGrid's timing and is not supported; choose the model under hardware.network")
-		}
-	}
-	return nil
-}
-
 func (s *simGrid) addPoint(z *zone, e *element, name string) (*point, error) {
 	if name == "" || s.points[name] != nil {
 		return nil, e.errorf("needs a name of its own, and %s is not", input.Quote(name))
@@ -107,20 +112,28 @@ func (s *simGrid) addPoint(z *zone, e *element, name string) (*point, error) {
 }
 
 var zoneRoutings = map[string]topology.Routing{
-	"full": topology.Neighbours, "none": topology.Neighbours,
+	"full": topology.Neighbours, "none": topology.Neighbours, "cluster": "", "vivaldi": "",
 	"floyd": topology.FewestHops, "dijkstra": topology.FewestHops, "dijkstracache": topology.FewestHops,
 }
 
 func (s *simGrid) addZone(parent *zone, e *element) error {
-	routing, known := zoneRoutings[strings.ToLower(e.get("routing"))]
+	name := strings.ToLower(e.get("routing"))
+	routing, known := zoneRoutings[name]
 	if !known {
-		return e.errorf("has routing=%s, which is not supported; allowed: Full, Floyd, Dijkstra, DijkstraCache, None", input.Quote(e.get("routing")))
+		return e.errorf("has routing=%s, which is not supported; allowed: Full, Floyd, Dijkstra, DijkstraCache, Cluster, Vivaldi, None", input.Quote(e.get("routing")))
 	}
 	p, err := s.addPoint(parent, e, e.get("id"))
 	if err != nil {
 		return err
 	}
 	z := newZone(p, routing)
+	if routing == "" {
+		z.star = &star{cables: map[int32]cable{}}
+		z.wiring = z.star
+	}
+	if name == "vivaldi" {
+		z.star.places, s.Distance = map[int32][3]float64{}, s.distance
+	}
 	if err = s.fill(z, e); z.size != 1 || z.gateway.zone != nil {
 		z.gateway = nil
 	}
@@ -146,16 +159,18 @@ func readHost(e *element) (host topology.Host, err error) {
 	return host, checkInert(e.children...)
 }
 
-func (s *simGrid) addHost(z *zone, e *element) error {
-	if err := e.only("id", "speed", "power", "core", "pstate", "coordinates"); err != nil {
-		return err
-	}
-	host, err := readHost(e)
-	if err != nil {
+// addHost allows those attributes besides a host's own.
+func (s *simGrid) addHost(z *zone, e *element, others ...string) error {
+	host, hostErr := readHost(e)
+	load, loadErr := s.readProfileFile(e, "speed_file", "availability_file")
+	state, stateErr := s.readProfileFile(e, "state_file")
+	err := e.only(append(others, "id", "speed", "power", "core", "pstate", "coordinates", "speed_file", "availability_file", "state_file")...)
+	if err = cmp.Or(err, hostErr, loadErr, stateErr); err != nil {
 		return err
 	}
 	host.Name = e.get("id")
-	return s.place(z, e, host)
+	host.Load, host.State = load, state
+	return cmp.Or(s.place(z, e, host), z.locate(e))
 }
 
 func (s *simGrid) place(z *zone, e *element, host topology.Host) error {
@@ -164,66 +179,14 @@ func (s *simGrid) place(z *zone, e *element, host topology.Host) error {
 	return err
 }
 
-// cableSpec is a cable before it is laid.
-type cableSpec struct {
-	topology.Link
-	split bool
-}
-
-// readCable reads the attributes of those names.
-func readCable(e *element, bandwidth, latency, sharing, defaultSharing string) (cableSpec, error) {
-	rate, err := bytesPerSecond.read(e, bandwidth, e.get(bandwidth))
-	if err != nil {
-		return cableSpec{}, err
-	}
-	delay, err := seconds.read(e, latency, cmp.Or(e.get(latency), "0"))
-	spec := cableSpec{Link: topology.NewLink(delay, 1/rate)}
-	switch policy := cmp.Or(e.get(sharing), defaultSharing); strings.ToUpper(policy) {
-	case "SHARED":
-	case "FATPIPE":
-		spec.Unshared = true
-	case "SPLITDUPLEX", "FULLDUPLEX":
-		spec.split = true
-	default:
-		err = e.errorf("has %s=%s, which is not supported; allowed: SHARED, SPLITDUPLEX, FATPIPE", sharing, input.Quote(policy))
-	}
-	return spec, err
-}
-
-func (s *simGrid) lay(spec cableSpec) cable {
-	up := s.Add(spec.Link)
-	if spec.split {
-		return cable{up, s.Add(spec.Link)}
-	}
-	return cable{up, up}
-}
-
-func (s *simGrid) addLink(e *element) error {
-	id := e.get("id")
-	if _, taken := s.cables[id]; taken || id == "" {
-		return e.errorf("needs an id of its own")
-	}
-	spec, err := readCable(e, "bandwidth", "latency", "sharing_policy", "SHARED")
-	if err = cmp.Or(e.only("id", "bandwidth", "latency", "sharing_policy"), err, checkInert(e.children...)); err != nil {
-		return err
-	}
-	c := s.lay(spec)
-	if s.cables[id] = c; spec.split {
-		s.cables[id+"_UP"], s.cables[id+"_DOWN"] = c, cable{c.down, c.up}
-	}
-	return nil
-}
-
 func (s *simGrid) addRoute(z *zone, e *element) error {
-	if err := e.only("src", "dst", "gw_src", "gw_dst", "symmetrical"); err != nil {
-		return err
+	if e.name == "host_link" {
+		return s.addHostLink(z, e)
 	}
-	from, leaves, err := s.end(z, e, "src")
-	if err != nil {
-		return err
-	}
-	to, enters, err := s.end(z, e, "dst")
-	if err != nil {
+	isBypass := strings.HasPrefix(e.name, "bypass")
+	from, leaves, fromErr := s.end(z, e, "src", isBypass)
+	to, enters, toErr := s.end(z, e, "dst", isBypass)
+	if err := cmp.Or(e.only("src", "dst", "gw_src", "gw_dst", "symmetrical"), fromErr, toErr); err != nil {
 		return err
 	}
 	there, back := hop{leaves: leaves, enters: enters}, hop{leaves: enters, enters: leaves}
@@ -246,15 +209,20 @@ func (s *simGrid) addRoute(z *zone, e *element) error {
 		return e.errorf("holds no <link_ctn>")
 	case from == to:
 		s.loopbacks++
+	case isBypass:
+		return z.addBypass(e, from, to, there)
+	case z.star != nil:
+		return e.errorf("is in a zone whose routes come from its links or coordinates")
 	case !z.connect(from, to, there) || (symmetric && !z.connect(to, from, back)):
 		return e.errorf("repeats the route between %s and %s; routes go both ways unless symmetrical=\"NO\"", input.Quote(e.get("src")), input.Quote(e.get("dst")))
 	}
 	return nil
 }
 
-// end finds an end of a route, and the host or router at which its links end.
-func (s *simGrid) end(z *zone, e *element, side string) (end, gateway *point, err error) {
-	if end = s.points[e.get(side)]; end == nil || end.parent != z {
+// end finds an end of a route, and the host or router at which its links end. That of a
+// bypass may lie at any depth.
+func (s *simGrid) end(z *zone, e *element, side string, isBypass bool) (end, gateway *point, err error) {
+	if end = s.points[e.get(side)]; end == nil || (end.parent != z && !isBypass) {
 		return nil, nil, e.errorf("has %s=%s, which is no host, router or zone of the zone that holds the route", side, input.Quote(e.get(side)))
 	}
 	if end.zone == nil {

@@ -13,16 +13,23 @@ type point struct {
 	zone   *zone // if it is one
 }
 
-// zone routes between its own points, by its graph or as a cluster.
+// zone routes between its own points, by its graph unless it has a wiring.
 type zone struct {
 	self *point // nil at the top
 	size int32
 	// gateway serves a route that names none: a cluster's router, or an only point.
-	gateway *point
-	cluster *cluster
-	graph   topology.Graph
-	hops    []hop // by the graph's edges
-	joined  map[[2]int32]bool
+	gateway  *point
+	wiring   wiring
+	star     *star // the wiring, if it is one
+	bypasses map[[2]*point]hop
+	graph    topology.Graph
+	hops     []hop // by the graph's edges
+	joined   map[[2]int32]bool
+}
+
+// wiring routes between the members of a zone by rule.
+type wiring interface {
+	route(links []int32, from, to int32) []int32
 }
 
 // hop is one declared route, between two hosts or routers.
@@ -61,37 +68,98 @@ func (p *point) ancestry() []*point {
 	return line
 }
 
-// Route joins the routes of each zone on the way, at their gateways.
-func (s *simGrid) Route(links []int32, from, to int32) ([]int32, bool) {
-	return between(links, s.hosts[from], s.hosts[to])
+// addBypass adds a route, one way, that is taken in place of the zone's own.
+func (z *zone) addBypass(e *element, from, to *point, h hop) error {
+	if _, taken := z.bypasses[[2]*point{from, to}]; taken {
+		return e.errorf("repeats a bypass")
+	}
+	if z.bypasses == nil {
+		z.bypasses = map[[2]*point]hop{}
+	}
+	z.bypasses[[2]*point{from, to}] = h
+	return nil
 }
 
-// maxRoute bounds a route's links, which nested zones can multiply.
+// bypass takes the ancestries below z. It looks for one between two members, or else
+// between zones around the ends, the innermost first.
+func (z *zone) bypass(ours, theirs []*point) (h hop, found bool) {
+	if z.bypasses == nil || (len(ours) == 1 && len(theirs) == 1) {
+		h, found = z.bypasses[[2]*point{ours[0], theirs[0]}]
+		return h, found
+	}
+	ours, theirs = ours[:len(ours)-1], theirs[:len(theirs)-1]
+	for outer := range max(len(ours), len(theirs)) {
+		for inner := range outer + 1 {
+			for _, up := range [][2]int{{inner, outer}, {outer, inner}} {
+				if !found && up[0] < len(ours) && up[1] < len(theirs) {
+					h, found = z.bypasses[[2]*point{ours[len(ours)-1-up[0]], theirs[len(theirs)-1-up[1]]}]
+				}
+			}
+		}
+	}
+	return h, found
+}
+
+// Route joins the routes of each zone on the way, at their gateways.
+func (s *simGrid) Route(links []int32, from, to int32) ([]int32, bool) {
+	w := way{links: links}
+	found := w.add(s.hosts[from], s.hosts[to])
+	return w.links, found
+}
+
+func (s *simGrid) distance(from, to int32) float64 {
+	var w way
+	w.add(s.hosts[from], s.hosts[to])
+	return w.distance
+}
+
+// maxRoute bounds a route's links and pieces, which nested zones can multiply.
 const maxRoute = 1 << 16
 
-func between(links []int32, from, to *point) ([]int32, bool) {
+// way is a route while it is put together.
+type way struct {
+	links    []int32
+	distance float64
+	pieces   int
+}
+
+func (w *way) add(from, to *point) (found bool) {
 	if from == to {
-		return links, true
+		return true
+	}
+	w.pieces++
+	if w.pieces > maxRoute || len(w.links) > maxRoute {
+		return false
 	}
 	ours, theirs := from.ancestry(), to.ancestry()
 	for ours[0] == theirs[0] {
 		ours, theirs = ours[1:], theirs[1:]
 	}
 	z := ours[0].parent
-	if z.cluster != nil {
-		return z.cluster.route(links, from.index, to.index), true
+	if h, bypassed := z.bypass(ours, theirs); bypassed {
+		return w.addHop(from, h) && w.add(h.enters, to)
+	}
+	if z.wiring != nil {
+		if from.parent != z || to.parent != z { // no route names their gateways
+			return false
+		}
+		w.links = z.wiring.route(w.links, from.index, to.index)
+		if z.star != nil {
+			w.distance += z.star.distance(from.index, to.index)
+		}
+		return true
 	}
 	edges, found := z.graph.Route(nil, ours[0].index, theirs[0].index)
-	if !found {
-		return links, false
+	for i := 0; found && i < len(edges); i++ {
+		h := z.hops[edges[i]]
+		found = w.addHop(from, h)
+		from = h.enters
 	}
-	at := from
-	for _, edge := range edges {
-		h := z.hops[edge]
-		if links, found = between(links, at, h.leaves); !found || len(links) > maxRoute {
-			return links, false
-		}
-		links, at = append(links, h.links...), h.enters
-	}
-	return between(links, at, to)
+	return found && w.add(from, to)
+}
+
+func (w *way) addHop(from *point, h hop) (found bool) {
+	found = w.add(from, h.leaves)
+	w.links = append(w.links, h.links...)
+	return found
 }

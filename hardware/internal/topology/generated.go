@@ -16,9 +16,17 @@ func generate(hosts, links int, link Link, router Router) *Topology {
 }
 
 // Star hangs each host on one switch.
-func Star(hosts int, link Link) *Topology { return generate(hosts, 2*hosts, link, star{}) }
+func Star(hosts int, link Link) *Topology { return generate(hosts, 2*hosts, link, star(hosts)) }
 
-type star struct{}
+// star is the number of hosts, and so that of the switch.
+type star int32
+
+func (s star) Ends(link int32) (from, to int32) {
+	if link%2 == 0 {
+		return link / 2, int32(s)
+	}
+	return int32(s), link / 2
+}
 
 func (star) Route(links []int32, from, to int32) ([]int32, bool) {
 	return append(links, 2*from, 2*to+1), true
@@ -35,6 +43,17 @@ func Torus(sizes []int, link Link) *Topology {
 }
 
 type torus []int
+
+func (t torus) Ends(link int32) (from, to int32) {
+	at, dimension := int(link)/2/len(t), int(link)/2%len(t)
+	stride, size := 1, t[dimension]
+	for _, lower := range t[:dimension] {
+		stride *= lower
+	}
+	here := at / stride % size
+	next := (here + 1 + int(link)%2*(size-2)) % size
+	return int32(at), int32(at + (next-here)*stride)
+}
 
 func (t torus) Route(links []int32, from, to int32) ([]int32, bool) {
 	at, stride := int(from), 1
@@ -58,7 +77,7 @@ func (t torus) Route(links []int32, from, to int32) ([]int32, bool) {
 // and k up, on as many levels as the hosts need. A route climbs by the digits of
 // its target, which spreads the routes to different hosts over all top switches.
 func FatTree(hosts, k int, link Link) *Topology {
-	tree, levels := fatTree{k: k, width: k}, 1
+	tree, levels := fatTree{hosts: hosts, k: k, width: k}, 1
 	for ; tree.width < hosts; tree.width *= k {
 		levels++
 	}
@@ -66,7 +85,27 @@ func FatTree(hosts, k int, link Link) *Topology {
 }
 
 // fatTree has width cables on each level.
-type fatTree struct{ k, width int }
+type fatTree struct{ hosts, k, width int }
+
+// Ends numbers a switch on level l by the digits of its cables, less digit l.
+func (t fatTree) Ends(link int32) (from, to int32) {
+	level, cable := int(link)/2/t.width, int(link)/2%t.width
+	switchOn := func(level int) int32 {
+		span := 1
+		for range level {
+			span *= t.k
+		}
+		return int32(t.hosts + level*t.width/t.k + cable/(span*t.k)*span + cable%span)
+	}
+	lower, upper := int32(cable), switchOn(level)
+	if level > 0 {
+		lower = switchOn(level - 1)
+	}
+	if link%2 == 0 {
+		return lower, upper
+	}
+	return upper, lower
+}
 
 func (t fatTree) Route(links []int32, from, to int32) ([]int32, bool) {
 	source, target := int(from), int(to)

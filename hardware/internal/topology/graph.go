@@ -41,6 +41,9 @@ func (g *Graph) Join(t *Topology, from, to int32, link Link) {
 	g.Connect(Edge{from, to, 1, link.Latency, link.PerByte})
 }
 
+// Ends returns the vertices of an edge.
+func (g *Graph) Ends(edge int32) (from, to int32) { return g.Edges[edge].From, g.Edges[edge].To }
+
 // Route appends the edges of the best path.
 func (g *Graph) Route(edges []int32, from, to int32) ([]int32, bool) {
 	if int(max(from, to)) >= len(g.out) {

@@ -1,7 +1,10 @@
 // Package topology holds hosts, the links between them, and ways to route.
 package topology
 
-import "math"
+import (
+	"math"
+	"strconv"
+)
 
 // MaxHosts bounds a topology, whether generated or read.
 const MaxHosts = 2_000_000
@@ -13,8 +16,62 @@ type Topology struct {
 	Router Router
 	// Warnings say what had to be assumed or left out.
 	Warnings []string
-	// ForTCP says that the links carry values which only the tcp model reads.
-	ForTCP bool
+	// Model is the network model that the file implies, if any, and Parameters are what it
+	// sets of SimGrid's.
+	Model      string
+	Parameters map[Parameter]float64
+	// Switches names the vertices that follow the hosts, as far as they have names.
+	Switches []string
+	// Profiles is in the order of the links.
+	Profiles []LinkProfile
+	// Distance is the latency between two hosts beyond that of their links, or nil.
+	Distance func(from, to int32) float64
+}
+
+// Parameter is a number in SimGrid's flow models.
+type Parameter int
+
+// The parameters.
+const (
+	LatencyFactor Parameter = iota
+	BandwidthFactor
+	WeightBytes
+	Window
+	Acknowledgements
+)
+
+// Wiring is a Router whose links each lead from one vertex to another. The hosts are the
+// first vertices.
+type Wiring interface {
+	Ends(link int32) (from, to int32)
+}
+
+// Namer is a Router whose links have names of their own.
+type Namer interface {
+	Name(link int32) string
+}
+
+// LinkName is for reports.
+func (t *Topology) LinkName(link int32) string {
+	switch router := t.Router.(type) {
+	case Namer:
+		return router.Name(link)
+	case Wiring:
+		from, to := router.Ends(link)
+		return t.vertexName(int(from)) + " → " + t.vertexName(int(to))
+	}
+	return strconv.Itoa(int(link))
+}
+
+func (t *Topology) vertexName(vertex int) string {
+	if vertex < len(t.Hosts) {
+		return t.Hosts[vertex].Name
+	}
+	vertex -= len(t.Hosts)
+	if vertex < len(t.Switches) {
+		return t.Switches[vertex]
+	}
+	return "switch" + strconv.Itoa(vertex)
 }
 
 // Host is an end of routes.
@@ -23,6 +80,8 @@ type Host struct {
 	// Speed, in flop/s, and Cores are 0 where unknown.
 	Speed float64
 	Cores int
+	// Load is the share of its speed over time, and State is above 0 while it is up.
+	Load, State *Series
 }
 
 // Link is a capacity that transfers share; a full-duplex cable is two.
@@ -32,6 +91,10 @@ type Link struct {
 	RoundTrip, Background, NodeDelay float64
 	// Unshared gives each transfer the whole bandwidth.
 	Unshared bool
+	// These say which costs are the network's, and so those of a message's size range.
+	InheritsLatency, InheritsPerByte bool
+	// Varies says that the topology has a profile of its costs.
+	Varies bool
 }
 
 // Unset marks a value that a link leaves to the network.

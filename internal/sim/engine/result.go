@@ -44,6 +44,10 @@ type Result struct {
 	Bottleneck *wire.Bottleneck `json:"bottleneck,omitempty"`
 	// Legend is nil unless one of SimSim's own tools has set it.
 	Legend *wire.Legend `json:"-"`
+	// Links and Nodes are the 256 with the highest offered load at most, the highest first.
+	// They are absent where bytes take no time.
+	Links []hardware.LinkLoad `json:"links,omitempty"`
+	Nodes []hardware.NodeLoad `json:"nodes,omitempty"`
 }
 
 // HardwareMetrics are reported for every plugin, unless it has its own of that name.
@@ -53,6 +57,7 @@ var HardwareMetrics = []wire.Metric{
 	{Name: "utilisation.max", Help: "utilisation of the busiest processor"},
 	{Name: "network.messages", Help: "messages between nodes"},
 	{Name: "network.bytes", Help: "bytes between nodes"},
+	{Name: "network.load.max", Help: "highest offered load of a link or network card, as a share of its bandwidth; absent where bytes take no time"},
 }
 
 // Collect gathers the results so far. The host adds Plugin and Kernel.
@@ -133,5 +138,10 @@ func (r *Result) addHardware(m *hardware.Machine) {
 	r.Metrics = map[string]float64{
 		"speedup": speedup, "utilisation.mean": sum / used, "utilisation.max": highest,
 		"network.messages": messages, "network.bytes": bytes,
+	}
+	if load := statement.Load(MaxListed); load != nil {
+		r.Links, r.Nodes = load.Links, load.Nodes
+		r.Metrics["network.load.max"] = load.Highest
+		r.Warnings = append(r.Warnings, load.Warnings...)
 	}
 }

@@ -1,0 +1,249 @@
+// Package fairshare shares links among transfers, by weighted max-min fairness.
+//
+// Every transfer has a bottleneck: a full link on which no other gets more for its weight.
+// All transfers with one bottleneck get the same rate for each unit of weight, the link's
+// level. So one virtual clock on that link advances them all, and a change costs time
+// for each bottleneck that it reaches, however many transfers there are.
+package fairshare
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/simsim-go/simsim/internal/base/heap"
+)
+
+// System is the transfers in progress. The zero value has none. After any change, Settle
+// must come before time moves on.
+type System struct {
+	now       float64
+	ends      queue[*Link] // bottlenecks, by when their first transfer ends
+	dirty     queue[*Link] // links whose level may be wrong, the lowest first
+	crossings map[[2]*Link]*crossing
+	unused    []*crossing
+	tolerance float64
+	age       uint64
+	ended     []heap.Item[uint32]
+	sorted    []*crossing
+}
+
+// Use says that each byte of a transfer takes Amount of a link's capacity.
+type Use struct {
+	Link   *Link
+	Amount float64
+}
+
+// Route is the transfers that use the same links in the same way, and so have one rate.
+type Route struct {
+	uses          []use
+	weight, limit float64
+	// limiter is the last link of uses, if there is a limit: its capacity is that for each transfer.
+	limiter *Link
+
+	transfers  heap.Heap[uint32] // by the value of served at which they end
+	bottleneck *Link
+	place      int
+	// served is the bytes that a transfer had got when the bottleneck's clock showed since.
+	served, since float64
+}
+
+type use struct {
+	Use
+	route    *Route
+	crossing *crossing // nil on the bottleneck itself
+	index    int       // among the crossing's uses
+}
+
+// NewRoute takes uses of distinct links, and the highest rate of one transfer. That may be
+// infinite if there are uses.
+func NewRoute(uses []Use, weight, limit float64) *Route {
+	r := &Route{weight: weight, limit: limit, uses: make([]use, 0, len(uses)+1)}
+	for _, u := range uses {
+		r.uses = append(r.uses, use{Use: u, route: r})
+	}
+	if !math.IsInf(limit, 1) {
+		r.limiter = NewLink(limit)
+		r.uses = append(r.uses, use{Use: Use{r.limiter, 1}, route: r})
+	}
+	return r
+}
+
+// Len counts the route's transfers.
+func (r *Route) Len() int { return len(r.transfers) }
+
+// Advance moves time on, to Next at the latest, and returns the transfers that have ended,
+// as Value, in the order in which they started. The list lasts until the next call.
+func (s *System) Advance(now float64) []heap.Item[uint32] {
+	s.now, s.ended = now, s.ended[:0]
+	for s.Next() <= now {
+		l := s.ends[0].value
+		r := l.routes[0].value
+		l.catchUp(now)
+		l.clock = max(l.clock, l.routes[0].key)
+		first := r.transfers.Pop()
+		r.served, r.since = first.Key, l.routes[0].key
+		s.ended = append(s.ended, first)
+		s.recount(r, -1)
+	}
+	slices.SortFunc(s.ended, func(a, b heap.Item[uint32]) int { return cmp.Compare(a.Age, b.Age) })
+	return s.ended
+}
+
+// Next is when the first transfer ends, or +Inf.
+func (s *System) Next() float64 {
+	if len(s.ends) == 0 {
+		return math.Inf(1)
+	}
+	return s.ends[0].key
+}
+
+// Start adds a transfer.
+func (s *System) Start(r *Route, id uint32, size float64) {
+	s.age++
+	if r.Len() == 0 {
+		r.served = 0
+		r.transfers.Push(size, s.age, id)
+		s.limit(r)
+		s.join(r, r.likelyBottleneck())
+		return
+	}
+	r.catchUp(s.now)
+	r.transfers.Push(r.served+size, s.age, id)
+	s.recount(r, 1)
+}
+
+// Reweigh changes a route's weight, and its limit if it had one.
+func (s *System) Reweigh(r *Route, weight, limit float64) {
+	bottleneck := r.bottleneck
+	if bottleneck != nil {
+		s.leave(r)
+	}
+	r.weight, r.limit = weight, limit
+	if bottleneck != nil {
+		s.limit(r)
+		s.join(r, r.likelyBottleneck())
+	}
+}
+
+// Resize changes a link's capacity.
+func (s *System) Resize(l *Link, capacity float64) {
+	if capacity != l.capacity {
+		l.capacity = capacity
+		s.check(l, l.highest)
+	}
+}
+
+func (s *System) limit(r *Route) {
+	if r.limiter != nil && r.Len() > 0 {
+		s.Resize(r.limiter, r.limit*float64(r.Len()))
+	}
+}
+
+// likelyBottleneck is a guess, which Settle corrects.
+func (r *Route) likelyBottleneck() *Link {
+	var best *Link
+	var lowest float64
+	for i := range r.uses {
+		u := &r.uses[i]
+		level := u.Link.level
+		if !u.Link.isBottleneck() {
+			level = u.Link.capacity / (u.Amount * r.weight * float64(r.Len()))
+		}
+		if best == nil || level < lowest {
+			best, lowest = u.Link, level
+		}
+	}
+	best.level = lowest
+	return best
+}
+
+func (r *Route) catchUp(now float64) {
+	l := r.bottleneck
+	l.catchUp(now)
+	r.served += float64((l.clock - r.since) * r.weight)
+	r.since = l.clock
+}
+
+// recount follows a change in the number of a route's transfers.
+func (s *System) recount(r *Route, change float64) {
+	s.addDemand(r, change)
+	if r.Len() == 0 {
+		s.detach(r)
+		return
+	}
+	s.limit(r)
+	s.schedule(r)
+}
+
+func (s *System) join(r *Route, l *Link) {
+	if !l.isBottleneck() {
+		l.clock, l.updated = 0, s.now
+	}
+	l.catchUp(s.now)
+	r.bottleneck, r.since = l, l.clock
+	s.schedule(r)
+	for i := range r.uses {
+		if u := &r.uses[i]; u.Link != l {
+			c := s.crossingOf(l, u.Link)
+			u.crossing, u.index = c, len(c.uses)
+			c.uses = append(c.uses, u)
+		}
+	}
+	s.addDemand(r, float64(r.Len()))
+}
+
+func (s *System) leave(r *Route) {
+	r.catchUp(s.now)
+	s.addDemand(r, -float64(r.Len()))
+	s.detach(r)
+}
+
+func (s *System) detach(r *Route) {
+	for i := range r.uses {
+		u := &r.uses[i]
+		if c := u.crossing; c != nil {
+			last := c.uses[len(c.uses)-1]
+			c.uses[u.index], last.index = last, u.index
+			c.uses, u.crossing = c.uses[:len(c.uses)-1], nil
+			if len(c.uses) == 0 {
+				s.dropCrossing(c)
+			}
+		}
+	}
+	l := r.bottleneck
+	l.routes.remove(&r.place)
+	r.bottleneck = nil
+	if !l.isBottleneck() {
+		l.demand = 0
+	}
+	s.scheduleLink(l)
+}
+
+func (s *System) addDemand(r *Route, transfers float64) {
+	for i := range r.uses {
+		u := &r.uses[i]
+		demand := float64(transfers * r.weight * u.Amount)
+		if u.crossing == nil {
+			u.Link.demand += demand
+			s.check(u.Link, 0)
+		} else {
+			u.crossing.demand += demand
+			s.charge(u.crossing)
+		}
+	}
+}
+
+func (s *System) schedule(r *Route) {
+	r.bottleneck.routes.set(&r.place, r.since+(r.transfers[0].Key-r.served)/r.weight, r)
+	s.scheduleLink(r.bottleneck)
+}
+
+func (s *System) scheduleLink(l *Link) {
+	if !l.isBottleneck() {
+		s.ends.remove(&l.endPlace)
+		return
+	}
+	end := l.updated + max(0, l.routes[0].key-l.clock)/l.level
+	s.ends.set(&l.endPlace, min(end, math.MaxFloat64), l)
+}
