@@ -51,6 +51,8 @@ func readMermaid(source chart.Source, text string) (charts []*chart.Chart, err e
 			until = "}%%"
 		case strings.HasPrefix(word, "accdescr") && strings.HasSuffix(line, "{"):
 			until = "}"
+		case strings.HasSuffix(line, "@{") && !strings.Contains(line, ":"): // a participant's shape follows
+			d.Fault, until = mermaidLine(d, i+1, line+"}"), "}"
 		case !strings.HasPrefix(line, "%%"):
 			d.Fault = mermaidLine(d, i+1, line)
 		}

@@ -33,6 +33,7 @@ func Read(source chart.Source, text string) ([]*chart.Chart, error) {
 	if len(text) > MaxBytes {
 		return nil, source.Errorf(0, "a chart's text may have %d MiB at most", MaxBytes>>20)
 	}
+	text = strings.ReplaceAll(text, "\u00a0", " ") // as pasted from a web page
 	for _, notation := range notations {
 		if notation.mark.MatchString(text) {
 			charts, err := notation.read(source, text)

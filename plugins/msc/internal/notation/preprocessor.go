@@ -56,7 +56,9 @@ type preprocessor struct {
 	// folder is that of the file being read.
 	folder string
 	// lacksLibrary says that an include was passed over, so that macros may be unknown.
-	lacksLibrary        bool
+	lacksLibrary bool
+	// openJSON counts the open brackets of a variable's value that runs over several lines.
+	openJSON            int
 	inComment           bool
 	depth, lines, bytes int
 }
@@ -67,6 +69,7 @@ var (
 	umlAssignment = regexp.MustCompile(`^!\s*(?:(?:global|local)\s+)?(\$?\w+)\s*(\??)=\s*(.*?);?$`)
 	umlSignature  = regexp.MustCompile(`^(\$?\w+)(?:\(([^)]*)\))?\s*(.*)$`)
 	umlCall       = regexp.MustCompile(`^(\$?\w+)(?:\s*\((.*)\)(.*))?$`)
+	jsonString    = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
 	umlWord       = regexp.MustCompile(`\$?\w+`)
 	umlArgument   = regexp.MustCompile(`(?:"[^"]*"|\([^()]*\)|[^,])+`)
 
@@ -92,7 +95,11 @@ func directive(text string) (name, rest string) {
 func preprocess(c *chart.Chart, lines []line, emit func(line) error) error {
 	p := &preprocessor{Chart: c, emit: emit, variables: map[string]string{}, macros: map[string]*macro{}, included: map[string]bool{}}
 	p.folder = filepath.Dir(c.File)
-	return p.run(lines)
+	err := p.run(lines)
+	if err == nil && p.openJSON > 0 {
+		return c.Errorf(lines[len(lines)-1].number, "a variable's JSON value lacks a closing bracket")
+	}
+	return err
 }
 
 func (p *preprocessor) run(lines []line) (err error) {
@@ -154,6 +161,8 @@ func (p *preprocessor) withoutComments(text string) string {
 // single handles a line that opens no block.
 func (p *preprocessor) single(l line, name, rest string) error {
 	switch {
+	case p.openJSON > 0:
+		p.openJSON += openBrackets(l.text)
 	case l.text == "", name == "function", slices.Contains(umlIgnored, name):
 	case name == "define":
 		p.define(rest, nil)
@@ -178,6 +187,15 @@ func (p *preprocessor) assign(match []string) {
 	if _, known := p.variables[name]; !known || !onlyIfNew {
 		p.variables[name] = p.valueOrText(expression)
 	}
+	if strings.HasPrefix(expression, "{") || strings.HasPrefix(expression, "[") {
+		p.openJSON = openBrackets(expression)
+	}
+}
+
+// openBrackets is how many more a line of JSON opens than it closes.
+func openBrackets(text string) int {
+	text = jsonString.ReplaceAllString(text, "")
+	return strings.Count(text, "{") + strings.Count(text, "[") - strings.Count(text, "}") - strings.Count(text, "]")
 }
 
 func (p *preprocessor) valueOrText(expression string) string {
