@@ -132,7 +132,7 @@ func Compare(a, b *Results, options CompareOptions) (*Comparison, error) {
 	for _, pair := range pairs {
 		for _, metric := range metrics {
 			d := difference(pair, metric, level)
-			if d.Gap.N == 0 && math.IsNaN(d.A) && math.IsNaN(d.B) && d.LeftOut.Undefined == d.LeftOut.Of {
+			if d.LeftOut.Undefined == d.LeftOut.Of && !slices.Contains(options.Metrics, metric) {
 				continue // the metric does not exist at this point
 			}
 			d.Point = a.Axes.Label(pair[0].At)

@@ -100,10 +100,15 @@ func (a *app) compare(ctx context.Context, paths []string, f *compareFlags) erro
 		err = a.print(text.Comparison(comparison, paths[0], paths[1]))
 	}
 	failing := slices.DeleteFunc(comparison.Differences, func(d batch.Difference) bool { return !slices.Contains(failingChanges[f.failOn], d.Change) })
-	if err != nil || len(failing) == 0 {
+	switch {
+	case err != nil:
 		return err
+	case len(failing) > 0:
+		return fmt.Errorf("%s failed; the first is of %s, which is %s in B", terminal.Count(len(failing), "comparison"), terminal.Clean(failing[0].Metric), failing[0].Change)
+	case len(comparison.MetricsOnlyInA) > 0 && f.failOn != "never": // it may be a latency that has become infinite
+		return fmt.Errorf("no run of B gave a finite value of %s; if that is expected, choose the metrics with --metric", terminal.Clean(comparison.MetricsOnlyInA[0]))
 	}
-	return fmt.Errorf("%s failed; the first is of %s, which is %s in B", terminal.Count(len(failing), "comparison"), terminal.Clean(failing[0].Metric), failing[0].Change)
+	return nil
 }
 
 func (a *app) resultsOf(ctx context.Context, path string, f *compareFlags) (*batch.Results, error) {

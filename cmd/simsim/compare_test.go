@@ -52,3 +52,14 @@ func TestCompareOfConfigsHasAStatusForCI(t *testing.T) {
 	l.mentions(l.exits(1, "simsim", "compare", "c.yaml", "flaky.yaml", "--fail-on=higher"), "unknown", "gave no finite value")
 	l.mentions(l.exits(2, "simsim", "compare", "c.yaml", "wrong.yaml"), "x cannot be 99")
 }
+
+func TestCompareFailsOnAMetricWithNoValue(t *testing.T) {
+	l := newLab(t, "sweep: {replications: 1}")
+	l.sweep(0, "always")
+	l.sweep(0, "never", "--set=model.rare=0")
+	l.mentions(l.exits(1, "simsim", "compare", "always", "never", "--fail-on=higher"), "no run of B gave a finite value of rare")
+	l.exits(0, "simsim", "compare", "never", "always")
+	l.sweep(0, "both", "--set=sweep.axes=[{path: model.rare, values: [0, 1]}]")
+	l.exits(0, "simsim", "compare", "both", "both")
+	l.mentions(l.exits(1, "simsim", "compare", "both", "both", "--metric=rare"), "1 unknown")
+}
