@@ -108,6 +108,9 @@ func (m *Machine) book(processor int32, start, end, work float64, waiting bool) 
 	b.start, b.end = start, end
 	b.work = work
 	b.processor, b.waiting = processor, waiting
+	if m.faults != nil {
+		m.cutAtCrash(b)
+	}
 }
 
 // Run returns when work that the present handler starts at start ends.

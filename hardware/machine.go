@@ -31,6 +31,7 @@ type Machine struct {
 	accounts []Account
 	stations []*station // nil while all processors are plain
 	network  network
+	faults   *faults // nil unless the spec has them
 	client   Client
 
 	// placed is each LP's processor; nil while LP i runs on processor i.
@@ -48,6 +49,8 @@ type Machine struct {
 	// parallel says that some Booked processor works on several jobs at once.
 	parallel     bool
 	holds, plain bool
+	// holdsJobs says that all processors are Held, whatever their discipline.
+	holdsJobs bool
 }
 
 // share is an LP's claim on a processor that it does not have to itself.
@@ -77,7 +80,7 @@ func New(spec Spec, declared []Processor, lps int, seed uint64, client Client) (
 func (m *Machine) addProcessor(settings Settings) int32 {
 	index := int32(len(m.accounts))
 	m.accounts = append(m.accounts, Account{factor: settings.Factor})
-	if !settings.isPlain() {
+	if !settings.isPlain() || m.holdsJobs {
 		m.stations = append(m.stations, make([]*station, int(index)-len(m.stations))...)
 		m.stations = append(m.stations, newStation(m, index, settings))
 		m.classify()

@@ -76,6 +76,7 @@ func (m *Machine) connect() {
 	m.priceRanges()
 	n.direct, n.counted = n.ranges[0].direct, m.hasBandwidth()
 	n.constant = m.isOneLine() && n.direct.perByte == 0 && m.spec.Platform == "" && m.spec.Links == nil
+	n.constant = n.constant && (m.spec.Faults == nil || m.spec.Faults.Links == nil) // a detour takes longer
 	n.overheads = spec.SendOverhead+spec.ReceiveOverhead > 0
 	n.contends = n.model == sharedModel || n.simGrid != nil || spec.NIC > 0 || spec.Queues
 	n.needsPaths = n.model != sharedModel || spec.NIC > 0 || len(spec.Ranges) > 0 || (m.topology != nil && m.topology.Profiles != nil)

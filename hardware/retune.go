@@ -16,7 +16,7 @@ func (m *Machine) Retune(spec Spec) error {
 		return err
 	}
 	if !reflect.DeepEqual(spec.structure(), m.spec.structure()) {
-		return input.Errorf("in mid-run only a processor's factor and the costs of the network and its links can change")
+		return input.Errorf("in mid-run only a processor's factor and the costs of the network and its links can change, and loss and duplication if the config has faults")
 	}
 	changed, err := layOut(spec, m.declared, m.firstLPs)
 	if err != nil {
@@ -62,6 +62,7 @@ func (m *Machine) takeNewFactors(spec *Spec) (map[int32]float64, error) {
 // structure is the spec without what Retune may change.
 func (s Spec) structure() Spec {
 	s.Processor.Factor = 0
+	s.Faults = s.Faults.structure()
 	s.Baseline, s.Defaults = "", Defaults{}
 	s.Processors, s.Links = append([]Processor{}, s.Processors...), slices.Clone(s.Links)
 	for i := range s.Processors {

@@ -12,7 +12,8 @@ import (
 const slack = 1e-9
 
 // slicedCPU runs one thread on each core and keeps the rest in a queue. Round
-// robin takes a core back after a turn, and pre-emptive priority on an arrival.
+// robin takes a core back after a turn, and pre-emptive priority on an arrival. It
+// also serves fifo and delay where jobs can be withdrawn.
 type slicedCPU struct {
 	*station
 	ready   heap.Heap[*thread]
@@ -52,7 +53,10 @@ func (c *slicedCPU) catchUp(now float64) {
 
 func (c *slicedCPU) submit(j job, now float64) {
 	c.catchUp(now)
-	c.jobs++
+	c.jobs += j.count()
+	if c.Discipline == FIFO || c.Discipline == Delay {
+		j.rate = c.rate(c.jobs)
+	}
 	if t := c.threads[j.lp]; t != nil {
 		t.jobs = append(t.jobs, j)
 		return
@@ -132,7 +136,10 @@ func (c *slicedCPU) slackOf(t *thread) float64 { return slack * c.Quantum * min(
 
 // slice runs a thread until its work or its turn ends.
 func (c *slicedCPU) slice(t *thread, start float64) {
-	t.start, t.rate = start, c.rate(c.jobs)
+	t.start, t.rate = start, t.job().rate
+	if t.rate == 0 {
+		t.rate = c.rate(c.jobs)
+	}
 	t.length = t.job().need / t.rate
 	t.finishes = t.length <= t.turn+c.slackOf(t)
 	if !t.finishes {
@@ -186,7 +193,7 @@ func (c *slicedCPU) advance(now float64) {
 
 // dropJob removes a thread's finished job and reports whether it has another.
 func (c *slicedCPU) dropJob(t *thread) bool {
-	c.jobs--
+	c.jobs -= t.job().count()
 	lp := t.job().lp
 	t.first++
 	if t.first == len(t.jobs) {

@@ -17,6 +17,7 @@ type Spec struct {
 	Baseline   string      `default:"1Gf" help:"the speed, in SimGrid's units, of a platform's host with factor 1"`
 	Hosts      []string    `help:"names for the rows of a routing matrix; n0, n1, ... if absent"`
 	Defaults   Defaults    `help:"for what a GraphML file lacks"`
+	Faults     *Faults     `help:"crashes, lost messages, and links that go down"`
 }
 
 // Discipline is the way in which a processor shares itself among jobs.

@@ -49,6 +49,9 @@ func (m *Machine) Statement(until float64) *Statement {
 	for b := range m.bookings.all {
 		s.addBooking(b)
 	}
+	for _, n := range m.Nodes() {
+		s.Left += n.doomed
+	}
 	for _, station := range m.stations {
 		if station != nil {
 			for _, cpu := range station.held {
@@ -85,13 +88,18 @@ func (s *Statement) addBooking(b *booking) {
 	if b.end > s.until && time == 0 {
 		share = 0
 	} else if b.end > s.until {
-		var speed profile
-		if station := s.machine.station(b.processor); station != nil {
-			speed = station.profile
-		}
-		share = speed.between(b.start, s.until) / speed.between(b.start, b.end)
+		share = s.machine.shareDone(b, s.until)
 	}
 	s.addWork(b.work, share)
+}
+
+// shareDone is the share of a booking's work that is done at a time within it.
+func (m *Machine) shareDone(b *booking, time float64) float64 {
+	var speed profile
+	if station := m.station(b.processor); station != nil {
+		speed = station.profile
+	}
+	return speed.between(b.start, time) / speed.between(b.start, b.end)
 }
 
 // addWork counts work of which a share is done.

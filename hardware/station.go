@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/simsim-go/simsim/internal/conf/input"
 )
@@ -41,6 +42,8 @@ type scheduler interface {
 	// remaining is the time that the jobs present need at full speed.
 	remaining(now float64) float64
 	reweigh(lp int32, weight, now float64)
+	// evict takes the chosen jobs away, and passes each to drop with its done up to date.
+	evict(chosen func(job uint32) bool, drop func(*job), now float64)
 	// addProgress adds what has happened since the last change.
 	addProgress(s *Statement)
 }
@@ -55,6 +58,18 @@ type job struct {
 	// either may be too small to show in the whole.
 	work              float64
 	whole, done, need float64
+	// rate, under fifo and delay, is the speed for the jobs that were present on its arrival.
+	rate float64
+	// workless says that it only waits for its turn, to send messages.
+	workless bool
+}
+
+// count is what a job adds to the number present.
+func (j *job) count() int {
+	if j.workless {
+		return 0
+	}
+	return 1
 }
 
 func (s Settings) check() error {
@@ -79,15 +94,18 @@ func (s Settings) check() error {
 func newStation(m *Machine, index int32, settings Settings) *station {
 	s := &station{Settings: settings, machine: m, index: index, class: Held, profile: newProfile(settings)}
 	for range s.CPUs {
-		switch s.Discipline {
-		case Sharing:
+		switch {
+		case s.Discipline == Sharing:
 			s.held = append(s.held, &sharedCPU{station: s})
-		case RoundRobin, Priority:
+		case s.Discipline == RoundRobin || s.Discipline == Priority || m.holdsJobs:
 			s.held = append(s.held, &slicedCPU{station: s})
 		default:
 			s.class = Booked
 			s.booked = append(s.booked, &bookedCPU{})
 		}
+	}
+	if s.class == Held && s.Discipline == Delay {
+		s.Cores = math.MaxInt32
 	}
 	m.holds = m.holds || s.class == Held
 	m.parallel = m.parallel || s.isParallel()
@@ -103,12 +121,16 @@ func (s *station) account() *Account { return &s.machine.accounts[s.index] }
 
 func (s *station) utilisation(busy, until float64) float64 {
 	if s.Discipline == Delay {
-		return (s.covered + max(0, min(s.account().free, until)-s.coveredFrom)) / until
+		end := min(s.account().free, until)
+		if s.holdsAny() {
+			end = until
+		}
+		return (s.covered + max(0, end-s.coveredFrom)) / until
 	}
 	return busy / (float64(s.Cores*s.CPUs) * until)
 }
 
-// Submit gives a Held processor the first work of a job.
+// Submit gives a Held processor the first work of a job. That is 0 if it begins with messages that MustQueue.
 func (m *Machine) Submit(processor, lp int32, id uint32, work, now float64) error {
 	m.now = now
 	s := m.stations[processor]
@@ -119,14 +141,26 @@ func (m *Machine) Submit(processor, lp int32, id uint32, work, now float64) erro
 		return s.refusal
 	}
 	s.account().jobs++
+	if s.Discipline == Delay && !s.holdsAny() {
+		s.covered += s.account().free - s.coveredFrom
+		s.coveredFrom = now
+	}
+	s.leastLoaded().submit(j, now)
+	return s.arm()
+}
+
+func (s *station) leastLoaded() scheduler {
 	least := s.held[0]
 	for _, cpu := range s.held[1:] {
 		if cpu.present() < least.present() {
 			least = cpu
 		}
 	}
-	least.submit(j, now)
-	return s.arm()
+	return least
+}
+
+func (s *station) holdsAny() bool {
+	return slices.ContainsFunc(s.held, func(cpu scheduler) bool { return cpu.present() > 0 })
 }
 
 func (s *station) refuse(format string, args ...any) {
@@ -155,7 +189,7 @@ func (s *station) beginPiece(j *job, work, now float64) {
 	switch end := now + j.need; {
 	case math.IsInf(end, 1):
 		s.refuse("its work of %g ends beyond the largest time", math.Abs(work))
-	case end == now:
+	case end == now && work != 0:
 		s.machine.lost.note(j.need, now)
 	}
 	s.checkTurns(j)

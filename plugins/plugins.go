@@ -15,13 +15,14 @@ import (
 	"github.com/simsim-go/simsim/plugins/pdevs"
 	"github.com/simsim-go/simsim/plugins/phold"
 	"github.com/simsim-go/simsim/plugins/pingpong"
+	"github.com/simsim-go/simsim/plugins/replog"
 	"github.com/simsim-go/simsim/plugins/sync"
 	"github.com/simsim-go/simsim/sdk"
 )
 
 var builtins = []*sdk.Plugin{
 	agents.Plugin, cellular.Plugin, ethernet.Plugin, layered.Plugin, msc.Plugin,
-	pdesmas.Plugin, pdevs.Plugin, phold.Plugin, pingpong.Plugin, sync.Plugin,
+	pdesmas.Plugin, pdevs.Plugin, phold.Plugin, pingpong.Plugin, replog.Plugin, sync.Plugin,
 }
 
 // All lists the built-in plugins by name.

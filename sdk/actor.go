@@ -22,6 +22,7 @@ type actor struct {
 	out    *kernel.Actions
 	source ownSource
 	random *rand.Rand
+	jobs   float64 // the last name that BeginJob gave
 
 	starting bool
 	quiet    bool

@@ -69,12 +69,14 @@ func callerOutsideSDK() string {
 }
 
 // unwind runs its deferred calls, on a goroutine of its own since iter.Pull passes Goexit on.
-func (c *coroutine) unwind() {
+// It returns the failure of one that panics.
+func (c *coroutine) unwind() (failure *kernel.Failure) {
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		defer func() { _ = recover() }() // of a deferred call; its run is over, and nobody is left to tell
+		defer func() { failure, _ = recover().(*kernel.Failure) }()
 		c.stop()
 	}()
 	<-done
+	return failure
 }

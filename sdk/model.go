@@ -30,6 +30,7 @@ type model[M any] struct {
 	layout  kernel.Layout
 	maxLPs  int
 	built   bool
+	losses  map[LP]Loss[M] // for the Crash that follows
 	stages  stages
 	warming [2 * kernel.WarmStride]unsafe.Pointer
 }
@@ -49,7 +50,7 @@ func newModel[M any](request wire.BuildRequest) *model[M] {
 }
 
 func (m *model[M]) finish() kernel.Layout {
-	m.built = true
+	m.built, m.layout.Faults = true, true
 	return m.layout
 }
 
@@ -59,14 +60,23 @@ func (m *model[M]) Handle(e *kernel.Event, out *kernel.Actions) {
 	p := &m.lps[e.To]
 	m.now, m.self, m.out, m.source.state = e.Time, LP(e.To), out, &p.random
 	m.handle = e.Handle
-	switch e.Class {
-	case kernel.Message:
+	switch {
+	case e.Fate != kernel.Delivered:
+		m.handleFault(e, p.handler)
+		return
+	case e.Class == kernel.Message:
 		if unsafe.Sizeof(m.message.Payload) > 0 {
 			m.message.Payload = m.payloads.Slots[e.Handle]
 			m.payloads.Clear(e.Handle)
 		}
-	case kernel.Timer:
+	case e.Class == kernel.Timer:
 		m.fire(e)
+	case e.Class == kernel.Crash:
+		m.crash(e, p.handler)
+		return
+	case e.Class == kernel.Restart:
+		p.handler.(Restarter[M]).Restart(&m.Context)
+		return
 	default:
 		m.start(p.handler)
 		return

@@ -95,7 +95,7 @@ func describeReceipt(kinds []string) string {
 }
 
 // Computing begins a Compute, for Await, Any or All. The processor does the work
-// even if the wait is cancelled.
+// even if the wait is cancelled; to take it back, see Withdraw.
 func (p *Process[M]) Computing(work float64) *Wait {
 	w := &Wait{what: "computing", done: work == 0}
 	if !w.done {

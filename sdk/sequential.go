@@ -2,6 +2,7 @@ package sdk
 
 import (
 	"container/list"
+	"maps"
 	"slices"
 	"unsafe"
 
@@ -21,6 +22,7 @@ const (
 // in the kernel's order. It begins at time 0, or if spawned at its first message.
 // Messages that arrive after it and its forks have returned are dropped. If the run
 // ends first, its deferred calls run once the results have been collected.
+// A crash of its node ends it too, and it then begins again at the restart.
 func Sequential[M any](body func(p *Process[M])) Handler[M] { return &sequential[M]{body: body} }
 
 // sequential is the handler that drives an LP's processes.
@@ -33,6 +35,7 @@ type sequential[M any] struct {
 	// ready go on within this event, unless one of them isComputing.
 	ready       []*list.Element
 	isComputing bool
+	restarts    int
 
 	mailbox          []Message[M]
 	receipts         []*receipt[M]
@@ -68,6 +71,15 @@ func (t *waitsByHandle) take(handle uint32) *Wait {
 	return w
 }
 
+func (t *waitsByHandle) eachHandle(visit func(handle uint32)) {
+	if t.one != nil {
+		visit(t.handle)
+	}
+	for _, handle := range slices.Sorted(maps.Keys(t.others)) {
+		visit(handle)
+	}
+}
+
 // notice is a message that an LP's processes send themselves.
 type notice struct {
 	op   kernel.Op
@@ -97,7 +109,7 @@ func (s *sequential[M]) Start(c *Context[M]) {
 	s.context, s.lp = c, c.self
 	c.model.world.OnClose(func() {
 		for e := s.living.Front(); e != nil; e = e.Next() {
-			e.Value.(*Process[M]).unwind()
+			_ = e.Value.(*Process[M]).unwind() // its run is over, and nobody is left to tell
 		}
 	})
 	s.first = s.fork(s.body)

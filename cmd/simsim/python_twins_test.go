@@ -174,6 +174,7 @@ var inPython = map[string]string{
 	"Process.Await": "Wait.__await__", "Process.AwaitWithin": "Process.any",
 
 	"Kind": "(payloads have any type)", "Sender": "(payloads have any type)", "Starter": "(an optional method)", "Inspector": "(an optional method)",
+	"Crasher": "(an optional method)", "Restarter": "(an optional method)",
 	"Waitable": "(a Wait)", "ErrTimeout": "(the value None)", "Unlimited": "(math.inf)", "Results": "(part of World)",
 	"SpeedStep": "(a dict)", "Discipline": "(a str)", "FIFO": "(a str)", "RoundRobin": "(a str)", "Sharing": "(a str)", "Priority": "(a str)", "Delay": "(a str)",
 	"Prefetch": "(no control of the cache)", "PrefetchSlice": "(no control of the cache)", "World.BeforeEvent": "(no control of the cache)",

@@ -40,6 +40,7 @@ type world struct {
 }
 
 func newWorld(builder *sdk.World[event], p Params) (*world, error) {
+	builder.FailOnLoss()
 	w := &world{params: p, builder: builder, streams: builder.Streams("agent"), code: newCode(p.Migration)}
 	w.platform.world, w.random = w, rand.New((*agentSource)(&w.platform))
 	err := p.check()

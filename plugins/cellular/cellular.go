@@ -94,6 +94,7 @@ func build(w *sdk.World[ticket], p params) error {
 }
 
 func newNetwork(w *sdk.World[ticket], p params) (n *network, err error) {
+	w.FailOnLoss()
 	if low, high := p.HoldingTime.Range(); low == high {
 		if p.HoldingTime, err = dist.Parse(fmt.Sprintf("exp(%g)", low)); err != nil {
 			return nil, sdk.Invalid("holding_time", "%v", err)

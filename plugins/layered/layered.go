@@ -86,6 +86,7 @@ func (s *system) waiting() []*level { return s.levels[:len(s.levels)-1] }
 func (s *system) searchers() *level { return s.levels[len(s.levels)-1] }
 
 func build(w *sdk.World[note], p params) (err error) {
+	w.FailOnLoss()
 	s := &system{params: p}
 	if s.levels, err = p.layOut(); err != nil {
 		return err

@@ -87,6 +87,7 @@ type blockSpec struct {
 }
 
 func build(w *sdk.World[token], p params) error {
+	w.FailOnLoss()
 	s, err := newSimulation(&w.Results, p)
 	if err != nil {
 		return err

@@ -63,6 +63,7 @@ type simulation struct {
 
 // Build creates the tree of CLPs, and an ALP for each agent of the application.
 func Build[S any](w *sdk.World[Message], system System, app Application[S]) error {
+	w.FailOnLoss()
 	if err := app.check(); err != nil {
 		return err
 	}

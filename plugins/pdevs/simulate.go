@@ -108,6 +108,7 @@ type edge struct {
 
 // Simulate builds the abstract simulator of a model in a world.
 func Simulate[V any](w *sdk.World[Packet], options Options, m *Model[V]) error {
+	w.FailOnLoss()
 	s := &simulation[V]{tree: tree.New(m.parents), processes: make([]process[V], options.LPs)}
 	s.root.now = options.start()
 	s.roundsElapsed = s.root.now.isDouble() && !m.takesDoubles

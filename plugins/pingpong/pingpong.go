@@ -20,6 +20,7 @@ type player struct {
 }
 
 func build(w *sdk.World[int], p params) error {
+	w.FailOnLoss()
 	w.Add("ping", &player{params: p, partner: 1, serves: true})
 	w.Add("pong", &player{params: p, partner: 0})
 	w.Headline("makespan")

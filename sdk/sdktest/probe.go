@@ -28,6 +28,8 @@ const (
 	SetWeight   Op = "set weight"   // LP, Value
 	SetPriority Op = "set priority" // LP, Value
 	Progress    Op = "progress"
+	BeginJob    Op = "begin job" // Value numbers it
+	Withdraw    Op = "withdraw"  // Value is that number
 )
 
 // Action is one thing that a handler did. Fields that its Op does not use are zero.
@@ -207,6 +209,10 @@ func (p *Probe[M]) translate(a kernel.Action) Action[M] {
 		return Action[M]{Op: SetWeight, LP: lp, Value: a.Value}
 	case kernel.SetPriority:
 		return Action[M]{Op: SetPriority, LP: lp, Value: a.Value}
+	case kernel.BeginJob:
+		return Action[M]{Op: BeginJob, Value: a.Value}
+	case kernel.Withdraw:
+		return Action[M]{Op: Withdraw, Value: a.Value}
 	}
 	return Action[M]{Op: Progress}
 }

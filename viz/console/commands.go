@@ -53,6 +53,7 @@ func init() {
 		{name: "critical", arguments: "[slowest [QUANTITY]]", help: "show the critical path of the run so far, or of its slowest request", run: critical},
 		{name: "record", arguments: "[latest]", help: "replay the run, to draw all of it or its latest events on the browser's timeline", run: record},
 		{name: "set", arguments: "[PATH VALUE]", help: "change a hardware cost from here on; alone, list the changes", run: set, words: costs},
+		{name: "crash", arguments: "[NODE] [for TIME]", help: "crash a node, or that of a processor, an LP or the present event; restart it after TIME", run: crash, words: processorNames},
 		{name: "unset", arguments: "N", help: "take back change N", run: unset},
 		{name: "help", aliases: []string{"h", "?"}, arguments: "[COMMAND | expressions]", help: "explain the commands, or the names in an EXPR", run: help, words: topics},
 		{name: "quit", aliases: []string{"q", "exit"}, help: "end the session", run: func(context.Context, *Console, string) error { return ErrQuit }},

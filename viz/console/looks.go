@@ -37,10 +37,17 @@ func pretty(dump []byte) string {
 }
 
 func route(e *inspect.Event) string {
-	if e.Timer {
-		return "timer of " + e.To.Name
+	way := e.From.Name + " → " + e.To.Name
+	switch {
+	case e.OfNode:
+		return "of " + e.To.Name
+	case e.Timer:
+		way = "timer of " + e.To.Name
 	}
-	return e.From.Name + " → " + e.To.Name
+	if e.Fate != "" {
+		way += ", " + e.Fate
+	}
+	return way
 }
 
 // timeUnit is "" where the config's times are plain numbers.
@@ -160,6 +167,9 @@ func backlog(_ context.Context, c *Console, name string) (err error) {
 	}
 	c.write(terminal.Table(processorColumns, [][]string{c.processorRow(0, p)}))
 	c.say("LPs: %s", strings.Join(names, ", "))
+	if p.Down {
+		c.say("Its node is down.")
+	}
 	return nil
 }
 

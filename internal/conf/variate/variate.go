@@ -140,3 +140,14 @@ func (d *Dist) UnmarshalText(text []byte) (err error) {
 }
 
 var unbounded = math.Inf(1)
+
+// Rewound returns a copy with a place of its own in a trace, or nil for nil.
+func Rewound(d *Dist) *Dist {
+	if d == nil || d.family != trace {
+		return d
+	}
+	own := *d
+	own.facts = new(*d.facts)
+	own.facts.next = 0
+	return &own
+}

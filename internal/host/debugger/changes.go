@@ -20,7 +20,7 @@ type Setting struct {
 }
 
 // Change is a hardware cost that holds for all handlers after an event. One at
-// event 0 also holds for the LPs' start.
+// event 0 also holds for the LPs' start. It may also be a Crash.
 type Change struct {
 	Setting
 	Event uint64 `json:"event"`
@@ -64,11 +64,16 @@ func listProcessor(cfg *config.Config, setting Setting) Setting {
 }
 
 func (s *Session) retune(changes []Change) error {
-	settings := make([]Setting, len(changes))
-	for i, change := range changes {
-		settings[i] = change.Setting
+	var settings []Setting
+	for _, change := range changes {
+		if !change.isCrash() {
+			settings = append(settings, change.Setting)
+		}
 	}
-	cfg, err := s.with(s.config, settings...)
+	cfg, err := s.withCrashes()
+	if err == nil {
+		cfg, err = s.with(cfg, settings...)
+	}
 	if err != nil {
 		return err
 	}
@@ -88,7 +93,11 @@ func (s *Session) applyChanges() error {
 	if due == s.applied {
 		return nil
 	}
+	fresh := s.changes[s.applied:due]
 	s.applied = due
+	if !slices.ContainsFunc(fresh, func(c Change) bool { return !c.isCrash() }) {
+		return nil
+	}
 	return s.retune(s.changes[:due])
 }
 
@@ -100,6 +109,9 @@ func (s *Session) Set(ctx context.Context, setting Setting) error {
 			return input.AtPath(setting.Path, "only hardware costs can change in mid-run; for this, start again with --set")
 		}
 		setting.Path = "hardware." + setting.Path
+	}
+	if setting.Path == crashPath {
+		return input.AtPath(setting.Path, "to crash a node in mid-run, use the command crash")
 	}
 	if _, err := s.with(s.config, setting); err != nil {
 		return err
@@ -131,6 +143,14 @@ func (s *Session) Unset(ctx context.Context, number int) (Outcome, error) {
 		return Outcome{}, input.Errorf("there is no change %d; set, with no arguments, lists them", number)
 	}
 	event := s.changes[number-1].Event
+	if s.changes[number-1].isCrash() {
+		back, first := min(event, s.at.Events), s.changes[0].Event // other changes may have moved it to an earlier event
+		if err := s.relaunch(ctx, slices.Delete(slices.Clone(s.changes), number-1, number)); err != nil {
+			return Outcome{}, err
+		}
+		s.ledger.forget(first)
+		return s.move(ctx, inspect.To(back), true)
+	}
 	s.changes = slices.Delete(s.changes, number-1, number)
 	if s.ledger.forget(event); event > s.at.Events {
 		return Outcome{}, nil
@@ -150,11 +170,11 @@ func (s *Session) Reconfigure(ctx context.Context, settings []Setting) error {
 	}
 	before := s.config
 	s.config = cfg
-	if err := s.launch(ctx); err != nil {
+	if err := s.relaunch(ctx, nil); err != nil {
 		s.config = before
 		return err
 	}
-	s.changes, s.ledger = nil, newLedger()
+	s.ledger = newLedger()
 	for i := range s.points {
 		s.points[i].Hits = 0
 	}

@@ -77,7 +77,7 @@ func IsConfined(s *schema.Schema, path string, value *tree.Node) bool {
 		return strings.Contains(strings.ToLower(text), "trace")
 	case schema.String:
 		switch {
-		case s.Choices != nil, text != "" && text == s.Default, strings.HasPrefix(path, "hardware.processors["):
+		case s.Choices != nil, text != "" && text == s.Default, strings.HasPrefix(path, "hardware.processors["), strings.HasPrefix(path, "hardware.faults."):
 			return false
 		case strings.HasPrefix(path, "model."): // a model marks its files as such, but one may forget to
 			return strings.ContainsAny(text, `/\.:`)

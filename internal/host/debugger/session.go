@@ -68,11 +68,15 @@ func Open(ctx context.Context, cfg *config.Config, options Options) (*Session, e
 // launch builds the run in a new process.
 func (s *Session) launch(ctx context.Context) error {
 	ctx = context.WithoutCancel(ctx) // a pause must not kill the plugin
-	plugin, err := host.Start(ctx, s.config, s.options.Host)
+	cfg, err := s.withCrashes()
 	if err != nil {
 		return err
 	}
-	run, err := plugin.Open(ctx, s.config)
+	plugin, err := host.Start(ctx, cfg, s.options.Host)
+	if err != nil {
+		return err
+	}
+	run, err := plugin.Open(ctx, cfg)
 	var legend *wire.Legend
 	if err == nil {
 		legend, err = run.Legend()

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -66,7 +67,9 @@ func (a *auditor) audit() {
 	given, held := a.kernel.WorkGiven()
 	a.require(isClose(statement.Served+statement.Left+held, given), "work of %g is done and %g is left, but %g was given", statement.Served, statement.Left+held, given)
 	flying := a.kernel.InFlight()
-	a.require(sent == received+flying, "%d messages were sent, but %d have arrived and %d are on their way", sent, received, flying)
+	faults := cmp.Or(a.kernel.Losses(), new(kernel.Losses))
+	a.require(sent+faults.Duplicated == received+faults.Lost+flying, "%d messages were sent and %d duplicated, but %d have arrived, %d are lost and %d are on their way",
+		sent, faults.Duplicated, received, faults.Lost, flying)
 }
 
 // topSpeed is the most that a processor can do at once, in cores at full speed.

@@ -22,6 +22,7 @@ var Explain = NewMethod("legend", func(e *Engine, _ wire.None) (*wire.Legend, er
 	l := &wire.Legend{Headlines: model.Headlines, Metrics: model.Metrics, Units: map[string]string{
 		wire.Makespan: units.Time, wire.Speedup: units.Ratio,
 		"utilisation.mean": units.Share, "utilisation.max": units.Share, "network.bytes": units.Bytes,
+		"availability": units.Share, "downtime.*": units.Time,
 	}}
 	for name, dimension := range network.Units {
 		l.Units["network."+name] = dimension
@@ -35,7 +36,11 @@ var Explain = NewMethod("legend", func(e *Engine, _ wire.None) (*wire.Legend, er
 			l.Headlines = append(l.Headlines, "network."+name)
 		}
 	}
-	for _, metric := range HardwareMetrics {
+	own := HardwareMetrics
+	if e.Setup.Hardware.Faults != nil {
+		own = slices.Concat(own, faultMetrics)
+	}
+	for _, metric := range own {
 		if !slices.ContainsFunc(model.Metrics, func(own wire.Metric) bool { return own.Name == metric.Name }) {
 			l.Metrics = append(l.Metrics, metric)
 		}

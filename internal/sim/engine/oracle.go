@@ -49,7 +49,12 @@ func (o oracle) Call(method string, argument []byte) ([]byte, error) {
 			return m.Processor(m.ProcessorOf(lp)), nil
 		})
 	case string(wire.AskCaveats):
-		return wire.AskCaveats.Serve(argument, func(wire.None) ([]string, error) { return m.Caveats(), nil })
+		return wire.AskCaveats.Serve(argument, func(wire.None) ([]string, error) {
+			if o.kernel.Losses() != nil {
+				return append(m.Caveats(), "hardware.faults is left out"), nil
+			}
+			return m.Caveats(), nil
+		})
 	case string(wire.AskTransfer):
 		return wire.AskTransfer.Serve(argument, func(t wire.Transfer) (float64, error) {
 			if err := errors.Join(o.check(t.From), o.check(t.To)); err != nil {

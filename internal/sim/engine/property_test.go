@@ -1,6 +1,7 @@
 package engine_test
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -19,6 +20,7 @@ func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choic
 // features are the actions that a random model may use beyond work, sends and timers.
 type features struct {
 	spawns, moves, posts, weights, stops bool
+	withdraws                            bool
 	lookahead                            float64
 }
 
@@ -40,6 +42,11 @@ func randomScript(seed uint64, f features) script {
 		add(0.3, action{Op: kernel.SetPriority, LP: lp(), Value: float64(r.IntN(3))})
 		if f.weights {
 			add(0.2, action{Op: kernel.SetWeight, LP: lp(), Value: pick(r, 0.5, 1, 3)})
+		}
+		if f.withdraws {
+			add(0.5, action{Op: kernel.Withdraw, Value: float64(int(handle) - pick(r, 1, 2, 4))})
+			add(0.3, compute(r.ExpFloat64()))
+			add(1, action{Op: kernel.BeginJob, Value: float64(handle)})
 		}
 		for child := 4*handle + 1; child <= 4*handle+3 && child < 1024; child++ {
 			add(0.6, compute(r.ExpFloat64()))
@@ -65,7 +72,7 @@ func randomScript(seed uint64, f features) script {
 		}
 		return actions
 	}
-	return script{lps: 2 + int(seed%3), lookahead: f.lookahead, react: react}
+	return script{lps: 2 + int(seed%3), lookahead: f.lookahead, react: react, layout: kernel.Layout{Withdraws: f.withdraws}}
 }
 
 func randomMachine(r *rand.Rand) machine {
@@ -77,9 +84,32 @@ func randomMachine(r *rand.Rand) machine {
 	}
 }
 
+// addFaults crashes and cuts off those processors that every random script has.
+func (m *machine) addFaults(r *rand.Rand) {
+	draw := func(after float64) outage {
+		start := after + 8*r.Float64()
+		return outage{r.IntN(min(2, cmp.Or(m.processors, 2))), start, start + pick(r, 0.0, 3, 3)*r.Float64()}
+	}
+	m.partition = new(draw(5))
+	for o := draw(1); len(m.crashes) < 4; o = draw(o.end) {
+		m.crashes = append(m.crashes, o)
+	}
+}
+
+func (o outage) yaml(brackets string) string {
+	return fmt.Sprintf("%d%s, at: %v, time_to_repair: %v}", o.processor, brackets, o.start, o.end-o.start)
+}
+
 func (m machine) yaml(processor, network, rest string) string {
 	if m.processors > 0 {
 		rest += ", placement: " + []string{"[p0]", "[p0, p1]", "[p0, p1, p2]"}[m.processors-1]
+	}
+	if m.partition != nil {
+		rest += ", faults: {partitions: [{groups: [[p" + m.partition.yaml("]]") + "], crashes: ["
+		for _, o := range m.crashes {
+			rest += "{nodes: [p" + o.yaml("]") + ", "
+		}
+		rest += "]}"
 	}
 	return fmt.Sprintf("hardware: {processor: {discipline: %s, cores: %d, factor: %v, quantum: %v, preemptive: %t%s}, "+
 		"network: {startup: %v, per_byte: %v, send_overhead: %v, receive_overhead: %v, reorder: %t%s}%s}\n",
@@ -87,7 +117,7 @@ func (m machine) yaml(processor, network, rest string) string {
 }
 
 func TestAPlainSimulatorGivesTheSameTimesAndAccounts(t *testing.T) {
-	for seed := range uint64(rounds(400)) {
+	for seed := range uint64(rounds(800)) {
 		r := rand.New(rand.NewPCG(seed, 1))
 		m := randomMachine(r)
 		f := features{spawns: r.IntN(2) == 0, stops: r.IntN(4) == 0}
@@ -96,8 +126,18 @@ func TestAPlainSimulatorGivesTheSameTimesAndAccounts(t *testing.T) {
 		if m.reordered || (m.discipline != "fifo" && m.discipline != "delay") {
 			f.moves, f.posts = r.IntN(2) == 0, r.IntN(2) == 0
 		}
-		s := withoutTies(randomScript(seed, f), seed)
 		events, until := pick(r, 1000, 1000, 1+r.IntN(60)), pick(r, 1e9, 40*r.Float64())
+		if seed%2 == 1 { // the reference counts no event for what is lost
+			events, f.withdraws = 10000, r.IntN(2) == 0
+			f.stops = f.stops && !f.withdraws // the reference would still let go the messages that waited for the freed core
+			if !f.withdraws || r.IntN(2) == 0 {
+				m.addFaults(r)
+				f.moves = f.moves && m.reordered
+			}
+		}
+		// Jobs that a post starts together end their turns together, in an order that rounding decides.
+		f.posts = f.posts && (m.discipline != "round_robin" || m.cores == 1)
+		s := withoutTies(randomScript(seed, f), seed)
 		config := m.yaml("", "", "") + fmt.Sprintf("stop: {events: %d, time: %v}", events, until)
 		want, run := simulate(m, s, events, until), open(s, config)
 		got := run.finish(t)
@@ -120,7 +160,7 @@ func TestAPlainSimulatorGivesTheSameTimesAndAccounts(t *testing.T) {
 			highest, sum = max(highest, utilisation), sum+utilisation
 		}
 		for name, value := range map[string]float64{
-			"speedup": want.served * m.factor / want.now, "network.messages": messages, "network.bytes": bytes,
+			"speedup": want.served * m.factor / want.now, "network.messages": messages, "network.bytes": bytes, "network.lost": want.lost,
 			"utilisation.max": highest, "utilisation.mean": sum / float64(len(got.Processors)),
 		} {
 			if want.now > 0 && !near(got.Metrics[name], value) {
@@ -158,10 +198,39 @@ func rounds(full int) int {
 	return full
 }
 
+func randomFaults(r *rand.Rand, severalNodes bool) string {
+	const often = "time_to_failure: exp(6), time_to_repair: exp(1)}]"
+	faults := pick(r, "loss: 0", "loss: 0.1") + pick(r, "", ", duplication: 0.2") +
+		pick(r, "", ", crashes: [{"+often, `, crashes: [{nodes: ["lp[1]"], at: 6}, {nodes: ["lp[0]"], at: 2, time_to_failure: 3, time_to_repair: 0}]`)
+	if severalNodes {
+		faults += pick(r, "", `, links: [{from: "lp[0]", to: "lp[1]", `+often, `, partitions: [{groups: [["lp[1]"]], `+often)
+	}
+	return ", faults: {" + faults + "}"
+}
+
+// The debugger crashes a node by replaying the run with that crash in its config.
+func TestACrashChangesNothingBeforeIt(t *testing.T) {
+	for seed := range uint64(rounds(200)) {
+		r := rand.New(rand.NewPCG(seed, 3))
+		m := randomMachine(r)
+		processor, network := pick(r, "", ", cpus: 2, rates: [1, 0.7]"), pick(r, "", ", jitter: exp(1)", ", model: shared")
+		s, chances := randomScript(seed, features{spawns: true, moves: true, posts: true}), pick(r, "", "loss: 0.1")
+		healthy := open(s, m.yaml(processor, network, pick(r, "", ", faults: {}")))
+		if chances != "" {
+			healthy = open(s, m.yaml(processor, network, ", faults: {"+chances+"}"))
+		}
+		want := healthy.advance(kernel.UpTo(uint64(r.IntN(40))))
+		faults := fmt.Sprintf(", faults: {crashes: [{at: %v}], %s}", math.Nextafter(want.Time+1e-300, math.Inf(1)), chances)
+		if got := open(s, m.yaml(processor, network, faults)).advance(kernel.UpTo(want.Events)); got.Fingerprint != want.Fingerprint {
+			t.Fatalf("seed %d, %s: %+v, want %+v", seed, m.yaml(processor, network, faults), got, want)
+		}
+	}
+}
+
 // Each run goes once at full speed, which on plain hardware is the kernel's fast path; once
 // observed, paused and on the heap; and once in batches, as with the kernel in the host.
 func TestEveryMixOfFeaturesKeepsTheInvariantsAndGivesOneResult(t *testing.T) {
-	for seed := range uint64(rounds(400)) {
+	for seed := range uint64(rounds(600)) {
 		r := rand.New(rand.NewPCG(seed, 2))
 		m := randomMachine(r)
 		processor := pick(r, "", "", ", cpus: 2", ", rates: [1, 1.5, 0.7]", ", switch_cost: 0.1, turns: lp", ", speed: [{at: 2, speed: 0}, {at: 3, speed: 0.5}], speed_period: 5")
@@ -173,7 +242,10 @@ func TestEveryMixOfFeaturesKeepsTheInvariantsAndGivesOneResult(t *testing.T) {
 			rest = pick(r, "", ", topology: {type: ring, nodes: 5}")
 		}
 		f := features{spawns: r.IntN(2) == 0, moves: r.IntN(2) == 0, weights: m.cores == 1, stops: r.IntN(4) == 0, lookahead: pick(r, 0, 1.5)}
-		f.posts = f.lookahead == 0
+		f.posts, f.withdraws = f.lookahead == 0, r.IntN(4) == 0
+		if r.IntN(2) == 0 {
+			rest += randomFaults(r, m.processors != 1)
+		}
 		stop := pick(r, "", "stop: {events: 40}", "stop: {time: 17.3}")
 		config := m.yaml(processor, network, rest) + stop
 		changeAt := pick(r, math.MaxUint64, uint64(r.IntN(30)))
@@ -183,6 +255,11 @@ func TestEveryMixOfFeaturesKeepsTheInvariantsAndGivesOneResult(t *testing.T) {
 		var first *engine.Result
 		for _, way := range []string{"fast", "observed", "batched"} {
 			s, queue := randomScript(seed, f), ""
+			if seed%3 > 0 {
+				s.restart = func(lp int32, count int) []action {
+					return []action{compute(0.3), timer(2, uint32(2000+count))}[:min(2, max(0, 200-count))]
+				}
+			}
 			if s.batched = way == "batched"; way == "observed" {
 				queue = "\nqueue: heap"
 			}

@@ -79,7 +79,7 @@ func (r *eventRecorder) Handling(n uint64, e kernel.Event) {
 		r.broken = []string{fmt.Sprintf("time falls from %g to %g at event %d", r.time, e.Time, n)}
 	}
 	r.time = e.Time
-	if !r.ordered || own.free {
+	if !r.ordered || own.free || e.Class != kernel.Message || e.Fate > kernel.Duplicated {
 		return
 	}
 	// An arrival that was settled first stands, even if a message then slips in front of it.

@@ -16,6 +16,14 @@ type machine struct {
 	startup, perByte      float64
 	sending, receiving    float64
 	preemptive, reordered bool
+	// crashes do not overlap. The partition cuts its processor off from the others.
+	crashes   []outage
+	partition *outage
+}
+
+type outage struct {
+	processor  int
+	start, end float64
 }
 
 // reference is a plain, slow simulator that shares only the names of actions with the
@@ -32,6 +40,16 @@ type reference struct {
 	accounts map[int]*account
 	served   float64
 	stopped  bool
+	upAt     map[int]float64
+	marks    map[float64]mark
+	steps    int
+	lost     float64
+}
+
+// mark is the number of the first step of a job that has a name.
+type mark struct {
+	job  *job
+	step int
 }
 
 type account struct{ busy, occupied, waited, jobs, sent, bytes, received float64 }
@@ -40,7 +58,9 @@ type pending struct {
 	time          float64
 	to            int32
 	handle        uint32
+	source        int
 	timer, remote bool
+	cut           bool
 }
 
 type job struct {
@@ -52,6 +72,7 @@ type job struct {
 
 // step is time on a core, or a message.
 type step struct {
+	number   int
 	left     float64
 	overhead bool
 	leave    func()
@@ -73,8 +94,12 @@ func (r *reference) addLP() {
 }
 
 func (r *reference) message(from int32, source int, a action, delay float64) (leave func(), remote bool) {
-	remote = source != r.placed[a.LP]
+	target := r.placed[a.LP]
+	remote = source != target
 	return func() {
+		if r.now < r.upAt[source] {
+			return
+		}
 		arrival, channel := r.now, [2]int32{from, a.LP}
 		if remote {
 			arrival += r.startup + a.Size*r.perByte
@@ -85,7 +110,9 @@ func (r *reference) message(from int32, source int, a action, delay float64) (le
 			arrival = max(arrival, r.channels[channel])
 			r.channels[channel] = arrival
 		}
-		r.pending = append(r.pending, pending{time: arrival + delay, to: a.LP, handle: a.Handle, remote: remote})
+		p := r.partition
+		cut := p != nil && remote && (source == p.processor || target == p.processor) && r.now < p.end && arrival >= p.start
+		r.pending = append(r.pending, pending{time: arrival + delay, to: a.LP, handle: a.Handle, source: source, remote: remote, cut: cut})
 	}, remote
 }
 
@@ -93,7 +120,7 @@ func (r *reference) handle(e pending) {
 	j := &job{processor: r.placed[e.to], turn: r.quantum}
 	work := func(time float64, overhead bool) {
 		if time > 0 {
-			j.steps = append(j.steps, step{left: time, overhead: overhead})
+			j.steps = append(j.steps, step{number: r.steps, left: time, overhead: overhead})
 		}
 	}
 	if e.remote {
@@ -101,7 +128,16 @@ func (r *reference) handle(e pending) {
 		work(r.receiving, true)
 	}
 	for _, a := range r.react(e.handle, len(r.placed)) {
+		r.steps++
 		switch a.Op {
+		case kernel.BeginJob:
+			r.marks[a.Value] = mark{j, r.steps}
+		case kernel.Withdraw:
+			if m, known := r.marks[a.Value]; known {
+				m.job.steps = slices.DeleteFunc(m.job.steps, func(s step) bool { return s.number >= m.step })
+				r.jobs = slices.DeleteFunc(r.jobs, func(j *job) bool { return len(j.steps) == 0 })
+				r.shares() // a waiting job gets the core at once
+			}
 		case kernel.Compute:
 			work(a.Value*r.factor, false)
 		case kernel.Send:
@@ -112,7 +148,7 @@ func (r *reference) handle(e pending) {
 			if len(j.steps) == 0 && r.discipline != "fifo" {
 				leave()
 			} else {
-				j.steps = append(j.steps, step{leave: leave})
+				j.steps = append(j.steps, step{number: r.steps, leave: leave})
 			}
 		case kernel.Post:
 			leave, _ := r.message(int32(a.Value), r.placed[int(a.Value)], a, 0)
@@ -137,6 +173,17 @@ func (r *reference) handle(e pending) {
 	if len(j.steps) > 0 {
 		r.jobs = append(r.jobs, j)
 	}
+}
+
+func (r *reference) crash(o outage) {
+	r.upAt[o.processor] = o.end
+	r.jobs = slices.DeleteFunc(r.jobs, func(j *job) bool { return j.processor == o.processor })
+	r.pending = slices.DeleteFunc(r.pending, func(p pending) bool {
+		if p.timer {
+			return r.placed[p.to] == o.processor
+		}
+		return !p.remote && p.source == o.processor
+	})
 }
 
 func (j *job) hasWork() bool {
@@ -218,6 +265,7 @@ func (r *reference) pass(span float64, shares map[*job]float64) {
 
 func simulate(m machine, s script, events int, until float64) *reference {
 	r := &reference{machine: m, script: s, priority: map[int32]float64{}, channels: map[[2]int32]float64{}, accounts: map[int]*account{}}
+	r.upAt, r.marks = map[int]float64{}, map[float64]mark{}
 	for range s.lps {
 		r.addLP()
 	}
@@ -238,13 +286,25 @@ func simulate(m machine, s script, events int, until float64) *reference {
 				next, first = end, -1
 			}
 		}
+		crashes := len(r.crashes) > 0 && r.crashes[0].start <= next
+		if crashes {
+			next, first = r.crashes[0].start, -1
+		}
 		r.pass(min(next, until)-r.now, shares)
 		if r.now = min(next, until); next > until {
 			break
 		}
+		if crashes {
+			r.crash(r.crashes[0])
+			r.crashes = r.crashes[1:]
+		}
 		if first >= 0 {
 			e := r.pending[first]
 			r.pending = slices.Delete(r.pending, first, first+1)
+			if e.cut || r.now < r.upAt[r.placed[e.to]] {
+				r.lost += map[bool]float64{true: 1}[e.remote]
+				continue
+			}
 			r.seen = append(r.seen, seen{e.handle, e.time})
 			r.handle(e)
 		}

@@ -84,6 +84,9 @@ func (e *Engine) Result() (*Result, error) {
 		Warnings: slices.Concat(k.Machine().Warnings(), report.Warnings),
 	}
 	r.addHardware(k.Machine())
+	if err := r.addFaults(k); err != nil {
+		return nil, err
+	}
 	if err := e.reportNetwork(r, at); err != nil {
 		return nil, err
 	}

@@ -24,6 +24,14 @@ type script struct {
 	// react gets the handle 0 for LP 0's start, and the number of LPs.
 	react func(handle uint32, lps int) []action
 
+	// layout has the flags of its build, and old says that its SDK knows no faults.
+	layout kernel.Layout
+	old    bool
+	// restart, if not nil, is its hook.
+	restart func(lp int32, count int) []action
+	// faults lists the events that were not simply delivered.
+	faults []kernel.Event
+
 	batched bool // stands for a kernel in the host
 	spawned int
 	seen    []seen
@@ -37,6 +45,10 @@ type seen struct {
 }
 
 func (s *script) Handle(e *kernel.Event, out *kernel.Actions) {
+	if e.Fate != kernel.Delivered || e.Class > kernel.Start {
+		s.suffer(e, out)
+		return
+	}
 	if e.Class == kernel.Start && e.To > 0 {
 		return
 	} else if e.Class != kernel.Start {
@@ -47,6 +59,15 @@ func (s *script) Handle(e *kernel.Event, out *kernel.Actions) {
 			s.spawned++
 		}
 		*out = append(*out, a)
+	}
+}
+
+func (s *script) suffer(e *kernel.Event, out *kernel.Actions) {
+	s.faults = append(s.faults, *e)
+	if e.Class == kernel.Crash && s.restart != nil {
+		out.Add(kernel.AwaitRestart)
+	} else if e.Class == kernel.Restart {
+		*out = append(*out, s.restart(e.To, len(s.faults))...)
 	}
 }
 
@@ -86,7 +107,9 @@ func (s *script) AnswerWith(oracle wire.Caller) { s.oracle = oracle }
 
 func (s *script) Call(method string, argument []byte) ([]byte, error) {
 	if method == string(wire.Build) {
-		return json.Marshal(kernel.Layout{Groups: []kernel.Group{{Name: "lp", Count: s.lps}}, Lookahead: s.lookahead})
+		s.layout.Groups = []kernel.Group{{Name: "lp", Count: s.lps}}
+		s.layout.Lookahead, s.layout.Faults = s.lookahead, !s.old
+		return json.Marshal(s.layout)
 	}
 	return []byte("{}"), json.Unmarshal(argument, &s.moment)
 }

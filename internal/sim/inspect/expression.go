@@ -29,6 +29,7 @@ var Variables = []Variable{
 	{"time", "its simulated time; numbers take units: time > 100ms"},
 	{"kind", "its kind"},
 	{"timer", "whether it is a timer"},
+	{"lost", "whether a fault has destroyed it, so that no handler runs"},
 	{"lp", `the LP that handles it; compare with a number or a name: lp == 2, lp == "server[2]"`},
 	{"to", "the same as lp"},
 	{"from", "the LP that sent it, likewise"},

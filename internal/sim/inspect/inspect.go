@@ -34,6 +34,10 @@ type Event struct {
 	Timer  bool    `json:"timer"`
 	From   LP      `json:"from"`
 	To     LP      `json:"to"`
+	// OfNode marks a crash or a restart, for which Timer is true as well.
+	OfNode bool `json:"of_node,omitempty"`
+	// Fate says why it was not simply delivered, such as "lost on the network".
+	Fate string `json:"fate,omitempty"`
 	// Payload is absent where it is not known.
 	Payload json.RawMessage `json:"payload,omitempty"`
 	// Named is the payload with its LPs named, where the plugin offers that and there is a history.
@@ -45,12 +49,17 @@ func (p *inspector) lp(number int32) LP { return LP{number, p.kernel.Names().Nam
 func (p *inspector) kind(number uint16) Kind { return Kind{number, p.kernel.KindName(number)} }
 
 func (p *inspector) describe(number uint64, e kernel.Event) Event {
-	return Event{Number: number, Time: e.Time, Kind: p.kind(e.Kind), Timer: e.Class == kernel.Timer, From: p.lp(e.From), To: p.lp(e.To)}
+	return Event{
+		Number: number, Time: e.Time, Kind: p.kind(e.Kind), From: p.lp(e.From), To: p.lp(e.To),
+		Timer: e.Class != kernel.Message, OfNode: isOfNode(e), Fate: e.Fate.Story(),
+	}
 }
 
 func (p *inspector) describeHop(h *trace.Hop) Event {
-	return Event{Number: h.Number, Time: h.Time, Kind: p.kind(h.Kind), Timer: h.Timer, From: p.lp(h.From), To: p.lp(h.To)}
+	return p.describe(h.Number, kernel.Event{Time: h.Time, From: h.From, To: h.To, Kind: h.Kind, Class: h.Class, Fate: h.Fate})
 }
+
+func isOfNode(e kernel.Event) bool { return e.Class == kernel.Crash || e.Class == kernel.Restart }
 
 // Present returns the last event handled, or nil before the first.
 var Present = define("present", func(p *inspector, _ wire.None) (*Event, error) {
@@ -166,6 +175,8 @@ type Processor struct {
 	// jobs; -1 where it keeps no count.
 	Backlog float64 `json:"backlog"`
 	Present int     `json:"present"`
+	// Down says that its node has crashed, and has not restarted.
+	Down bool `json:"down,omitempty"`
 	// Hosted are the first of its LPs.
 	Hosted []LP `json:"hosted"`
 }
@@ -183,6 +194,7 @@ func (p *inspector) processors(first, end int) []Processor {
 		described := m.Processor(own.Number)
 		own.Name, own.Node = described.Name, described.Node
 		own.Backlog, own.Present = m.Backlog(own.Number, now)
+		own.Down = m.IsDown(own.Number, now)
 	}
 	for lp := range int32(k.Names().Len()) {
 		if at := int(m.ProcessorOf(lp)); at >= first && at < end {

@@ -68,6 +68,9 @@ func (p *inspector) dumpLP(lp int32) (json.RawMessage, error) {
 }
 
 func (p *inspector) dumpPayload(pending kernel.Event) (json.RawMessage, error) {
+	if isOfNode(pending) {
+		return json.RawMessage("null"), nil
+	}
 	return dumped(wire.DumpPayload.Call(p.engine.Plugin, payloadOf(pending)))
 }
 

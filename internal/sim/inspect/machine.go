@@ -64,10 +64,10 @@ var Survey = define("machine", func(p *inspector, _ wire.None) (machine Machine,
 	}
 	var flights []kernel.Event
 	flights, machine.InFlight = p.earliest(maxFlights, func(e *kernel.Event) bool {
-		if e.Class != kernel.Timer && machine.Cells != nil {
+		if e.Class == kernel.Message && machine.Cells != nil {
 			machine.Cells[int(m.ProcessorOf(e.To))/machine.Band].Inbound++
 		}
-		return e.Class != kernel.Timer
+		return e.Class == kernel.Message
 	})
 	if p.history == nil {
 		return machine, nil

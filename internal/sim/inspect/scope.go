@@ -18,6 +18,7 @@ type facts struct {
 	Time  float64 `expr:"time"`
 	Kind  string  `expr:"kind"`
 	Timer bool    `expr:"timer"`
+	Lost  bool    `expr:"lost"`
 	LP    int     `expr:"lp"`
 	To    int     `expr:"to"`
 	From  int     `expr:"from"`
@@ -39,7 +40,7 @@ func (p *inspector) enter(number uint64, e kernel.Event) {
 		return
 	}
 	p.scope = scope{event: e, subject: e.To, facts: facts{
-		Event: int(number), Time: e.Time, Kind: p.kernel.KindName(e.Kind), Timer: e.Class == kernel.Timer,
+		Event: int(number), Time: e.Time, Kind: p.kernel.KindName(e.Kind), Timer: e.Class == kernel.Timer, Lost: e.Fate.IsLoss(),
 		LP: int(e.To), To: int(e.To), From: int(e.From),
 	}}
 }

@@ -15,6 +15,8 @@ type Runtime interface {
 	Post(m *Outgoing)
 	SetTimer(delay float64, kind uint16, handle uint32)
 	CancelTimer(handle uint32)
+	BeginJob(name float64)
+	Withdraw(name float64)
 	// Stop ends the run after this handler.
 	Stop(reason Reason)
 }
@@ -61,7 +63,7 @@ func (k *Kernel) Interpret(o *Origin, actions []Action, r Runtime) {
 		case Stop:
 			r.Stop(k.reason(a.Kind))
 		case Spawn:
-			k.spawn(a)
+			k.spawn(o, a)
 		case Move:
 			k.move(o, a.LP, int32(a.Handle))
 		case SetWeight:
@@ -70,6 +72,14 @@ func (k *Kernel) Interpret(o *Origin, actions []Action, r Runtime) {
 			k.setPriority(a.LP, a.Value)
 		case Progress:
 			k.generation = 0
+		case AwaitRestart:
+			k.awaitRestart(o)
+		case BeginJob:
+			k.checkWithdrawal()
+			r.BeginJob(a.Value)
+		case Withdraw:
+			k.checkWithdrawal()
+			r.Withdraw(a.Value)
 		default:
 			fail("unknown action %d", a.Op)
 		}
@@ -116,7 +126,7 @@ func (k *Kernel) reason(kind uint16) Reason {
 	return "stopped"
 }
 
-func (k *Kernel) spawn(a *Action) {
+func (k *Kernel) spawn(o *Origin, a *Action) {
 	switch {
 	case int(a.LP) != k.names.Len():
 		fail("it spawns LP %d, but the next number is %d", a.LP, k.names.Len())
@@ -125,6 +135,11 @@ func (k *Kernel) spawn(a *Action) {
 	}
 	k.names.Add(k.KindName(a.Kind), 1)
 	check(k.machine.AddLP(""))
+	if k.faults != nil {
+		k.machine.PlanNewCrashes(o.Time)
+		k.addSites()
+		k.enter(a.LP)
+	}
 }
 
 func (k *Kernel) move(o *Origin, lp, beside int32) {
@@ -133,7 +148,9 @@ func (k *Kernel) move(o *Origin, lp, beside int32) {
 	if o.Number == 0 {
 		fail("it moves an LP before the first event; place it instead")
 	}
+	k.leave(lp)
 	k.machine.Move(lp, k.machine.ProcessorOf(beside))
+	k.enter(lp)
 }
 
 func (k *Kernel) setWeight(o *Origin, lp int32, weight float64) {

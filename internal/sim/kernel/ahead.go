@@ -16,7 +16,8 @@ const (
 // runRemote runs a model that is in another process.
 func (k *Kernel) runRemote(model BatchModel, h Horizon) {
 	ahead, able := model.(AheadModel)
-	if !able || h.Preview != nil || k.observer != nil { // these may look at the model between events
+	// A preview or an observer may look at the model between events, and no model can foresee a fault.
+	if !able || h.Preview != nil || k.observer != nil || k.faults != nil {
 		k.runBatches(model, h)
 		return
 	}

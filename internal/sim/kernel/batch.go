@@ -35,6 +35,11 @@ func (k *Kernel) runBatches(model BatchModel, h Horizon) {
 		if !due {
 			return
 		}
+		if k.faults != nil && k.isSilent(k.nextEvent()) {
+			k.arrive(k.pop())
+			k.play(nil)
+			continue
+		}
 		began, generation := time.Now(), k.generation
 		k.gather(h)
 		k.exchange(model, k.arriveFromBatch)
@@ -79,16 +84,21 @@ func (k *Kernel) gather(h Horizon) {
 		_, end = k.alarms.first()
 	}
 	room := min(uint64(b.limit), h.Events-k.events)
+	if k.faults != nil {
+		end = k.faults.boundBatch(first, end)
+	}
 	for {
-		e := k.queue.Pop()
+		e := k.pop()
 		b.entries = append(b.entries, e)
 		b.events = append(b.events, eventOf(e))
-		if uint64(len(b.entries)) >= room || h.Preview != nil || !k.nextEvent().Before(end) {
+		if uint64(len(b.entries)) >= room || h.Preview != nil || !k.joinsBatch(k.nextEvent(), end) {
 			b.waiting = len(b.entries)
 			return
 		}
 	}
 }
+
+func (k *Kernel) joinsBatch(e, end entry) bool { return e.Before(end) && !k.isSilent(e) }
 
 // arriveFromBatch first lets the hardware do what earlier events of the batch gave it.
 func (k *Kernel) arriveFromBatch(i int) {

@@ -12,6 +12,9 @@ func tag(class Class, kind uint16, handle uint32) uint64 {
 	return uint64(class)<<48 | uint64(kind)<<32 | uint64(handle)
 }
 
+func withFate(tag uint64, fate Fate) uint64 { return tag&(1<<56-1) | uint64(fate)<<56 }
+
+func fateOf(e entry) Fate     { return Fate(e.Tag >> 56) }
 func targetOf(e entry) int32  { return int32(e.Route) }
 func classOf(e entry) Class   { return Class(e.Tag >> 48) }
 func kindOf(e entry) uint16   { return uint16(e.Tag >> 32) }
@@ -21,10 +24,11 @@ func unpack(e entry, event *Event) {
 	event.Time, event.ID = e.Time, e.ID
 	event.From, event.To = int32(e.Route>>32), targetOf(e)
 	event.Handle, event.Kind = handleOf(e), kindOf(e)
-	event.Class = Message
-	if classOf(e) == Timer {
-		event.Class = Timer
+	class := classOf(e)
+	if class == remoteMessage {
+		class = Message
 	}
+	event.Class, event.Fate = class, fateOf(e)
 }
 
 func eventOf(e entry) Event {

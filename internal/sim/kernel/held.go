@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"math"
+	"slices"
 
 	"github.com/simsim-go/simsim/internal/base/pool"
 )
@@ -15,6 +16,9 @@ type heldRuntime struct {
 	// job is that of the present handler, from its first work on, and id its number.
 	job *heldJob
 	id  uint32
+	// marks has the jobs that can be withdrawn, by name; nil unless the model allows that.
+	marks    map[float64]mark
+	newMarks []newMark
 }
 
 // heldJob is a handler whose work a processor has not finished.
@@ -25,9 +29,15 @@ type heldJob struct {
 	next     int
 	started  float64
 	computed float64
+	names    []float64 // of its marks
 }
 
-// step is a piece of work or, if that is 0, a message.
+func (j *heldJob) hasWork() bool {
+	return slices.ContainsFunc(j.steps[j.next:], func(s step) bool { return s.work != 0 })
+}
+
+// step is a piece of work or, if that is 0, a message. A first step with no work is
+// the wait for a turn.
 type step struct {
 	work    float64
 	message Outgoing
@@ -37,7 +47,7 @@ func (h *heldRuntime) Compute(work float64) {
 	if h.job == nil {
 		h.id = h.jobs.Take()
 		h.job = &h.jobs.Slots[h.id]
-		*h.job = heldJob{origin: h.origin, steps: h.job.steps[:0], started: h.now}
+		*h.job = heldJob{origin: h.origin, steps: h.job.steps[:0], started: h.now, names: h.job.names[:0]}
 	}
 	h.job.steps = append(h.job.steps, step{work: work})
 }
@@ -47,6 +57,9 @@ func (h *heldRuntime) Overhead(time float64) {
 }
 
 func (h *heldRuntime) Send(m *Outgoing) {
+	if h.job == nil && h.machine.MustQueue(h.origin.Processor) {
+		h.Compute(0)
+	}
 	if h.job == nil {
 		h.send(m, h.now, h.now)
 	} else {
@@ -57,14 +70,31 @@ func (h *heldRuntime) Send(m *Outgoing) {
 // submit gives the present handler's job, if it has one, to its processor.
 func (h *heldRuntime) submit() {
 	job := h.job
-	if job == nil {
-		return
-	}
 	h.job = nil
+	if job != nil {
+		h.handOver(job)
+	}
+	if len(h.newMarks) > 0 {
+		h.keepMarks(job)
+	}
+}
+
+func (h *heldRuntime) handOver(job *heldJob) {
 	if h.jobs.Len() > h.options.Limits.Pending {
 		fail("more than %d jobs wait for their processors (limits.pending)", h.options.Limits.Pending)
 	}
-	check(h.machine.Submit(h.origin.Processor, h.origin.LP, h.id, job.steps[0].work, h.now))
+	if first := job.steps[0].work; first != 0 || job.hasWork() {
+		check(h.machine.Submit(h.origin.Processor, h.origin.LP, h.id, first, h.now))
+	} else {
+		check(h.machine.Queue(h.origin.Processor, h.origin.LP, h.id, h.now))
+	}
+}
+
+func (h *heldRuntime) release(id uint32) {
+	for _, name := range h.jobs.Slots[id].names {
+		delete(h.marks, name)
+	}
+	h.jobs.Release(id)
 }
 
 func (h *heldRuntime) WakeAt(resource int32, at float64) {
@@ -85,7 +115,7 @@ func (h *heldRuntime) Resume(id uint32, now float64) float64 {
 		}
 		h.send(&s.message, now, now)
 	}
-	h.jobs.Release(id)
+	h.release(id)
 	return 0
 }
 
@@ -93,7 +123,9 @@ func (h *heldRuntime) reportWork(job *heldJob, now float64) {
 	need := math.Abs(job.steps[job.next].work) * h.machine.Account(job.origin.Processor).Factor()
 	service := min(now-job.started, need)
 	job.computed += service
-	h.observer.Worked(Work{job.origin, job.started, now, service, job.computed})
+	if job.steps[job.next].work != 0 {
+		h.observer.Worked(Work{job.origin, job.started, now, service, job.computed})
+	}
 	job.started, h.computed = now, job.computed
 }
 

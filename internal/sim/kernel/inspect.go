@@ -16,7 +16,7 @@ func (k *Kernel) Waiting(yield func(Event) bool) {
 // InFlight counts the messages between nodes that are booked to leave or on their way.
 func (k *Kernel) InFlight() (count uint64) {
 	for e := range k.queue.All {
-		if classOf(e) == remoteMessage {
+		if classOf(e) == remoteMessage && fateOf(e) != Duplicated {
 			count++
 		}
 	}
@@ -29,12 +29,12 @@ func (k *Kernel) InFlight() (count uint64) {
 }
 
 // WorkGiven sums the work of all handlers that an observer has seen, and the part of it
-// that held jobs have not yet passed to their processors.
+// that no processor has: what held jobs have not passed on yet, and what was withdrawn or lost.
 func (k *Kernel) WorkGiven() (given, held float64) {
 	for _, job := range k.held.jobs.Slots {
 		for _, s := range job.steps[min(job.next+1, len(job.steps)):] {
 			held += max(s.work, 0)
 		}
 	}
-	return k.given, held
+	return k.given, held + k.dropped
 }

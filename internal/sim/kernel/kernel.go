@@ -47,6 +47,13 @@ type Layout struct {
 	Processors []hardware.Processor `json:"processors,omitempty"`
 	// Lookahead is the least time from any event to one that it causes.
 	Lookahead float64 `json:"lookahead,omitempty"`
+	// Faults says that the model's SDK knows every Class and Fate. Others get only the events
+	// that are delivered.
+	Faults bool `json:"faults,omitempty"`
+	// FailOnLoss makes an error of the first fault that touches the model.
+	FailOnLoss bool `json:"fail_on_loss,omitempty"`
+	// Withdraws allows BeginJob and Withdraw.
+	Withdraws bool `json:"withdraws,omitempty"`
 }
 
 // Kernel is one run.
@@ -80,6 +87,7 @@ type Kernel struct {
 	dead     int      // entries of cancelled timers
 	alarms   alarms
 	messages pool.Pool[heldMessage]
+	faults   *faults // nil unless the hardware has them
 
 	event    Event
 	remote   bool // the event is a message from another node
@@ -87,6 +95,7 @@ type Kernel struct {
 	origin   Origin   // of the actions being played
 	computed float64  // by that origin so far; kept only for the observer
 	given    float64  // the work that has gone through Interpret
+	dropped  float64  // the part of it that was withdrawn, or lost in a crash
 	outgoing Outgoing // the message that Interpret is passing on
 	booked   bookedRuntime
 	held     heldRuntime
@@ -120,6 +129,10 @@ func New(model Model, kinds *Kinds, layout Layout, spec hardware.Spec, options O
 	if err != nil {
 		return nil, err
 	}
+	if layout.Withdraws {
+		k.machine.HoldAllJobs()
+		k.held.marks = map[float64]mark{}
+	}
 	for _, group := range layout.Groups {
 		for range group.Count {
 			if err := k.machine.AddLP(group.Processor); err != nil {
@@ -127,7 +140,10 @@ func New(model Model, kinds *Kinds, layout Layout, spec hardware.Spec, options O
 			}
 		}
 	}
-	return k, nil
+	if spec.Faults != nil {
+		err = k.planFaults(layout)
+	}
+	return k, err
 }
 
 // Interrupt makes Run return after the present event, and at once until it is called
@@ -156,4 +172,12 @@ func (k *Kernel) Machine() *hardware.Machine { return k.machine }
 func (k *Kernel) Names() *Names { return &k.names }
 
 // KindName names a kind.
-func (k *Kernel) KindName(kind uint16) string { return k.kinds.names[kind] }
+func (k *Kernel) KindName(kind uint16) string {
+	switch {
+	case int(kind) < len(k.kinds.names):
+		return k.kinds.names[kind]
+	case kind == crashKind:
+		return "(crash)"
+	}
+	return "(restart)"
+}

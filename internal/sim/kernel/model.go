@@ -5,13 +5,43 @@ import "github.com/simsim-go/simsim/internal/conf/variate"
 // Class is what caused a handler to run.
 type Class uint8
 
-// The classes. Start is each first LP's turn at time 0, and counts as no event.
+// The classes. Start is each first LP's turn at time 0, and counts as no event. The Handle
+// of a Crash counts the LP's jobs that it has cut short. The values are part of the plugin protocol.
 const (
 	Message Class = iota
 	Timer
 	Start
+	Crash
+	Restart
 	remoteMessage // a Message that came over the network
 )
+
+// Fate is what has become of a message or timer. From Withdrawn on, no handler runs, and
+// the model drops the payload. The values are part of the plugin protocol.
+type Fate uint8
+
+// The fates.
+const (
+	Delivered  Fate = iota
+	Duplicated      // the first of two copies, so the payload is needed again
+	Withdrawn
+	Wiped // by the crash of its own LP, whose Crash follows
+	Lost  // by chance
+	Cut
+	Down
+	spare // a first copy that is lost, of which the model need not hear
+)
+
+// IsLoss reports whether a fault has destroyed it.
+func (f Fate) IsLoss() bool { return f >= Wiped && f <= Down }
+
+// Story completes "it was ..."; "" if it was simply delivered.
+func (f Fate) Story() string {
+	return [...]string{
+		"", "duplicated by the network", "withdrawn", "lost in the crash of its own node", "lost on the network",
+		"lost at a link that was down or a partition", "lost at a node that was down", "a copy, lost at a node that was down",
+	}[f]
+}
 
 // Event is a message or timer. The payload stays with the model, under Handle.
 type Event struct {
@@ -22,6 +52,7 @@ type Event struct {
 	Handle   uint32
 	Kind     uint16
 	Class    Class
+	Fate     Fate
 }
 
 // Op is the type of an Action. The values are part of the plugin protocol.
@@ -29,17 +60,20 @@ type Op uint8
 
 // The actions, with the fields that each uses.
 const (
-	Compute     Op = iota // Value is the work
-	Send                  // LP, Kind, Handle, Size; Value is an extra delay
-	SetTimer              // Kind, Handle; Value is the delay
-	CancelTimer           // Handle
-	Spawn                 // LP is the next free number; Kind holds its name
-	Move                  // LP goes to the processor of the LP numbered Handle
-	Stop                  // Kind holds the reason
-	SetWeight             // LP, Value
-	SetPriority           // LP, Value
-	Progress              // the model has advanced, though simulated time has not
-	Post                  // as Send, but at once, and from the LP numbered Value
+	Compute      Op = iota // Value is the work
+	Send                   // LP, Kind, Handle, Size; Value is an extra delay
+	SetTimer               // Kind, Handle; Value is the delay
+	CancelTimer            // Handle
+	Spawn                  // LP is the next free number; Kind holds its name
+	Move                   // LP goes to the processor of the LP numbered Handle
+	Stop                   // Kind holds the reason
+	SetWeight              // LP, Value
+	SetPriority            // LP, Value
+	Progress               // the model has advanced, though simulated time has not
+	Post                   // as Send, but at once, and from the LP numbered Value
+	AwaitRestart           // in a Crash: the LP wants a Restart
+	BeginJob               // Value names the handler's later work and sends
+	Withdraw               // Value is such a name
 )
 
 // Action is one thing that a handler does.
@@ -87,13 +121,19 @@ type Warmer interface {
 type BatchModel interface {
 	Model
 	// HandleBatch handles events in order, and appends to ends the length of out
-	// after each. It must end the batch after a handler that stops the run or
-	// cancels a timer. An error belongs to the first event that has no end.
+	// after each. It must end the batch after a handler that stops the run, cancels
+	// a timer or withdraws a job. An error belongs to the first event that has no end.
 	HandleBatch(events []Event, out *Actions, ends []int) ([]int, error)
 }
 
 // MaxKinds bounds the names of message kinds, spawned LPs and stop reasons.
 const MaxKinds = 1 << 16
+
+// The kinds of a Crash and a Restart, which no model's table has.
+const (
+	crashKind   = MaxKinds - 1
+	restartKind = MaxKinds - 2
+)
 
 // Kinds numbers the names that actions carry, in order of first use.
 type Kinds struct {
@@ -105,6 +145,13 @@ type Kinds struct {
 func (k *Kinds) Add(name string) uint16 {
 	k.names, k.hashes = append(k.names, name), append(k.hashes, variate.HashName(name))
 	return uint16(len(k.names) - 1)
+}
+
+func (k *Kinds) hash(kind uint16) uint64 {
+	if int(kind) < len(k.hashes) {
+		return k.hashes[kind]
+	}
+	return uint64(kind)
 }
 
 // Names lists the names by number.

@@ -3,6 +3,7 @@ package kernel
 import (
 	"fmt"
 	"sort"
+	"strings"
 )
 
 // Group is consecutive LPs that share a name.
@@ -54,6 +55,16 @@ func (n *Names) Name(lp int32) string {
 		return name
 	}
 	return fmt.Sprintf("%s[%d]", name, index)
+}
+
+// Find returns the LP that Name calls so, or -1.
+func (n *Names) Find(name string) int32 {
+	for lp := range int32(n.lps) {
+		if own, _ := n.Of(lp); strings.HasPrefix(name, own) && n.Name(lp) == name {
+			return lp
+		}
+	}
+	return -1
 }
 
 // Label returns "LP 5 (server[2])".

@@ -6,6 +6,13 @@ import "github.com/simsim-go/simsim/hardware"
 func (k *Kernel) play(actions []Action) {
 	k.computed = 0
 	m, processor := k.machine, k.origin.Processor
+	if k.faults != nil && k.origin.Number > 0 {
+		k.noteEvent()
+		if k.event.Class == Crash || k.event.Fate > Withdrawn || m.IsDown(processor, k.now) {
+			k.Interpret(&k.origin, actions, downRuntime{simulated{k}})
+			return
+		}
+	}
 	switch m.Class(processor) {
 	case hardware.Plain:
 		k.booked.begin(m.Account(processor).Begin(k.now))
@@ -18,6 +25,9 @@ func (k *Kernel) play(actions []Action) {
 	}
 	k.interpretEvent(actions, &k.booked)
 	k.booked.finish()
+	if b := &k.booked; k.faults != nil && b.busy > b.start && b.busy >= m.NextCrash(processor) {
+		k.siteOf(processor).loseJob(k.origin.LP)
+	}
 }
 
 func (k *Kernel) interpretEvent(actions []Action, r Runtime) {
@@ -104,9 +114,15 @@ func (b *bookedRuntime) Compute(work float64) {
 	if !isAmount(b.busy) {
 		fail("its work of %g ends beyond the largest time", max(work, -work))
 	}
-	if b.observer != nil && b.busy > start {
-		b.computed += b.busy - start
-		b.observer.Worked(Work{b.origin, start, b.busy, b.busy - start, b.computed})
+	if b.observer != nil {
+		b.reportWork(start, min(b.busy, b.machine.NextCrash(b.origin.Processor)))
+	}
+}
+
+func (b *bookedRuntime) reportWork(start, end float64) {
+	if end > start {
+		b.computed += end - start
+		b.observer.Worked(Work{b.origin, start, end, end - start, b.computed})
 	}
 }
 

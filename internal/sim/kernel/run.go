@@ -46,9 +46,12 @@ func (k *Kernel) Run(h Horizon) (err error) {
 	if !k.started {
 		return nil
 	}
-	if remote, ok := k.model.(BatchModel); ok {
+	switch remote, isRemote := k.model.(BatchModel); {
+	case isRemote:
 		k.runRemote(remote, h)
-	} else {
+	case k.faults != nil:
+		k.runAmidFaults(h)
+	default:
 		k.runEvents(h)
 	}
 	return nil
@@ -90,14 +93,19 @@ func (k *Kernel) runEvents(h Horizon) {
 func (k *Kernel) approach(h Horizon) bool {
 	last := roundedUp(h.Time)
 	e := k.nextEvent()
-	for k.alarmPrecedes(e) {
-		if _, due := k.alarms.first(); due.Time > last {
+	for {
+		due, crashes := k.hardwareBefore(e)
+		if due > last {
 			break
 		}
-		if k.interrupted.Load() {
+		switch {
+		case k.interrupted.Load():
 			return false
+		case crashes:
+			k.crash()
+		default:
+			k.wake()
 		}
-		k.wake()
 		e = k.nextEvent()
 	}
 	if e.Time > last {
@@ -110,6 +118,21 @@ func (k *Kernel) approach(h Horizon) bool {
 		h.Preview(eventOf(e))
 	}
 	return true
+}
+
+// hardwareBefore returns when the hardware next acts, or +Inf if that is not before an event.
+func (k *Kernel) hardwareBefore(e entry) (due float64, crashes bool) {
+	due = math.Inf(1)
+	if k.alarmPrecedes(e) {
+		_, e = k.alarms.first()
+		due = e.Time
+	}
+	if k.faults != nil {
+		if crash := k.crashBy(e.Time); crash <= math.MaxFloat64 {
+			return crash, true
+		}
+	}
+	return due, false
 }
 
 func (k *Kernel) alarmPrecedes(e entry) bool {
@@ -131,10 +154,14 @@ func (k *Kernel) wake() {
 // entry there; one at +Inf if there is none.
 func (k *Kernel) nextEvent() entry {
 	for q := &k.queue; q.Len() > 0; k.dead-- {
-		if e := q.Peek(); !k.isDead(e) {
+		switch e := q.Peek(); {
+		case k.isDead(e):
+			q.Pop()
+		case k.faults != nil:
+			return k.amidFaults(e)
+		default:
 			return e
 		}
-		q.Pop()
 	}
 	return entry{Time: math.Inf(1)}
 }
@@ -149,16 +176,16 @@ func (k *Kernel) arrive(e entry) {
 	unpack(e, &k.event)
 	k.events++
 	hash := (k.fingerprint ^ math.Float64bits(e.Time)) * fingerprintFactor
-	hash = (hash ^ hash>>32 ^ e.Route ^ k.kinds.hashes[kindOf(e)]) * fingerprintFactor
+	hash = (hash ^ hash>>32 ^ e.Route ^ k.kinds.hash(kindOf(e)) ^ uint64(fateOf(e))<<56) * fingerprintFactor
 	k.fingerprint = hash ^ hash>>32
 	k.origin.Number, k.origin.Time = k.events, e.Time
 	k.origin.LP, k.origin.Kind = targetOf(e), kindOf(e)
 	k.origin.Processor = k.machine.ProcessorOf(targetOf(e))
 	k.remote = classOf(e) == remoteMessage
-	switch classOf(e) {
-	case remoteMessage:
+	switch {
+	case k.remote && fateOf(e) <= Duplicated:
 		k.machine.Account(k.origin.Processor).Receive()
-	case Timer:
+	case classOf(e) == Timer:
 		k.timers[handleOf(e)] = 0
 	}
 	if e.Time != k.now {

@@ -10,6 +10,8 @@ import (
 type heldMessage struct {
 	Scheduling
 	route, tag uint64
+	// cutAt, amid faults, is the time from which it is lost if it has not arrived.
+	cutAt float64
 }
 
 // send hands the network a message of the present origin, which leaves at departure.
@@ -21,15 +23,18 @@ func (k *Kernel) send(m *Outgoing, departure, now float64) {
 	channel, label := route(m.From, m.To), tag(class, m.Kind, m.Handle)
 	transfer := hardware.Message{From: m.Source, To: m.Target, Channel: channel, Departure: departure, Size: m.Size}
 	var err error
-	if k.machine.MustHold(&transfer, now) {
-		err = k.hold(transfer, heldMessage{k.scheduling(m, departure), channel, label})
-	} else {
+	switch {
+	case k.faults != nil:
+		err = k.sendAmidFaults(m, transfer, label, now)
+	case k.machine.MustHold(&transfer, now):
+		err = k.hold(transfer, heldMessage{Scheduling: k.scheduling(m, departure), route: channel, tag: label})
+	default:
 		var arrival float64
 		arrival, err = k.machine.Transfer(transfer, now)
 		if err == nil && k.observer == nil {
 			k.schedule(arrival+m.Delay, channel, label)
 		} else if err == nil {
-			k.deliver(&heldMessage{k.scheduling(m, departure), channel, label}, arrival)
+			k.deliver(&heldMessage{Scheduling: k.scheduling(m, departure), route: channel, tag: label}, arrival)
 		}
 	}
 	if err != nil {
@@ -51,6 +56,13 @@ func (k *Kernel) hold(transfer hardware.Message, held heldMessage) error {
 }
 
 func (k *Kernel) deliver(message *heldMessage, arrival float64) {
+	if k.faults != nil {
+		k.meetFate(message, arrival)
+	}
+	k.scheduleMessage(message, arrival)
+}
+
+func (k *Kernel) scheduleMessage(message *heldMessage, arrival float64) {
 	e := k.schedule(arrival+message.Delay, message.route, message.tag)
 	if k.observer != nil {
 		message.Event = eventOf(e)
@@ -105,6 +117,9 @@ func (s simulated) SetTimer(delay float64, kind uint16, handle uint32) {
 	}
 	e := s.schedule(s.now+delay, route(s.origin.LP, s.origin.LP), tag(Timer, kind, handle))
 	s.timers[handle] = e.ID
+	if s.faults != nil {
+		s.noteTimer(e)
+	}
 	if s.observer != nil {
 		s.observer.Scheduled(Scheduling{Origin: s.origin, Event: eventOf(e), Departure: s.now, Delay: delay})
 	}
@@ -117,16 +132,17 @@ func (s simulated) CancelTimer(handle uint32) {
 	}
 	s.timers[handle] = 0
 	s.dead++
-	if s.dead >= 1<<16 && 2*s.dead >= s.queue.Len() {
-		s.compact()
-	}
+	s.compactIfWorthwhile()
 }
 
 func (k *Kernel) isDead(e entry) bool { return classOf(e) == Timer && k.timers[handleOf(e)] != e.ID }
 
-// compact clears the queue of dead entries, so that timers set far ahead and cancelled
-// take no lasting memory.
-func (k *Kernel) compact() {
+// compactIfWorthwhile clears the queue of dead entries, so that timers set far ahead and
+// cancelled take no lasting memory.
+func (k *Kernel) compactIfWorthwhile() {
+	if k.dead < 1<<16 || 2*k.dead < k.queue.Len() {
+		return
+	}
 	before := k.queue.Len()
 	k.queue.DeleteFunc(k.isDead)
 	k.dead -= before - k.queue.Len()

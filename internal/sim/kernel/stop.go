@@ -67,11 +67,12 @@ func (k *Kernel) isStopTime(t float64) bool {
 // NextTime is when an event or the hardware is next due; +Inf if never.
 func (k *Kernel) NextTime() float64 {
 	e := k.nextEvent()
-	if k.alarmPrecedes(e) {
-		_, e = k.alarms.first()
-	}
-	return e.Time
+	due, _ := k.hardwareBefore(e)
+	return min(due, e.Time)
 }
+
+// HasDrained reports whether the run has ended with nothing left to do.
+func (k *Kernel) HasDrained() bool { return k.ending() == Drained }
 
 // Span returns the time up to which all events are handled, and the makespan: the time
 // up to which all accounts go. They differ only in a run that has drained, whose last

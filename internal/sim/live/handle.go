@@ -156,6 +156,10 @@ func (w *worker) CancelTimer(handle uint32) {
 	}
 }
 
+func (*worker) BeginJob(float64) {}
+
+func (*worker) Withdraw(float64) { refuse("a live run cannot withdraw a job") }
+
 func (w *worker) Stop(kernel.Reason) { w.stopAt(w.lastEvent) }
 
 // Unfit names a processor that has worked in the simulation so far, and that no

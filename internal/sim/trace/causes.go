@@ -44,7 +44,23 @@ type Hop struct {
 	From, To                   int32
 	FromProcessor, ToProcessor int32
 	Kind, CauseKind            uint16
-	Timer                      bool
+	// Timer says that nothing travelled: it is a timer, a crash or a restart.
+	Timer bool
+	Class kernel.Class
+	Fate  kernel.Fate
+}
+
+// Type is one word for what has happened.
+func (h *Hop) Type() string {
+	switch {
+	case h.Fate == kernel.Duplicated:
+		return "duplicate"
+	case h.Fate == kernel.Withdrawn:
+		return "withdrawn"
+	case h.Fate != kernel.Delivered:
+		return "lost"
+	}
+	return [...]string{kernel.Message: "message", kernel.Timer: "timer", kernel.Crash: "crash", kernel.Restart: "restart"}[h.Class]
 }
 
 // Split divides the time from the cause to the event.
@@ -84,7 +100,7 @@ func (c *Causes[T]) Add(s *kernel.Scheduling, note T) {
 	*c.place(e) = Noted[T]{Hop{
 		Cause: s.Number, CauseTime: s.Time, CauseKind: s.Kind, FromProcessor: s.Processor,
 		Departure: s.Departure, Time: e.Time, Computed: s.Computed, Delay: s.Delay, Size: s.Size,
-		From: e.From, To: e.To, Kind: e.Kind, Timer: e.Class == kernel.Timer,
+		From: e.From, To: e.To, Kind: e.Kind, Timer: e.Class != kernel.Message, Class: e.Class, Fate: e.Fate,
 	}, note}
 }
 
@@ -124,5 +140,9 @@ func (c *Causes[T]) Take(n uint64, e *kernel.Event, processor int32) *Noted[T] {
 		delete(c.slotOf, e.ID)
 	}
 	noted.Number, noted.ToProcessor = n, processor
+	noted.Fate = e.Fate
+	if noted.Time != e.Time { // a crash has taken a timer before it was due
+		noted.Time, noted.Delay = e.Time, e.Time-noted.Departure
+	}
 	return noted
 }

@@ -47,10 +47,14 @@ func (c *chrome) addThread(processor int32, lane int) uint64 {
 	if lane > 0 {
 		name += fmt.Sprintf(" (%d)", lane+1)
 	}
+	return c.addTrack(name, processor)
+}
+
+func (c *chrome) addTrack(name string, place int32) uint64 {
 	c.threads++
 	c.free = append(c.free, 0)
 	fmt.Fprintf(c.out, ",\n"+`{"ph":"M","pid":1,"tid":%d,"name":"thread_name","args":{"name":%s}}`, c.threads, quote(name))
-	fmt.Fprintf(c.out, ",\n"+`{"ph":"M","pid":1,"tid":%d,"name":"thread_sort_index","args":{"sort_index":%d}}`, c.threads, processor)
+	fmt.Fprintf(c.out, ",\n"+`{"ph":"M","pid":1,"tid":%d,"name":"thread_sort_index","args":{"sort_index":%d}}`, c.threads, place)
 	return c.threads
 }
 
@@ -108,10 +112,14 @@ func (c *chrome) slice(w *kernel.Work, arguments string) {
 // must start and end on a slice. Where an instant is full, the arrow carries the arguments.
 func (c *chrome) event(h *Hop) {
 	c.scaleFor(h.Time)
-	kind, category, to := c.kinds.of(int32(h.Kind)), "timer", c.tracksOf(h.ToProcessor).main
+	kind, category, to := c.kinds.of(int32(h.Kind)), h.Type(), c.tracksOf(h.ToProcessor).main
+	if h.Fate != kernel.Delivered {
+		kind = `"` + category + ": " + kind[1:]
+	} else if !h.Timer {
+		category = "receive"
+	}
 	sent, received := c.ticks(h.Departure), c.ticks(h.Time)
 	if !h.Timer {
-		category = "receive"
 		from := c.tracksOf(h.FromProcessor).main
 		if c.admit(from, sent, sent) {
 			c.write(c.open("X", "send", kind, from, sent).text(`,"dur":0}`))
@@ -143,6 +151,23 @@ func (c *chrome) end() error {
 	for _, w := range unfinished {
 		c.slice(&w, `,"unfinished":true`)
 	}
+	c.outages()
 	_, _ = c.out.WriteString("\n]}\n") // Flush reports the first error
 	return c.err
+}
+
+// outages gives each node, link and partition that was down a track of its own.
+func (c *chrome) outages() {
+	m, until := c.kernel.Machine(), c.kernel.Makespan()
+	threads := map[string]uint64{}
+	for o := range m.Outages(until) {
+		c.scaleFor(until)
+		if threads[o.Name] == 0 {
+			threads[o.Name] = c.addTrack(o.Name+" (down)", int32(m.Processors()))
+		}
+		thread, start, end := threads[o.Name], c.ticks(o.Start), c.ticks(o.End)
+		if c.admit(thread, start, end) {
+			c.write(c.open("X", "down", `"down"`, thread, start).text(lengthKey).microseconds(exact(end - start)).text("}"))
+		}
+	}
 }

@@ -31,12 +31,8 @@ func cell(text string) string {
 }
 
 func (t *table) event(h *Hop) {
-	class := "message"
-	if h.Timer {
-		class = "timer"
-	}
 	row := line(t.out.AvailableBuffer()).count(h.Number).text(",").count(h.Cause).
-		text(",", class, ",", t.kinds.of(int32(h.Kind)), ",").count(uint64(h.From)).text(",").count(uint64(h.To)).
+		text(",", h.Type(), ",", t.kinds.of(int32(h.Kind)), ",").count(uint64(h.From)).text(",").count(uint64(h.To)).
 		text(",", t.lps.of(h.From), ",", t.lps.of(h.To), ",", t.processors.of(h.FromProcessor), ",", t.processors.of(h.ToProcessor), ",").
 		number(h.Size).text(",").number(h.Departure).text(",").number(h.Time).text("\n")
 	_, _ = t.out.Write(row)

@@ -9,13 +9,18 @@ import (
 
 var errMalformed = errors.New("a batch is malformed: its columns differ in length, or name an unknown kind")
 
+// An event's cause is its class, plus fateStep times its fate.
+const fateStep = 16
+
+func causeOf(e *kernel.Event) uint32 { return uint32(e.Class) + fateStep*uint32(e.Fate) }
+
 // Fill replaces the columns with events.
 func (c *Events) Fill(events []kernel.Event) {
 	c.Time, c.Source, c.Target, c.Kind, c.Handle, c.Cause = c.Time[:0], c.Source[:0], c.Target[:0], c.Kind[:0], c.Handle[:0], c.Cause[:0]
 	for i := range events {
 		e := &events[i]
 		c.Time, c.Source, c.Target = append(c.Time, e.Time), append(c.Source, uint32(e.From)), append(c.Target, uint32(e.To))
-		c.Kind, c.Handle, c.Cause = append(c.Kind, uint32(e.Kind)), append(c.Handle, e.Handle), append(c.Cause, uint32(e.Class))
+		c.Kind, c.Handle, c.Cause = append(c.Kind, uint32(e.Kind)), append(c.Handle, e.Handle), append(c.Cause, causeOf(e))
 	}
 }
 
@@ -23,7 +28,7 @@ func (c *Events) Fill(events []kernel.Event) {
 func (c *Events) Event(i int) kernel.Event {
 	return kernel.Event{
 		Time: c.Time[i], From: int32(c.Source[i]), To: int32(c.Target[i]),
-		Kind: uint16(c.Kind[i]), Handle: c.Handle[i], Class: kernel.Class(c.Cause[i]),
+		Kind: uint16(c.Kind[i]), Handle: c.Handle[i], Class: kernel.Class(c.Cause[i] % fateStep), Fate: kernel.Fate(c.Cause[i] / fateStep),
 	}
 }
 
@@ -44,7 +49,9 @@ func (c *Actions) Append(actions []kernel.Action) {
 }
 
 // EndsBatch reports whether later events must wait for the kernel to see an action.
-func EndsBatch(a kernel.Action) bool { return a.Op == kernel.Stop || a.Op == kernel.CancelTimer }
+func EndsBatch(a kernel.Action) bool {
+	return a.Op == kernel.Stop || a.Op == kernel.CancelTimer || a.Op == kernel.Withdraw
+}
 
 func hasKind(op kernel.Op) bool {
 	return op == kernel.Send || op == kernel.Post || op == kernel.SetTimer || op == kernel.Spawn || op == kernel.Stop
@@ -72,7 +79,7 @@ func (c *Actions) Unpack(kinds *kernel.Kinds, out *kernel.Actions, ends []int) (
 				return ends, errMalformed
 			}
 			if EndsBatch(*a) && handler < len(c.Count)-1 {
-				return ends, errors.New("the plugin went on with a batch after it stopped the run or cancelled a timer")
+				return ends, errors.New("the plugin went on with a batch after it stopped the run, cancelled a timer or withdrew a job")
 			}
 			row++
 		}

@@ -36,7 +36,7 @@ func AppendAgenda(to []byte, agenda *kernel.Agenda) []byte {
 		e := &agenda.Events[i]
 		to = little.AppendUint64(to, math.Float64bits(e.Time))
 		order := int32(i - len(agenda.Events))
-		for _, word := range [...]uint32{uint32(order), uint32(e.From), uint32(e.To), uint32(e.Kind), e.Handle, uint32(e.Class)} {
+		for _, word := range [...]uint32{uint32(order), uint32(e.From), uint32(e.To), uint32(e.Kind), e.Handle, causeOf(e)} {
 			to = little.AppendUint32(to, word)
 		}
 	}

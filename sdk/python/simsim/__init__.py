@@ -7,7 +7,7 @@ clock nor the order of a set decide anything.
 """
 
 from .batches import Batches, Interval, Windows
-from .context import LP, Context, Handler, Hardware, Message, Timer
+from .context import LP, Context, Handler, Hardware, Job, Loss, Message, Timer, Unsent
 from .dist import Dist
 from .errors import Failure, InputError, Interrupted, Invalid, RunError
 from .notebook import Result, Runs, load, run, sweep
@@ -24,10 +24,10 @@ from .waits import Wait
 from .world import Plugin, World
 
 __all__ = [
-    "LP", "STOP_CONVERGED", "STOP_HORIZON", "STOP_MAX_BATCHES", "STOP_UNSTABLE", "Analysis", "Batches", "Bottleneck", "Context",
-    "Counter", "Crossing", "Curve", "Dist", "Estimate", "Failure", "Handler", "Hardware", "InputError", "Interrupted",
-    "Interval", "Invalid", "Level", "Message", "Plugin", "Pool", "Process", "Quantiles", "Report", "Result", "RunError",
-    "Runs", "Sequential", "Series", "SheetRow", "Shrink", "Solution", "Steps", "Stopper", "Store", "Stream", "Study", "Table",
-    "Tally", "Tank", "Timer", "Turn", "View", "ViewEdge", "ViewNode", "Wait", "Windows", "World", "format_number", "load",
-    "param", "run", "serve", "sweep",
+    "LP", "STOP_CONVERGED", "STOP_HORIZON", "STOP_MAX_BATCHES", "STOP_UNSTABLE", "Analysis", "Batches", "Bottleneck",
+    "Context", "Counter", "Crossing", "Curve", "Dist", "Estimate", "Failure", "Handler", "Hardware", "InputError",
+    "Interrupted", "Interval", "Invalid", "Job", "Level", "Loss", "Message", "Plugin", "Pool", "Process", "Quantiles",
+    "Report", "Result", "RunError", "Runs", "Sequential", "Series", "SheetRow", "Shrink", "Solution", "Steps", "Stopper",
+    "Store", "Stream", "Study", "Table", "Tally", "Tank", "Timer", "Turn", "Unsent", "View", "ViewEdge", "ViewNode", "Wait",
+    "Windows", "World", "format_number", "load", "param", "run", "serve", "sweep",
 ]

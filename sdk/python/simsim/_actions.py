@@ -3,8 +3,13 @@
 import struct
 
 COMPUTE, SEND, SET_TIMER, CANCEL_TIMER, SPAWN, MOVE, STOP, SET_WEIGHT, SET_PRIORITY, PROGRESS, POST = range(11)
+AWAIT_RESTART, BEGIN_JOB, WITHDRAW = range(11, 14)
 EVENT = 255  # opens the rows of one handler
-MESSAGE, TIMER, START = range(3)
+MESSAGE, TIMER, START, CRASH, RESTART = range(5)
+FATE_STEP = 16  # a cause is one of those, plus this times a fate
+DUPLICATED, WITHDRAWN, WIPED = range(1, 4)
+
+COMPUTED = "(computed)"  # the kind of the message that ends a process's work
 
 Event = tuple[float, int, int, int, int, int, int]
 """Time, order, source, target, kind, handle and cause. Tuples sort as the kernel orders events."""

@@ -6,7 +6,7 @@ import json
 import math
 import sys
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from heapq import heappop, heappush
 from time import monotonic
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
@@ -41,11 +41,38 @@ class Message(Generic[M]):
     payload: M
 
 
+@dataclass
+class Unsent(Generic[M]):
+    """A message that never left its node."""
+
+    to: LP
+    kind: str
+    payload: M
+
+
+@dataclass
+class Loss(Generic[M]):
+    """What a crash has taken from an LP."""
+
+    jobs: int = 0
+    """The number of its handlers that had run, but whose work had not ended."""
+    unsent: list[Unsent[M]] = field(default_factory=list)
+    timers: list[Message[M]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Job:
+    """Work and the messages behind it, for Context.withdraw."""
+
+    _name: int
+
+
 class Handler(Protocol[M]):
     """The behaviour of an LP, whose attributes are its state.
 
     It may also have start(self, c), which runs at time 0, and inspect(self), which returns what
-    the debugger shows of it.
+    the debugger shows of it. Under hardware.faults, crash(self, c, lost) runs when its node crashes,
+    with a Loss, and restart(self, c) when that is up again. A crash leaves the attributes alone.
     """
 
     def handle(self, c: Context[M], m: Message[M], /) -> None:
@@ -126,7 +153,9 @@ class Context(Generic[M]):
         self._until = -math.inf
         self._order = 0
         self._timing: Timing | None = None
-        self._has_moved = self._has_stopped = False
+        self._has_moved = self._ends_batch = False
+        self._jobs = 0
+        self._losses: dict[LP, Loss[M]] = {}  # for the crash that follows
         # The processes that go on within this event, and whether one has begun to compute in it.
         self._ready: deque[Process[M]] = deque()
         self._is_computing = False
@@ -209,6 +238,19 @@ class Context(Generic[M]):
         self._rows.append(pack(op.CANCEL_TIMER, 0, 0, handle, 0, 0))
         return True
 
+    def begin_job(self) -> Job:
+        """Names all the work and messages that this handler lists from here on; in a process, up to its next wait."""
+        self._jobs += 1
+        self._act(op.BEGIN_JOB, value=self._jobs)
+        return Job(self._jobs)
+
+    def withdraw(self, job: Job | None) -> None:
+        """Takes what is left of a job off its processor, with its unsent messages. A process that waits for it goes on."""
+        if job is not None:
+            self._act(op.WITHDRAW, value=job._name)
+            self._ends_batch = True
+            self._lose_timing()
+
     def when(self, wait: Wait[Any], kind: str, payload: M) -> None:
         """Sends this LP a message when a wait, such as a pool's acquire, is over. It costs no time."""
         lp = self.lp
@@ -238,7 +280,7 @@ class Context(Generic[M]):
     def stop(self, reason: str) -> None:
         """Ends the run after this handler, with that stop_reason."""
         self._act(op.STOP, kind=self._kind(reason))
-        self._has_stopped = True
+        self._ends_batch = True
         self._lose_timing()
 
     def progress(self) -> None:
@@ -319,14 +361,14 @@ class Context(Generic[M]):
         effect brings down to -inf. A host that gives -inf itself wants the end at a cancelled timer.
         """
         runs_ahead = until > -math.inf
-        self._agenda, self._until, self._rows, self._has_stopped = agenda, until, rows, False
+        self._agenda, self._until, self._rows, self._ends_batch = agenda, until, rows, False
         first_uncertain, last_earlier = certain - len(agenda), self._order
         handlers, kinds, timers, payloads = self._handlers, self._kinds, self._timers, self._payloads
         free_timers, free_payloads = self._free_timers, self._free_payloads
         handled, next_look, began = 0, 1, monotonic() if most > 1 else 0
         while agenda:
             time, order, source, target, kind, handle, cause = heappop(agenda)
-            if not time < self._until and (order >= first_uncertain or self._has_stopped):
+            if not time < self._until and (order >= first_uncertain or self._ends_batch):
                 return
             if cause == TIMER:
                 timer = timers.get(handle)
@@ -339,8 +381,8 @@ class Context(Generic[M]):
             if cause == MESSAGE:
                 free_payloads.append(handle)
                 handlers[target].handle(self, Message(kinds[kind], source, payloads.pop(handle)))
-            elif cause == START:
-                self._start(handlers[target])
+            elif cause != TIMER:
+                self._handle_rare(handlers[target], cause, source, kind, handle)
             else:
                 assert timer is not None
                 if timer._ticks is None:
@@ -367,6 +409,40 @@ class Context(Generic[M]):
                     return
                 # The clock is dear, so it is read once in 32 events while they take under a millisecond each.
                 next_look = min(most, handled + (min(handled, 32) if spent < handled / 1000 else 1))
+
+    def _handle_rare(self, handler: Handler[M], cause: int, source: LP, kind: int, handle: int) -> None:
+        fate, cause = divmod(cause, op.FATE_STEP)
+        if cause == START:
+            self._start(handler)
+        elif cause == op.CRASH:
+            self._crash(handler, jobs=handle)
+        elif cause == op.RESTART:
+            handler.restart(self)  # type: ignore[attr-defined]
+        elif cause == TIMER:
+            timer = self._timers.pop(handle)
+            self._free_timers.append(handle)
+            timer._handle = None
+            if fate == op.WIPED and not timer._is_wait:
+                self._losses.setdefault(source, Loss()).timers.append(Message(self._kinds[kind], source, timer._payload))
+        else:
+            self._meet_fate(handler, fate, Message(self._kinds[kind], source, self._payloads[handle]), handle)
+
+    def _meet_fate(self, handler: Handler[M], fate: int, m: Message[M], handle: int) -> None:
+        if fate != op.DUPLICATED:
+            del self._payloads[handle]
+            self._free_payloads.append(handle)
+        if fate == op.DUPLICATED or (fate == op.WITHDRAWN and m.kind == op.COMPUTED):
+            handler.handle(self, m)
+        elif fate == op.WIPED:
+            self._losses.setdefault(m.sender, Loss()).unsent.append(Unsent(self.lp, m.kind, m.payload))
+
+    def _crash(self, handler: Handler[M], jobs: int) -> None:
+        lost = self._losses.pop(self.lp, Loss())
+        lost.jobs = jobs
+        if getattr(handler, "_wants_restart", callable(getattr(handler, "restart", None))):
+            self._act(op.AWAIT_RESTART)
+        if callable(crash := getattr(handler, "crash", None)):
+            crash(self, lost)
 
     def _start(self, handler: Handler[M]) -> None:
         if start := getattr(handler, "start", None):

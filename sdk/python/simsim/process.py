@@ -8,7 +8,8 @@ from collections.abc import Callable, Coroutine, Generator
 from types import CoroutineType, GeneratorType
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from .context import LP, Context, Message
+from ._actions import COMPUTED
+from .context import LP, Context, Loss, Message
 from .errors import Failure, Interrupted
 from .streams import Stream
 from .waits import Several, Sleep, Wait
@@ -21,7 +22,7 @@ Steps = Generator[Any, Any, Any]
 Body = Callable[..., Steps | Coroutine[Any, Any, Any]]
 """A generator function or an async function, whose first argument is its Process."""
 
-_COMPUTED, _WOKEN = "(computed)", "(woken)"
+_WOKEN = "(woken)"
 
 
 class _Work(Wait[None]):
@@ -102,7 +103,7 @@ class Process(Generic[M]):
             wait.done = True
         else:
             context.compute(work)
-            context.send(self.lp, _COMPUTED, 0, wait)  # type: ignore[arg-type]
+            context.send(self.lp, COMPUTED, 0, wait)  # type: ignore[arg-type]
             context._is_computing = True
         return wait
 
@@ -164,6 +165,11 @@ class Process(Generic[M]):
     def waiting(self) -> int:
         """The number of messages in the mailbox."""
         return len(self._owner._mailbox)
+
+    @property
+    def restarts(self) -> int:
+        """How often a crash of the LP's node has made its function begin again."""
+        return self._owner._restarts
 
     def show(self, state: object) -> None:
         """Gives the debugger something to show as this process's state, in place of its variables."""
@@ -242,7 +248,8 @@ def _as_wait(thing: object) -> Wait[Any]:
 class Sequential(Generic[M]):
     """A handler that runs body(process, *arguments), from time 0 or, if spawned, from its first message.
 
-    Messages that arrive after all of its processes have returned are dropped.
+    Messages that arrive after all of its processes have returned are dropped. A crash of its node ends
+    them, and it begins again at the restart.
     """
 
     def __init__(self, body: Body, *arguments: Any) -> None:
@@ -253,6 +260,7 @@ class Sequential(Generic[M]):
         self._processes: dict[Process[M], None] = {}
         self._receivers: dict[_Receipt, None] = {}
         self._mailbox: deque[Message[M]] = deque()
+        self._restarts = 0
 
     def start(self, c: Context[M]) -> None:
         if self.process is not None:
@@ -263,7 +271,7 @@ class Sequential(Generic[M]):
     def handle(self, c: Context[M], m: Message[Any]) -> None:
         if self.process is None:
             self.start(c)
-        if m.kind == _COMPUTED:
+        if m.kind == COMPUTED:
             if not m.payload._is_cancelled:
                 m.payload._end(None)
         elif m.kind == _WOKEN:
@@ -271,6 +279,33 @@ class Sequential(Generic[M]):
         else:
             self._deliver(m)
         c._resume_ready()
+
+    @property
+    def _wants_restart(self) -> bool:
+        return bool(self._processes)
+
+    def crash(self, c: Context[M], lost: Loss[M]) -> None:
+        """All give up their waits before any finally clause runs, or one could be handed what another releases."""
+        killed, self._processes = list(self._processes), {}
+        for process in killed:
+            process.done = True
+        for process in reversed(killed):
+            if process._wait is not None:
+                process._wait.cancel()
+        for process in killed:
+            process._routine.close()
+        for process in killed:
+            for join in process._joins:
+                if not join._is_cancelled:
+                    join._end(None)
+        self._receivers, self._mailbox = {}, deque()
+        c._ready.clear()
+        c._is_computing = False
+
+    def restart(self, c: Context[M]) -> None:
+        self._restarts += 1
+        self.process = None
+        self.start(c)
 
     def _deliver(self, m: Message[M]) -> None:
         for receipt in self._receivers:

@@ -100,4 +100,8 @@ class Probe(Generic[M]):
                 return Action("set_weight", lp, value=value)
             case op.SET_PRIORITY:
                 return Action("set_priority", lp, value=value)
+            case op.BEGIN_JOB:
+                return Action("begin_job", value=value)
+            case op.WITHDRAW:
+                return Action("withdraw", value=value)
         return Action("progress")

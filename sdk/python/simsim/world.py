@@ -29,7 +29,7 @@ class World(Results, Generic[M]):
     def __init__(self, context: Context[M], max_lps: int) -> None:
         super().__init__()
         self._context, self._max_lps = context, max_lps
-        self._layout: dict[str, Json] = {"groups": [], "processors": [], "lookahead": 0}
+        self._layout: dict[str, Json] = {"groups": [], "processors": [], "lookahead": 0, "faults": True}
         self._built = False
         self._stocks: list[_Stock] = []
 
@@ -115,6 +115,14 @@ class World(Results, Generic[M]):
     def lookahead(self, time: float) -> None:
         """Promises that no event causes another sooner than this, so that the host can send events in batches."""
         self._layout["lookahead"] = time
+
+    def allow_withdrawal(self) -> None:
+        """Lets handlers use begin_job and withdraw. Processors then cannot book work ahead, which makes a run slower."""
+        self._layout["withdraws"] = True
+
+    def fail_on_loss(self) -> None:
+        """Says that the model cannot recover from faults, so that the first one to touch it fails the run."""
+        self._layout["fail_on_loss"] = True
 
     def stream(self, name: str) -> Stream:
         """A new random stream that belongs to no LP. It depends on the seed and the name alone."""

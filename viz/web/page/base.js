@@ -29,7 +29,7 @@ const label = (x, y, text, attributes = {}) => svg('text', {x, y, dy: '.35em', .
 const kindColours = ['#2f6fe4', '#e07b16', '#16996a', '#d6456f', '#8657e0', '#0e94ad', '#a98a00', '#c24fc0', '#8c6239', '#5f9b12', '#51618c', '#d9482b'];
 const colourOf = kind => kind.number === 65535 ? '#94a3b8' : kindColours[kind.number % kindColours.length];
 const chip = kind => html('span', {class: 'chip', title: kind.name, style: {color: colourOf(kind), background: colourOf(kind) + '1f'}}, kind.name);
-const routeOf = event => event.timer ? `timer of ${event.to.name}` : `${event.from.name} → ${event.to.name}`;
+const routeOf = event => (event.of_node ? `of ${event.to.name}` : event.timer ? `timer of ${event.to.name}` : `${event.from.name} → ${event.to.name}`) + (event.fate ? `, ${event.fate}` : '');
 const shorten = (text, most) => text.length > most ? text.slice(0, Math.max(most - 1, 0)) + '…' : text;
 const clamp = (x, least, most) => Math.min(Math.max(x, least), most);
 

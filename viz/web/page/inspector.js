@@ -40,7 +40,7 @@ function drawPresent({event}) {
   if (!event) return show('present', html('h3', {}, 'Before the first event'), html('small', {}, 'The LPs have started.'));
   show('present',
     html('h3', {}, `Event ${number(event.number)}`, chip(event.kind), html('small', {}, `at ${number(event.time)}`)),
-    html('div', {class: 'row'}, event.timer ? ['timer of', lpLink(event.to)] : [lpLink(event.from), '→', lpLink(event.to)]),
+    html('div', {class: 'row'}, event.timer ? [event.of_node ? 'of' : 'timer of', lpLink(event.to)] : [lpLink(event.from), '→', lpLink(event.to)], event.fate ?? ''),
     event.payload === undefined ? html('button', {onclick: () => go('payload')}, 'Replay to show the payload')
       : !['{}', 'null'].includes(JSON.stringify(event.payload)) && dumpTree(event.payload, 'payload'));
 }

@@ -1,0 +1,17 @@
+package console
+
+import (
+	"context"
+	"regexp"
+)
+
+var crashArguments = regexp.MustCompile(`^(.*?)(?:(?:^|\s+)for\s+(.+))?$`)
+
+func crash(ctx context.Context, c *Console, argument string) error {
+	parts := crashArguments.FindStringSubmatch(argument)
+	if err := c.Session.Crash(ctx, unquote(parts[1]), parts[2]); err != nil {
+		return err
+	}
+	c.say("The node crashes once all events of the present time are handled.")
+	return set(ctx, c, "")
+}
