@@ -147,6 +147,15 @@ func (m *Machine) EndDetour() {
 	}
 }
 
+// topologyOf returns the one by which a message was routed.
+func (m *Machine) topologyOf(message *Message) *topology.Topology {
+	if m.faults != nil {
+		m.BeginDetour(message)
+		defer m.EndDetour()
+	}
+	return m.topology
+}
+
 // nextLinkDown is the first moment from its departure on at which a message has no whole route in t.
 func (m *Machine) nextLinkDown(t *topology.Topology, message *Message) float64 {
 	down := func(link uint64) float64 {

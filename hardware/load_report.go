@@ -120,7 +120,7 @@ func (s *Statement) trafficSoFar() (links []traffic, pairs func(func(uint64, tra
 		nodes[from].sent.bytes -= bytes
 		nodes[to].received -= bytes
 		if m.topology != nil {
-			hops, _ := m.hops(nil, m.topology, message, n.rangeOf(message.Size)) // found when it was sent
+			hops, _ := m.hops(nil, m.topologyOf(message), message, n.rangeOf(message.Size)) // found when it was sent
 			links = addRoute(links, m.talliedHops(nil, hops), -bytes)
 			return
 		}

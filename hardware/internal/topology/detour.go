@@ -45,23 +45,12 @@ func (t *Topology) graph() *Graph {
 	case *Graph:
 		return router
 	case torus:
-		return router.graph(t)
+		g := &Graph{Routing: FewestHops}
+		for i, link := range t.Links {
+			from, to := router.Ends(int32(i))
+			g.Connect(Edge{from, to, 1, link.Latency, link.PerByte})
+		}
+		return g
 	}
 	return nil
-}
-
-func (sizes torus) graph(t *Topology) *Graph {
-	g := &Graph{Routing: FewestHops}
-	for at := range t.Hosts {
-		stride := 1
-		for _, size := range sizes {
-			here := at / stride % size
-			for _, step := range []int{1, size - 1} {
-				link := &t.Links[len(g.Edges)]
-				g.Connect(Edge{From: int32(at), To: int32(at + ((here+step)%size-here)*stride), Hops: 1, Latency: link.Latency, PerByte: link.PerByte})
-			}
-			stride *= size
-		}
-	}
-	return g
 }

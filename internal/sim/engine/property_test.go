@@ -234,7 +234,7 @@ func TestEveryMixOfFeaturesKeepsTheInvariantsAndGivesOneResult(t *testing.T) {
 		r := rand.New(rand.NewPCG(seed, 2))
 		m := randomMachine(r)
 		processor := pick(r, "", "", ", cpus: 2", ", rates: [1, 1.5, 0.7]", ", switch_cost: 0.1, turns: lp", ", speed: [{at: 2, speed: 0}, {at: 3, speed: 0.5}], speed_period: 5")
-		network, rest := pick(r, "", "", ", model: shared", ", model: tcp", ", jitter: exp(1)"), ""
+		network, rest := pick(r, "", "", ", model: shared", ", model: tcp", ", jitter: exp(1)", ", nic: 5", ", model: simgrid_lv08"), ""
 		if r.IntN(3) == 0 {
 			m = machine{discipline: "fifo", processors: m.processors, cores: 1, factor: m.factor, quantum: 1, startup: m.startup}
 			processor, network = "", ""
