@@ -11,13 +11,15 @@ model:
 
   send_cost: 0.35us       # MPI_Isend, as measured
   receive_cost: 0.43us    # the matching receive
-  pack_cost: 1.3us        # as for the conservative scheduler, and a search tree that anti-messages need
+  pack_cost: 1.2us        # as for the conservative scheduler, and a search tree that anti-messages need
   poll_cost: 0.45us       # a turn of the loop that finds nothing
-  round_cost: 8us         # half of a GVT computation, which takes two all-reduces
+  round_cost: 6us         # half of a GVT computation, which takes two all-reduces
+  rollback_cost: 4us      # finding a straggler's place, and cancelling what follows it
   undo_cost: 0.25us       # PHOLD's reverse handler; put in your model's
-  fossil_cost: 0.45us     # freeing a committed event
+  fossil_cost: 0.3us      # freeing a committed event
+  contention: 0.03
   stall_time: 45us        # a rank loses its core for this long,
-  stall_interval: 420us   # this often
+  stall_interval: 750us   # this often
   known_error: 0.25
 hardware:
   network: {startup: 0, per_byte: 0}  # shared memory adds nothing to those two calls; put in a cluster's network here

@@ -5,6 +5,8 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -91,5 +93,39 @@ func TestThrashingStopsAndNamesTheWindow(t *testing.T) {
 	}
 	if r := sdktest.Run(t, sync.Plugin, config, "model.time_warp.window=1"); r.StopReason != "drained" {
 		t.Errorf("with a window, it stops by %s", r.StopReason)
+	}
+}
+
+// The tables hold real runs of ROSS, to which the shipped costs were fitted. This guards that fit.
+func TestShippedEnginesAgreeWithRealRuns(t *testing.T) {
+	if testing.Short() {
+		t.Skip("skipped: it simulates two million events")
+	}
+	for _, engine := range []string{"ross_conservative", "ross_optimistic"} {
+		config, configErr := os.ReadFile("../../configs/engines/" + engine + ".yaml")
+		table, tableErr := os.ReadFile("../../configs/engines/" + engine + ".csv")
+		if configErr != nil || tableErr != nil {
+			t.Fatal(configErr, tableErr)
+		}
+		rows := strings.Fields(string(table))
+		paths := strings.Split(rows[0], ",")
+		var errors []float64
+		for _, row := range rows[1:] {
+			cells := strings.Split(row, ",")
+			var settings []string
+			for i, cell := range cells[:len(cells)-1] {
+				settings = append(settings, paths[i]+"="+cell)
+			}
+			measured, _ := strconv.ParseFloat(cells[len(cells)-1], 64)
+			predicted := sdktest.Run(t, sync.Plugin, string(config), settings...).Metrics["speedup"]
+			if measured < 0.85 && predicted >= 1 || measured > 1.15 && predicted <= 1 {
+				t.Errorf("%s at %s: %.2f is on the wrong side of 1", engine, row, predicted)
+			}
+			errors = append(errors, math.Abs(predicted/measured-1))
+		}
+		slices.Sort(errors)
+		if median := errors[len(errors)/2]; !(median <= 0.1) {
+			t.Errorf("%s: the median error is %.2f", engine, median)
+		}
 	}
 }

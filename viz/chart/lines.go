@@ -26,6 +26,8 @@ type Lines struct {
 	Scatter bool
 	// Levels are dashed across the plot.
 	Levels []Level
+	// Covers are further Ys that the scale must hold.
+	Covers []float64
 }
 
 // Line is points under a label. A Y of NaN leaves a gap.
@@ -69,6 +71,7 @@ func (l Lines) draw(canvas draw.Canvas) {
 		xs.add(line.X...)
 		ys.add(line.Y...)
 	}
+	ys.add(l.Covers...)
 	for _, level := range l.Levels {
 		ys.add(level.Y)
 	}

@@ -93,6 +93,7 @@ func (a *Advice) chart() chart.Lines {
 		low, high := math.NaN(), math.NaN()
 		if o.Checked {
 			low, high = o.Low, o.High
+			plot.Covers = append(plot.Covers, low, high)
 		}
 		line := &plot.Lines[len(plot.Lines)-1]
 		line.X, line.Y = append(line.X, float64(slices.Index(counts, o.LPs))), append(line.Y, o.Speedup)

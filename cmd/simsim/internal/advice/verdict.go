@@ -18,6 +18,8 @@ const (
 	checkedLPs = 2
 	// enoughEvents is the least for which a trace is likely to show a model's steady state.
 	enoughEvents = 1000
+	// unsteadyRollbacks is the share of events undone from which real ROSS runs scatter widely.
+	unsteadyRollbacks = 0.08
 )
 
 func (a *Advice) judge() {
@@ -157,6 +159,9 @@ func (a *Advice) addNotes(options []*Option) {
 		}
 		if o.result.StopReason == "events" {
 			note("The prediction for %s on %d LPs rests on the first %s of the events, since its protocol sends so many messages.", o.Engine, o.LPs, percent(o.Replayed))
+		}
+		if o.protocol == "ross_optimistic" && o.result.Metrics["rolled_back"] > unsteadyRollbacks*o.result.Metrics["committed"] {
+			note("With so many events undone, ROSS's optimistic scheduler switches between a fast and a slow way of running. Real runs then differ by up to a factor of two, and so may this prediction.")
 		}
 		if o.protocol == "ross_conservative" {
 			note("ROSS's conservative scheduler refuses any event within the lookahead, even one that stays on its rank. If the model has shorter delays than the lookahead here, set model.lookahead to the least of them.")
