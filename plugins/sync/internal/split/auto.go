@@ -123,7 +123,7 @@ func slacks(vertices int) []float64 {
 	if vertices > 5000 {
 		return []float64{0.03}
 	}
-	return []float64{0.03, 0.1}
+	return []float64{0.03, 0.1, 0.25}
 }
 
 // levels joins entities as Kruskal's algorithm does: by the bonds, and then by the
