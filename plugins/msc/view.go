@@ -13,6 +13,8 @@ const (
 	maxViews   = 32
 	// The distances between lifelines and between rows, and the bar of the longest stay.
 	lifelineGap, rowGap, longestBar = 1.2, 0.6, 1.8
+	// columnGap is that between the two columns of numbers.
+	columnGap = 1.4
 )
 
 // draw shows each flow's messages with their mean waiting and service times at
@@ -29,7 +31,10 @@ func (g *figures) draw() (views []sdk.View) {
 		for first := 0; first < len(f.visits) && len(views) < maxViews; first += rowsInView {
 			last := min(first+rowsInView, len(f.visits))
 			view := g.page(f.visits[first:last], longestBar/longest)
-			view.Title = fmt.Sprintf("%s: mean response %s", f.chart.Name, brief(g.charts[f.chart].value()))
+			view.Title = f.chart.Name + ": the mean times of each message"
+			view.Nodes = append(view.Nodes,
+				sdk.ViewNode{X: 0.3, Y: -0.8, Shape: "text", Label: "mean response"},
+				sdk.ViewNode{X: 2.1, Y: -0.8, Shape: "text", Label: brief(g.charts[f.chart].value()), Unit: "time"})
 			if len(f.visits) > rowsInView {
 				view.Title += fmt.Sprintf(" (messages %d to %d of %d)", first+1, last, len(f.visits))
 			}
@@ -71,7 +76,7 @@ func (g *figures) page(visits []visit, scale float64) sdk.View {
 	}
 	right := lifelineGap*float64(len(lifelines)-1) + 1.2
 	for i, heading := range []string{"waiting", "service"} {
-		s.add(sdk.ViewNode{X: right + float64(i), Shape: "text", Label: heading})
+		s.add(sdk.ViewNode{X: right + columnGap*float64(i), Shape: "text", Label: heading})
 	}
 	for i := range visits {
 		v, y := &visits[i], rowGap*float64(i+1)+0.2
@@ -86,10 +91,10 @@ func (g *figures) page(visits []visit, scale float64) sdk.View {
 		s.Edges = append(s.Edges, sdk.ViewEdge{From: s.anchor(from, y), To: end, Arrow: true})
 		s.add(sdk.ViewNode{X: (from + to) / 2, Y: y - 0.2, Shape: "text", Label: label, Detail: fmt.Sprintf("%s, line %d", v.Owner.Name, v.Line)})
 		if seen, known := g.visits[v]; known {
-			s.add(sdk.ViewNode{X: right, Y: y, Shape: "text", Label: brief(seen.wait())})
-			s.add(sdk.ViewNode{X: right + 1, Y: y, Shape: "text", Label: brief(seen.service)})
-			s.bar("waiting", right+1.7, y, scale*seen.wait())
-			s.bar("service", right+1.7+scale*seen.wait(), y, scale*seen.service)
+			s.add(sdk.ViewNode{X: right, Y: y, Shape: "text", Label: brief(seen.wait()), Unit: "time"})
+			s.add(sdk.ViewNode{X: right + columnGap, Y: y, Shape: "text", Label: brief(seen.service), Unit: "time"})
+			s.bar("waiting", right+columnGap+0.9, y, scale*seen.wait())
+			s.bar("service", right+columnGap+0.9+scale*seen.wait(), y, scale*seen.service)
 		}
 	}
 	return s.View

@@ -10,18 +10,14 @@ import (
 )
 
 const (
-	maxDrawn  = 2000 // models in the view
-	maxListed = 64   // models in an LP's state, or in a group's row
-	maxMoves  = 12   // rows in the table of migrations
+	maxDrawn  = 120 // models in a view that shows them all
+	maxListed = 64  // models in an LP's state, or in a group's row
+	maxMoves  = 12  // rows in the table of migrations
 )
 
-// view draws the tree, or its upper levels if it is large.
+// view draws the tree, or its outline if it is large.
 func (s *simulation[V]) view() sdk.View {
 	view := sdk.View{Title: fmt.Sprintf("Model tree at model time %s, step %d", s.root.now, s.root.steps), Marks: "imminent, or about to move"}
-	shown := s.nodes[:min(len(s.nodes), maxDrawn)]
-	if len(shown) < len(s.nodes) {
-		view.Title += fmt.Sprintf(" (the first %d of %d models)", len(shown), len(s.nodes))
-	}
 	moving := map[ID]move{}
 	if b := &s.balancing; s.root.paused {
 		view.Title += ", paused for the balancer"
@@ -33,23 +29,10 @@ func (s *simulation[V]) view() sdk.View {
 			moving[m.model] = m
 		}
 	}
-	x, y := s.tree.First(len(shown)).Layout()
-	levelGap := min(max(slices.Max(x)/3/max(slices.Max(y), 1), 1.5), 8)
-	for id := range shown {
-		n := &shown[id]
-		drawn := sdk.ViewNode{X: x[id], Y: levelGap * y[id], Label: strconv.Itoa(id), Group: fmt.Sprint("LP ", n.lp), Shape: "box", Detail: "coupled model"}
-		if n.atomic != nil {
-			drawn.Shape, drawn.Detail, drawn.Marked = "circle", "atomic model, next at "+n.next.String(), n.next == s.root.now
-		}
-		if m, due := moving[n.id]; due {
-			drawn.Marked, drawn.Detail = true, fmt.Sprint(drawn.Detail, ", moving to LP ", m.to)
-		}
-		if member, ok := n.atomic.(Grouped); ok {
-			drawn.Detail += fmt.Sprint(", group ", member.Group())
-		}
-		if view.Nodes = append(view.Nodes, drawn); id > 0 {
-			view.Edges = append(view.Edges, sdk.ViewEdge{From: int(n.parent), To: id})
-		}
+	if len(s.nodes) > maxDrawn {
+		s.outline(&view, moving)
+	} else {
+		s.drawWhole(&view, moving)
 	}
 	if moves := s.balancing.table(); len(moves.Rows) > 0 {
 		view.Tables = append(view.Tables, moves)
@@ -58,6 +41,32 @@ func (s *simulation[V]) view() sdk.View {
 		view.Tables = append(view.Tables, groups)
 	}
 	return view
+}
+
+func (s *simulation[V]) drawWhole(view *sdk.View, moving map[ID]move) {
+	x, y := s.tree.Layout()
+	levelGap := min(max(slices.Max(x)/3/max(slices.Max(y), 1), 1.5), 8)
+	for id := range s.nodes {
+		view.Nodes = append(view.Nodes, s.drawModel(ID(id), x[id], levelGap*y[id], moving))
+		if id > 0 {
+			view.Edges = append(view.Edges, sdk.ViewEdge{From: int(s.nodes[id].parent), To: id})
+		}
+	}
+}
+
+func (s *simulation[V]) drawModel(id ID, x, y float64, moving map[ID]move) sdk.ViewNode {
+	n := &s.nodes[id]
+	drawn := sdk.ViewNode{X: x, Y: y, Label: fmt.Sprint(id), Group: fmt.Sprint("LP ", n.lp), Shape: "box", Detail: "coupled model"}
+	if n.atomic != nil {
+		drawn.Shape, drawn.Detail, drawn.Marked = "circle", "atomic model, next at "+n.next.String(), n.next == s.root.now
+	}
+	if m, due := moving[n.id]; due {
+		drawn.Marked, drawn.Detail = true, fmt.Sprint(drawn.Detail, ", moving to LP ", m.to)
+	}
+	if member, ok := n.atomic.(Grouped); ok {
+		drawn.Detail += fmt.Sprint(", group ", member.Group())
+	}
+	return drawn
 }
 
 // table lists the moves of the latest call that had any, around the one under way.

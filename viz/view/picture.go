@@ -34,6 +34,7 @@ type picture struct {
 	step          point     // pixels between neighbours
 	at            []point   // of each node, from the top left corner
 	room          []float64 // the width that each node may take
+	texts         []point   // for each text node, the size of its font and the width that it may take
 	radius, font  float64
 	pointed       bool // hexagons have a corner at the top
 	width, height float64
@@ -52,6 +53,8 @@ func newPicture(v wire.View, colours colours, frame point) *picture {
 		low, high = point{min(low.x, at.x), min(low.y, at.y)}, point{max(high.x, at.x), max(high.y, at.y)}
 		if node.Shape != "text" {
 			wanted = max(wanted, min(widthOf(node.Label, fontSize)+28, widestStep))
+		} else {
+			wanted = max(wanted, min(widthOf(node.Label, fontSize)+12, widestStep/2))
 		}
 	}
 	p.step = point{min(wanted, frame.x/(high.x-low.x+1)), min(max(fullStep, wanted/2), frame.y/(high.y-low.y+1))}
@@ -76,6 +79,7 @@ func newPicture(v wire.View, colours colours, frame point) *picture {
 	}
 	p.width, p.height = right-left, (high.y-low.y)*p.step.y+2*rim
 	p.measureRoom()
+	p.separateTexts()
 	return p
 }
 
@@ -98,6 +102,28 @@ func (p *picture) measureRoom() {
 			}
 		}
 		p.room[i] = max(p.step.x, min(nearest, 2*own.x+margin, 2*(p.width-own.x)+margin))
+	}
+}
+
+// separateTexts shrinks each text that would run into a neighbour's. Both then keep within their shares of the distance.
+func (p *picture) separateTexts() {
+	const mostSearched, gap = 1500, 4
+	p.texts = slices.Repeat([]point{{p.font, math.Inf(1)}}, len(p.at))
+	var texts []int
+	for i, node := range p.Nodes {
+		if node.Shape == "text" && node.Label != "" && len(texts) < mostSearched {
+			texts = append(texts, i)
+		}
+	}
+	width := func(i int) float64 { return widthOf(shorten(p.Nodes[i].Label, maxCell), p.font) }
+	for _, i := range texts {
+		share := 1.0
+		for _, j := range texts {
+			if i != j && math.Abs(p.at[i].y-p.at[j].y) < 0.85*p.font {
+				share = min(share, 2*(math.Abs(p.at[i].x-p.at[j].x)-gap)/(width(i)+width(j)))
+			}
+		}
+		p.texts[i] = point{max(share*p.font, smallestFont), max(share, 0)*width(i) + 0.5}
 	}
 }
 
@@ -200,10 +226,13 @@ func (p *picture) label(c *canvas, i int) {
 	inside, below := fitting(2*half.x-3, 1.7*half.y), fitting(0.85*p.room[i], p.step.y-2*half.y-2)
 	switch {
 	case text == "":
-	case node.Shape == "text" && node.Marked:
-		c.text(at.x, at.y, ` font-weight="600" fill="`+alert+`"`+halo, shorten(node.Label, maxCell))
 	case node.Shape == "text":
-		c.text(at.x, at.y, halo, shorten(node.Label, maxCell))
+		size, room := p.texts[i].x, p.texts[i].y
+		attributes := fmt.Sprintf(` font-size="%.1f"`, size) + halo
+		if node.Marked {
+			attributes += ` font-weight="600" fill="` + alert + `"`
+		}
+		c.text(at.x, at.y, attributes, shorten(node.Label, int(max(min(room/(size*glyph), maxCell), 1))))
 	case node.Shape != "point" && inside >= smallestFont && (inside >= 0.75*below || node.Shape != "circle" && node.Shape != ""):
 		c.text(at.x, at.y, fmt.Sprintf(` font-size="%.1f"`, inside), text)
 	case below >= smallestFont:
@@ -232,13 +261,19 @@ func (p *picture) edges(c *canvas) {
 		total[pair(edge)]++
 	}
 	var labels canvas
+	var taken []point // by labels
 	for _, edge := range p.Edges {
 		ends := pair(edge)
 		if ends[0] < 0 || ends[1] >= len(p.Nodes) {
 			continue
 		}
 		middle := p.edge(c, edge, drawn[ends]-(total[ends]-1)/2)
-		if drawn[ends]++; edge.Label != "" && p.step.x >= 20 {
+		isNear := func(other point) bool {
+			return math.Abs(other.y-middle.y) < p.font && math.Abs(other.x-middle.x) < widthOf(edge.Label, p.font)+4
+		}
+		drawn[ends]++
+		if edge.Label != "" && p.step.x >= 20 && !slices.ContainsFunc(taken, isNear) {
+			taken = append(taken, middle)
 			labels.text(middle.x, middle.y, fmt.Sprintf(` font-size="%.1f" fill="%s"`, 0.88*p.font, muted)+halo, shorten(edge.Label, maxLabel))
 		}
 	}

@@ -18,8 +18,8 @@ const (
 	margin   = 16.0
 	fontSize = 12.0
 	noteLine = 16.0
-	// glyph is the mean width of a character, as a share of the font's size.
-	glyph = 0.58
+	// glyph is the width of a digit in a wide font, as a share of the font's size.
+	glyph = 0.63
 
 	ink   = "#1f2937"
 	muted = "#6b7280"

@@ -13,6 +13,7 @@ import (
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/schema"
 	"github.com/simsim-go/simsim/internal/conf/tree"
+	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/internal/host/debugger"
 )
 
@@ -32,7 +33,33 @@ type field struct {
 func (s *server) resolve(cfg *config.Config) (*schema.Schema, *tree.Node, error) {
 	whole := config.Schema(s.session.Description().Parameters)
 	resolved, err := whole.Resolve(cfg.Root(), "", cfg.Root().Pos)
-	return whole, resolved, err
+	return whole, withUnits(whole, resolved, cfg.Root()), err
+}
+
+// withUnits puts back the numbers that were written with a unit, in the config or as defaults: 50ms for 0.05.
+func withUnits(s *schema.Schema, resolved, written *tree.Node) *tree.Node {
+	if resolved == nil || s == nil {
+		return resolved
+	}
+	if written == nil && s.Default != "" && s.Type != schema.String {
+		written, _ = tree.ParseYAML(s.Default, tree.Pos{}) // Resolve has read it
+	}
+	n := *resolved
+	n.Fields, n.Items = slices.Clone(n.Fields), slices.Clone(n.Items)
+	for i, f := range n.Fields {
+		n.Fields[i].Value = withUnits(s.Field(f.Key), f.Value, written.Field(f.Key))
+	}
+	for i, item := range n.Items {
+		if written != nil && i < len(written.Items) {
+			n.Items[i] = withUnits(s.Item, item, written.Items[i])
+		}
+	}
+	if (s.Type == schema.Number || s.Type == schema.Integer) && written.IsScalar() {
+		if _, err := units.Parse(written.Text); err != nil {
+			n.Text = strings.TrimSpace(written.Text)
+		}
+	}
+	return &n
 }
 
 func (s *server) form(none) (fields []field, err error) {

@@ -9,6 +9,7 @@ import (
 	"github.com/simsim-go/simsim/internal/sim/engine"
 	"github.com/simsim-go/simsim/internal/sim/inspect"
 	"github.com/simsim-go/simsim/internal/sim/wire"
+	"github.com/simsim-go/simsim/viz/internal/summary"
 	"github.com/simsim-go/simsim/viz/view"
 )
 
@@ -37,15 +38,20 @@ type frame struct {
 	Config string          `json:"config"`
 	Status debugger.Status `json:"status"`
 
-	Event    *inspect.Event              `json:"event"`
-	Chain    inspect.Chain               `json:"chain"`
-	State    inspect.State               `json:"state"`
-	Queue    inspect.Page[inspect.Event] `json:"queue"`
-	Timeline inspect.Timeline            `json:"timeline"`
-	Floor    *inspect.Machine            `json:"floor"`
-	View     *picture                    `json:"view"`
-	Makespan float64                     `json:"makespan"`
-	Metrics  map[string]float64          `json:"metrics"`
+	Event      *inspect.Event              `json:"event"`
+	Chain      inspect.Chain               `json:"chain"`
+	State      inspect.State               `json:"state"`
+	Queue      inspect.Page[inspect.Event] `json:"queue"`
+	Timeline   inspect.Timeline            `json:"timeline"`
+	Floor      *inspect.Machine            `json:"floor"`
+	View       *picture                    `json:"view"`
+	Makespan   float64                     `json:"makespan"`
+	Metrics    map[string]float64          `json:"metrics"`
+	Readings   []reading                   `json:"readings"`
+	Bottleneck *wire.Bottleneck            `json:"bottleneck"`
+	// Seconds says that times are no plain numbers, and ReplaySeconds is the host time that a replay will take.
+	Seconds       bool    `json:"seconds"`
+	ReplaySeconds float64 `json:"replay_seconds"`
 
 	Points   []inspect.Point    `json:"points"`
 	Displays []debugger.Display `json:"displays"`
@@ -68,6 +74,7 @@ func (s *server) frame(at focus) (*frame, error) {
 	if f.Status.Replaying {
 		return f, nil
 	}
+	f.Seconds, f.ReplaySeconds = session.Legend().Seconds, session.ReplayTime().Seconds()
 	f.Event = part(f, session, inspect.Present, wire.None{})
 	f.Chain = part(f, session, inspect.Why, inspect.Question{Links: chainLinks})
 	f.Queue = part(f, session, inspect.Queue, at.Queue)
@@ -80,12 +87,13 @@ func (s *server) frame(at focus) (*frame, error) {
 	case "machine":
 		f.Floor = new(part(f, session, inspect.Survey, wire.None{}))
 	case "model":
-		f.View = draw(part(f, session, inspect.Draw, wire.None{}), at)
+		f.View = draw(part(f, session, inspect.Draw, wire.None{}), session.Legend(), at)
 	}
 	if result, err := session.Result(); err != nil {
 		f.Problem = err.Error()
 	} else {
 		f.Makespan, f.Metrics = result.Makespan, result.Metrics
+		f.Readings, f.Bottleneck = readings(result), result.Bottleneck
 	}
 	// The lists are copied, since a move may change them before the frame is encoded.
 	f.Points, f.Displays = append(f.Points, session.Points()...), append(f.Displays, session.Displays()...)
@@ -110,10 +118,11 @@ func part[In, Out any](f *frame, session *debugger.Session, method engine.Method
 	return out
 }
 
-func draw(v *wire.View, at focus) *picture {
+func draw(v *wire.View, legend *wire.Legend, at focus) *picture {
 	if v == nil {
 		return nil
 	}
+	*v = summary.View(*v, legend)
 	p := &picture{Tables: v.Tables}
 	for i, table := range p.Tables {
 		if len(table.Rows) > tableRows {
@@ -136,5 +145,5 @@ func (s *server) wholeView(none) (string, error) {
 	} else if v == nil {
 		return "", input.Errorf("the plugin has no view")
 	}
-	return view.SVG(*v), nil
+	return view.WithUnits(s.session.Legend(), *v), nil
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/host/debugger"
-	"github.com/simsim-go/simsim/plugins/phold"
+	"github.com/simsim-go/simsim/plugins"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/dist"
 )
@@ -56,10 +56,10 @@ var rally = sdk.Define("rally", "for tests", func(w *sdk.World[map[string]int], 
 	return nil
 })
 
-var hostOptions = host.Options{Builtins: []string{"rally", "phold"}}
+var hostOptions = host.Options{Builtins: append(plugins.Names(), "rally")}
 
 func TestMain(m *testing.M) {
-	if !sdk.ServeBuiltin(rally, phold.Plugin) {
+	if !sdk.ServeBuiltin(append(plugins.All(), rally)...) {
 		os.Exit(m.Run())
 	}
 }
@@ -73,7 +73,10 @@ func must[T any](value T, err error) T {
 
 // serve returns the address of a session that lasts as long as the test.
 func serve(t *testing.T, text string) *url.URL {
-	cfg := must(config.Parse(filepath.Join(t.TempDir(), "test.yaml"), []byte(text)))
+	return serveConfig(t, must(config.Parse(filepath.Join(t.TempDir(), "test.yaml"), []byte(text))))
+}
+
+func serveConfig(t *testing.T, cfg *config.Config) *url.URL {
 	session := must(debugger.Open(t.Context(), cfg, debugger.Options{Host: hostOptions, Record: true}))
 	addresses, ended := make(chan string, 1), make(chan error)
 	go func() { ended <- Serve(t.Context(), session, 0, func(a string) error { addresses <- a; return nil }) }()

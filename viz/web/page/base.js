@@ -27,10 +27,33 @@ const drawing = (width, height) => svg('svg',
 const label = (x, y, text, attributes = {}) => svg('text', {x, y, dy: '.35em', ...attributes}, text);
 
 const kindColours = ['#2f6fe4', '#e07b16', '#16996a', '#d6456f', '#8657e0', '#0e94ad', '#a98a00', '#c24fc0', '#8c6239', '#5f9b12', '#51618c', '#d9482b'];
-const colourOf = kind => kind.number === 65535 ? '#94a3b8' : kindColours[kind.number % kindColours.length];
+// Further kinds go round the hues by the golden angle, in three depths, so that no colour comes twice.
+function furtherColour(n) {
+  const hue = n * 137.508, light = [0.27, 0.58, 0.42][n % 3];
+  const channel = shift => {
+    const k = (shift + hue / 30) % 12;
+    return Math.round(255 * (light - 0.75 * Math.min(light, 1 - light) * clamp(Math.min(k - 3, 9 - k), -1, 1))).toString(16).padStart(2, '0');
+  };
+  return `#${channel(0)}${channel(8)}${channel(4)}`;
+}
+const colourOf = kind => kind.number === 65535 ? '#94a3b8' : kindColours[kind.number] ?? furtherColour(kind.number);
 const chip = kind => html('span', {class: 'chip', title: kind.name, style: {color: colourOf(kind), background: colourOf(kind) + '1f'}}, kind.name);
 const routeOf = event => (event.of_node ? `of ${event.to.name}` : event.timer ? `timer of ${event.to.name}` : `${event.from.name} → ${event.to.name}`) + (event.fate ? `, ${event.fate}` : '');
 const shorten = (text, most) => text.length > most ? text.slice(0, Math.max(most - 1, 0)) + '…' : text;
+const ruler = document.createElement('canvas').getContext('2d');
+function widthOf(text, size = 11, weight = 400) {
+  ruler.font = `${weight} ${size}px Helvetica, Arial, sans-serif`;
+  return ruler.measureText(text).width;
+}
+
+// fitted cuts out the middle of a name that is wider than room, since names often differ only at their ends.
+function fitted(text, room, size, weight) {
+  let shown = text;
+  for (let kept = Math.min(text.length - 1, 60); kept > 0 && widthOf(shown, size, weight) > room; kept--) {
+    shown = `${text.slice(0, kept >> 1)}…${text.slice(text.length - (kept - (kept >> 1)))}`;
+  }
+  return shown;
+}
 const clamp = (x, least, most) => Math.min(Math.max(x, least), most);
 
 const wholes = new Intl.NumberFormat('en-GB', {maximumFractionDigits: 0});
@@ -38,6 +61,15 @@ function number(x, digits = 6) {
   if (Math.abs(x) >= 1e15) return x.toExponential(3);
   return Math.abs(x) >= 10 ** digits || Number.isInteger(x) ? wholes.format(x) : String(+x.toPrecision(digits));
 }
+
+// timeUnit is the suffix and the size of the unit in which a time reads best.
+function timeUnit(time) {
+  if (!frame?.seconds) return ['', 1];
+  return [[' s', 1], [' ms', 1e-3], [' µs', 1e-6], [' ns', 1e-9]].find(([, size]) => time >= size) ?? (time ? [' ns', 1e-9] : [' s', 1]);
+}
+const timeText = (time, digits, [suffix, size] = timeUnit(time)) => number(+(time / size).toPrecision(14), digits) + suffix;
+const instant = time => timeText(time, 6);
+const duration = time => timeText(time, frame?.seconds ? 3 : 4);
 const counted = (n, noun) => `${number(n)} ${noun}${n === 1 ? '' : 's'}`;
 
 async function ask(route, body = {}) {

@@ -2,6 +2,7 @@
 
 const paces = [0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1e3, 2e3, 5e3, 1e4, 2e4, 5e4, 1e5, 2e5, 5e5, Infinity];
 const sleep = ms => new Promise(wake => setTimeout(wake, ms));
+const quickReplay = 2; // seconds
 let moving = ''; // the command under way
 let waiting = 0; // the user's commands behind it
 let playing = null; // a token for the present spell of play
@@ -16,22 +17,24 @@ function notify(text, problem = false) {
 // refresh keeps one request under way, and makes another if more was asked meanwhile.
 function refresh() {
   stale = true;
+  document.querySelector('main').ariaBusy = true;
   return refreshing ??= (async () => {
     try {
       while (stale) {
         stale = false;
         const asked = focus.window;
         const next = await ask('frame', focus);
+        if (!next.status.replaying) frame = next;
         drawStatus(next);
         if (next.status.replaying) continue;
         if (focus.window === asked) focus.window = {...asked, from: next.timeline.window.from, to: next.timeline.window.to};
-        frame = next;
         drawAll();
       }
     } catch (error) {
       notify(error.message, true);
     } finally {
       refreshing = null;
+      document.querySelector('main').ariaBusy = false;
     }
   })();
 }
@@ -50,9 +53,9 @@ function drawMode(status) {
 function drawStatus({plugin, config, status}) {
   const set = (id, value) => { if (document.activeElement !== byId(id)) byId(id).value = value; };
   document.title = `${plugin}: SimSim debugger`;
-  byId('subject').textContent = `${plugin} · ${config}`;
+  byId('subject').parentElement.title = byId('subject').textContent = `${plugin} · ${config}`;
   set('event', number(status.event));
-  set('time', +status.time.toPrecision(8));
+  set('time', timeText(status.time, 8).replaceAll(',', ''));
   byId('scrubber').max = status.reach;
   set('scrubber', status.event);
   byId('reach').textContent = `${counted(status.reach, 'event')} seen`;
@@ -79,6 +82,12 @@ async function run(line) {
   clearInterval(progress);
   moving = '';
   await refresh();
+  // A run that has ended at full speed has no timeline. Its results are on show by now.
+  if (frame && !frame.timeline.rows && frame.replay_seconds < quickReplay && !answer.failed && !line.startsWith('record')) {
+    const notice = byId('notice').textContent;
+    await run('record latest');
+    notify(notice);
+  }
   return answer;
 }
 
@@ -132,6 +141,7 @@ const shortcuts = [
   ['b', 'type a breakpoint', () => byId('point-text').focus()],
   [':', 'type a command', () => setStage('console')],
   ['m', 'switch between machine and model', () => setStage(focus.stage === 'machine' ? 'model' : 'machine')],
+  ['e', 'enlarge that panel, or shrink it again', () => enlargeStage()],
   ['+', 'play faster', () => shiftPace(1)],
   ['-', 'play slower', () => shiftPace(-1)],
   [']', 'zoom into the timeline', () => zoom(0.5)],

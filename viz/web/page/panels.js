@@ -2,7 +2,7 @@
 
 let openedInQueue = -1;
 let pointsDrawn = '';
-const metricTrails = new Map(); // by name: the latest [event, value] pairs
+const metricTrails = new Map(); // by name: [event, value] at the events visited
 
 function drawQueue() {
   const {skipped, total} = frame.queue, items = frame.queue.items ?? [];
@@ -10,13 +10,16 @@ function drawQueue() {
   byId('earlier').disabled = skipped === 0;
   byId('later').disabled = skipped + items.length >= total;
   if (skipped > 0 && !items.length) turnQueue(-Infinity);
-  const minWidth = `${Math.max(3, ...items.map(event => number(event.time).length))}ch`;
+  const unit = timeUnit(items[0]?.time ?? 0), due = event => timeText(event.time, 6, ['', unit[1]]);
+  if (unit[0]) byId('queue-count').textContent += `, in${unit[0]}`;
+  byId('queue-count').title = byId('queue-count').textContent;
+  const minWidth = `${Math.max(3, ...items.map(event => due(event).length))}ch`;
   show('queue', items.length ? items.map((event, i) => [
     html('div', {
-      class: 'row click', title: `${routeOf(event)}\n${shorten(JSON.stringify(event.payload), 300)}`, style: {borderLeftColor: colourOf(event.kind)},
+      class: 'row click', title: `${routeOf(event)}\n${shorten(inBrief(event.named ?? event.payload), 300)}`, style: {borderLeftColor: colourOf(event.kind)},
       onclick: () => { openedInQueue = openedInQueue === i ? -1 : i; drawQueue(); },
-    }, html('span', {class: 'when', style: {minWidth}}, number(event.time)), chip(event.kind), html('span', {class: 'grow'}, routeOf(event))),
-    i === openedInQueue && dumpTree(event.payload, 'queued'),
+    }, html('span', {class: 'when', style: {minWidth}}, due(event)), chip(event.kind), html('span', {class: 'grow'}, routeOf(event))),
+    i === openedInQueue && dumpTree(event.named ?? event.payload, 'queued'),
   ]) : empty(frame.status.stopped ? 'No event is left.' : 'The hardware holds all work and messages.'));
 }
 
@@ -44,34 +47,51 @@ function drawPoints() {
   show('points', rows.length ? rows : empty('Stop on a condition, watch a value, or change a hardware cost from here on.'));
 }
 
+// sparkline spans the run so far. It joins only points that lie close together: what lay between the others is not known.
 function sparkline(trail) {
-  const width = 64, height = 16, values = trail.map(([, value]) => value);
-  const least = Math.min(...values), range = Math.max(...values) - least;
-  const first = trail[0][0], events = trail.at(-1)[0] - first || 1;
-  const points = trail.map(([event, value]) => `${(1 + (width - 2) * (event - first) / events).toFixed(1)},${(height - 2 - (height - 4) * (range ? (value - least) / range : 0.5)).toFixed(1)}`);
-  return svg('svg', {width, height}, svg('polyline', {points: points.join(' '), fill: 'none', stroke: range ? paint.accent : '#cbd2dd', 'stroke-width': 1.3}));
+  const width = 56, height = 16, values = trail.map(([, value]) => value);
+  const least = Math.min(...values), range = Math.max(...values) - least, now = trail.at(-1)[0] || 1;
+  const d = trail.map(([event, value], i) => {
+    const at = `${(2 + (width - 4) * event / now).toFixed(1)} ${(height - 2 - (height - 4) * (range ? (value - least) / range : 0.5)).toFixed(1)}`;
+    return i > 0 && event - trail[i - 1][0] <= Math.max(1, now / 16) ? `L${at}` : `M${at}h0`;
+  }).join('');
+  return svg('svg', {width, height}, tip('The values at the events visited, from the start to now'),
+    svg('path', {d, fill: 'none', stroke: range ? paint.accent : '#b6bfcd', 'stroke-width': 1.8, 'stroke-linecap': 'round', 'stroke-linejoin': 'round'}));
+}
+
+// extendTrail keeps one point in each hundredth of the run so far.
+function extendTrail(name, value, now) {
+  const place = ([event]) => Math.floor(100 * event / now);
+  const earlier = (metricTrails.get(name) ?? []).filter((point, i, all) => point[0] < now && (i === 0 || place(point) > place(all[i - 1])));
+  metricTrails.set(name, [...earlier, [now, value]]);
+  return metricTrails.get(name);
 }
 
 function drawMetrics() {
-  const longestTrail = 80, mostRows = 150, now = frame.status.event, wanted = byId('metric-filter').value.trim().toLowerCase();
-  const metrics = [['makespan', frame.makespan], ...Object.entries(frame.metrics ?? {})].filter(([name]) => name.toLowerCase().includes(wanted));
-  show('metrics', metrics.slice(0, mostRows).map(([name, value]) => {
-    let trail = (metricTrails.get(name) ?? []).filter(([event]) => event < now);
-    if (trail.length >= longestTrail) trail = trail.filter((_, i) => i % 2 === 0);
-    metricTrails.set(name, trail = [...trail, [now, value]]);
-    return html('div', {class: 'row'}, html('span', {class: 'grow', title: name}, name), sparkline(trail), html('b', {}, number(value, 5)));
-  }), metrics.length > mostRows && empty(`Filter to see the other ${number(metrics.length - mostRows)}.`));
+  const mostRows = 150, wanted = byId('metric-filter').value.trim().toLowerCase(), {bottleneck} = frame;
+  const rows = (frame.readings ?? []).filter(({name}) => name.toLowerCase().includes(wanted));
+  byId('bottleneck').title = byId('bottleneck').textContent = bottleneck ? `busiest: ${bottleneck.name}, ${Math.round(100 * bottleneck.utilisation)}%` : '';
+  show('metrics', rows.slice(0, mostRows).map(({name, text, help, headline, spread}) => {
+    const trail = extendTrail(name, name === 'makespan' ? frame.makespan : frame.metrics[name], frame.status.event);
+    return html('div', {class: headline && 'headline'},
+      html('div', {class: 'row'}, html('span', {class: 'grow', title: help ? `${name}: ${help}` : name}, name), trail.length > 1 && sparkline(trail), html('b', {}, text)),
+      spread && html('small', {class: 'spread'}, spread.map(part => html('span', {}, part))));
+  }), rows.length > mostRows && empty(`Filter to see the other ${number(rows.length - mostRows)}.`));
 }
 
 function setUpPanels() {
   const examples = {break: 'kind == "x" && time > 500', watch: 'metrics.network.messages', display: 'state_of(0)', set: 'network.startup 5'};
   const type = byId('point-type'), text = byId('point-text');
   (type.onchange = () => { text.placeholder = examples[type.value]; })();
+  text.oninput = () => { byId('point-problem').textContent = ''; };
   byId('point-form').onsubmit = async submission => {
     submission.preventDefault();
     const answer = await go(`${type.value} ${text.value}`);
-    if (!answer) notify('Pause the run first.', true);
-    if (!answer || answer.failed) return;
+    if (!answer || answer.failed) {
+      byId('point-problem').textContent = answer?.output ?? 'Pause the run first.';
+      return notify('');
+    }
+    text.oninput();
     text.value = '';
     text.blur();
   };

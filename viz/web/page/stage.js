@@ -16,6 +16,8 @@ function setStage(stage) {
   refresh();
 }
 
+const enlargeStage = () => byId('enlarge').setAttribute('aria-pressed', document.body.classList.toggle('enlarged'));
+
 function drawStage() {
   if (focus.stage === 'machine') drawMachine();
   if (focus.stage === 'model') drawModel();
@@ -60,6 +62,7 @@ function setUpStage() {
     frameModel([x + w * (1 - by) * (wheel.clientX - bounds.left) / bounds.width, y + h * (1 - by) * (wheel.clientY - bounds.top) / bounds.height, w * by, h * by]);
   };
   onDrag(holder, boxNow, ([x, y, w, h], dx, dy) => frameModel([x - dx * w / holder.clientWidth, y - dy * h / holder.clientHeight, w, h]));
+  byId('enlarge').onclick = enlargeStage;
   holder.ondblclick = () => frameModel(null);
   new ResizeObserver(() => {
     if (!holder.clientHeight) return;

@@ -44,14 +44,18 @@ function inLanes(spans, scale) {
   });
 }
 
-function spanShape(span, scale) {
+// spanShape adds its label's place to those that are taken, or has no label.
+function spanShape(span, scale, taken) {
   const x = Math.max(scale.x(span.start), scale.left - 4), width = Math.max(Math.min(scale.x(span.end), scale.right + 4) - x - 0.6, 1);
   const height = Math.min(scale.rowHeight * (span.lanes > 1 ? 0.9 : 0.64) / span.lanes, 22), y = scale.y(span.row) + (span.lane - (span.lanes - 1) / 2) * height, colour = colourOf(span.kind);
   const present = span.event > 0 && span.event === frame.status.event;
+  const text = {x: x + width / 2, y, w: height >= 10 && width > 30 ? widthOf(span.kind.name, 10) + 4 : Infinity};
+  const labelled = text.w + 14 < width && !taken.some(other => Math.abs(other.y - y) < 9.5 && Math.abs(other.x - text.x) < (other.w + text.w) / 2);
+  if (labelled) taken.push(text);
   return svg('g', {'data-command': `goto ${span.event}`},
-    tip(`${span.lp.name} computes from ${number(span.start)} to ${number(span.end)} for event ${number(span.event)} (${span.kind.name})`),
+    tip(`${span.lp.name} computes from ${instant(span.start)} to ${instant(span.end)} for event ${number(span.event)} (${span.kind.name})`),
     svg('rect', {x, y: y - height / 2 + 0.3, width, height: height - 0.6, rx: Math.min(3, width / 2), fill: colour, 'fill-opacity': present ? 0.65 : 0.36, stroke: present ? paint.ink : null}),
-    height >= 10 && width > 6 * span.kind.name.length + 26 && label(x + width / 2, y, span.kind.name, {'font-size': 10, 'text-anchor': 'middle'}));
+    labelled && label(x + width / 2, y, span.kind.name, {'font-size': 10, 'text-anchor': 'middle'}));
 }
 
 function arrowShape({event, cause_time, departure, from_row, to_row, cause}, scale, crowded) {
@@ -60,7 +64,7 @@ function arrowShape({event, cause_time, departure, from_row, to_row, cause}, sca
   const bend = {x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 - (level ? lift : 0)}, d = `M${a.x} ${a.y}Q${bend.x} ${bend.y} ${b.x} ${b.y}`;
   const dot = event.timer || (level && b.x - a.x < 6);
   return svg('g', {'data-command': pending ? `until ${event.time}` : `goto ${event.number}`, opacity: cause ? 1 : pending ? 0.35 : crowded ? 0.5 : 0.75},
-    tip(`${pending ? 'Pending' : `Event ${number(event.number)}`}: ${event.kind.name}, ${routeOf(event)}, ${event.timer ? 'set' : 'sent'} at ${number(departure)}, arrives at ${number(event.time)}`),
+    tip(`${pending ? 'Pending' : `Event ${number(event.number)}`}: ${event.kind.name}, ${routeOf(event)}, ${event.timer ? 'set' : 'sent'} at ${instant(departure)}, arrives at ${instant(event.time)}`),
     cause && departure > cause_time && svg('path', {d: `M${scale.x(cause_time)} ${a.y}H${a.x}`, stroke: paint.ink, 'stroke-width': 1.8, 'pointer-events': 'none'}),
     dot ? svg('path', {d: `M${b.x} ${b.y - 4}l4 4l-4 4l-4-4z`, fill: event.timer ? '#fff' : colour, stroke: event.timer ? colour : '#fff', 'stroke-width': event.timer ? 1.5 : 0.7}) : [
       svg('path', {d, fill: 'none', stroke: cause ? '#fff' : 'none', 'stroke-width': cause ? 4.5 : 7, 'pointer-events': 'stroke'}),
@@ -74,37 +78,58 @@ function rowLabels({rows, band, window}, scale) {
   return rows.map((name, row) => svg('g', {'data-rows': band > 1 ? window.first + row * band : null},
     tip(band > 1 ? `${name} and up to ${number(band - 1)} more: click to open` : name),
     svg('rect', {y: scale.top + row * scale.rowHeight, width: scale.left, height: scale.rowHeight, fill: '#fff', 'fill-opacity': 0}),
-    row % every === 0 && label(scale.left - 8, scale.y(row), shorten(name, 13) + (band > 1 ? ' …' : ''), {'text-anchor': 'end', fill: band > 1 ? paint.accent : paint.ink})));
+    row % every === 0 && label(scale.left - 8, scale.y(row), fitted(name, scale.left - (band > 1 ? 28 : 12)) + (band > 1 ? ' …' : ''), {'text-anchor': 'end', fill: band > 1 ? paint.accent : paint.ink})));
 }
 
 function legend({spans, arrows}, scale, y) {
   const kinds = new Map([...(spans ?? []).map(span => span.kind), ...(arrows ?? []).map(arrow => arrow.event.kind)].map(kind => [kind.number, kind]));
   const entries = [...kinds.values()].sort((a, b) => a.number - b.number).map(kind => [shorten(kind.name, 24), colourOf(kind), 9]);
   if (arrows?.some(arrow => arrow.cause)) entries.unshift(['causes of the present event', paint.ink, 2]);
-  let x = scale.left;
-  return entries.map(([text, colour, height]) => {
-    const at = x;
-    x += 5.6 * text.length + 28;
-    return x < scale.right && svg('g', {}, svg('rect', {x: at, y: y - height / 2, width: 9, height, rx: 1, fill: colour}), label(at + 13, y, text, {fill: paint.muted}));
-  });
+  const shapes = [];
+  let x = 12;
+  for (const [i, [text, colour, height]] of entries.entries()) {
+    if (x + widthOf(text) + 13 > scale.right - (i < entries.length - 1 ? 70 : 0)) {
+      return [...shapes, svg('g', {}, tip(entries.slice(i).map(([name]) => name).join(', ')), label(x, y, `+${entries.length - i} more`, {fill: paint.muted}))];
+    }
+    shapes.push(svg('g', {}, svg('rect', {x, y: y - height / 2, width: 9, height, rx: 1, fill: colour}), label(x + 13, y, text, {fill: paint.muted})));
+    x += widthOf(text) + 25;
+  }
+  return shapes;
+}
+
+// timeAxis labels as many ticks as have room.
+function timeAxis({from, to}, scale) {
+  const unit = timeUnit(to), textOf = time => timeText(time, 14, unit);
+  const widest = Math.max(0, ...ticks(from, to, 12).map(time => widthOf(textOf(time))));
+  return ticks(from, to, Math.max(1, Math.floor((scale.right - scale.left) / Math.max(90, widest + 24)))).map(time => [
+    svg('path', {d: `M${scale.x(time)} ${scale.top - 4}V${scale.bottom}`, stroke: paint.rule}),
+    scale.x(time) + widthOf(textOf(time)) / 2 < scale.right + gutter.right && label(scale.x(time), 11, textOf(time), {'text-anchor': 'middle', fill: paint.muted})]);
+}
+
+function drawUnrecorded() {
+  byId('timeline-note').textContent = '';
+  show('timeline', empty('Events are not recorded at full speed.'), !moving &&
+    html('p', {class: 'empty'}, html('button', {onclick: () => go('record latest')}, `Replay to draw the latest events (about ${Math.ceil(frame.replay_seconds)} s)`)));
 }
 
 function drawTimeline() {
   const timeline = frame.timeline, width = byId('timeline').clientWidth, height = byId('timeline').clientHeight;
-  if (!timeline.rows || height < 60) return;
+  if (!timeline.rows) return drawUnrecorded();
+  if (height < 60) return;
   const {window, rows, band, heat} = timeline, scale = timelineScale(timeline, width, height), {left, right, top, bottom} = scale;
   const arrows = (timeline.arrows ?? []).toSorted((a, b) => a.cause - b.cause), now = scale.x(frame.status.time);
-  const marks = ticks(window.from, window.to, Math.floor(width / 90));
+  const taken = [], unrecorded = Math.min(scale.x(timeline.since), right) - left;
   show('timeline', fill(drawing(width, height), {}, [
     rows.map((_, row) => row % 2 === 0 && svg('rect', {x: left, y: top + row * scale.rowHeight, width: right - left, height: scale.rowHeight, fill: paint.wash})),
-    marks.map(time => [svg('path', {d: `M${scale.x(time)} ${top - 4}V${bottom}`, stroke: paint.rule}), label(scale.x(time), 11, number(time, 14), {'text-anchor': 'middle', fill: paint.muted})]),
+    timeAxis(window, scale),
+    unrecorded > 0 && svg('rect', {x: left, y: top, width: unrecorded, height: bottom - top, fill: '#d7dbe2'}),
     svg('svg', {x: left - 4, y: top - 4, width: right - left + 8, height: bottom - top + 8, viewBox: `${left - 4} ${top - 4} ${right - left + 8} ${bottom - top + 8}`},
-      heat ? heatShapes(timeline, scale) : inLanes(timeline.spans ?? [], scale).map(span => spanShape(span, scale)),
+      heat ? heatShapes(timeline, scale) : inLanes(timeline.spans ?? [], scale).map(span => spanShape(span, scale, taken)),
       arrows.map(arrow => arrowShape(arrow, scale, arrows.length > 120)),
       svg('path', {d: `M${now} ${top}V${bottom}m-4 ${top - bottom - 4}h8l-4 5z`, stroke: paint.now, fill: paint.now, 'stroke-width': 1.2, 'pointer-events': 'none'})),
     rowLabels(timeline, scale), legend(timeline, scale, height - 11),
   ]));
-  byId('timeline-note').textContent = [band > 1 && `${number(band)} processors to a row`,
+  byId('timeline-note').title = byId('timeline-note').textContent = [unrecorded > 0 && 'grey is not recorded; Whole run replays it', band > 1 && `${number(band)} processors to a row`,
     heat ? `shaded by ${timeline.busy ? 'time spent computing' : 'events'}; zoom in for single events` : 'click to go to an event, scroll to zoom, drag to move'].filter(Boolean).join(' · ');
   byId('follow').setAttribute('aria-pressed', window.follow);
   byId('all-rows').hidden = !focus.window.count;
@@ -123,7 +148,11 @@ function zoom(by, share) {
   look({from: start, to: start + by * (to - from), fit: false, follow: focus.window.follow && share === undefined});
 }
 
-const showWholeRun = () => look({from: 0, to: 1.02 * frame.makespan, fit: false, follow: false});
+async function showWholeRun() {
+  if (!frame.timeline.rows || frame.timeline.since > 0) await go('record');
+  look({from: 0, to: 1.02 * frame.makespan, fit: false, follow: false});
+}
+
 const follow = () => look({from: 0, to: 0, fit: true, follow: true});
 
 function setUpTimeline() {
@@ -137,6 +166,7 @@ function setUpTimeline() {
     const shift = Math.max(-dx * (to - from) / length(), -from);
     look({from: from + shift, to: to + shift, fit: false, follow: false});
   }, click => {
+    if (!frame.timeline.rows) return;
     const {command, rows} = click.target.closest('[data-command], [data-rows]')?.dataset ?? {}, {window, band} = frame.timeline;
     if (rows !== undefined) {
       look({first: +rows, count: band});

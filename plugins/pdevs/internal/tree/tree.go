@@ -90,6 +90,3 @@ func (t *Tree) Layout() (x, y []float64) {
 	}
 	return x, y
 }
-
-// First returns the tree of the first n nodes.
-func (t *Tree) First(n int) *Tree { return New(t.Parent[1:n]) }
