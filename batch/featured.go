@@ -11,7 +11,7 @@ const maxMatrixMetrics = 200
 
 // Featured lists the metrics that the config asks about in any way, the most important first.
 func (r *Results) Featured() (featured []string) {
-	wanted := []string{r.Metric}
+	wanted := append(r.Leading(), r.Metric)
 	if len(r.Baseline) > 0 {
 		wanted = []string{Gain, Speedup, r.Metric, baselinePrefix + r.Metric}
 	}

@@ -100,9 +100,12 @@ func (s *study) enter(ctx context.Context, dir, label string, p *plan) (*journal
 		return nil, err
 	}
 	s.recognise(stored, p)
-	s.manifest.Metrics = earlier.Metrics
+	s.manifest.Metrics, s.manifest.Legend = earlier.Metrics, earlier.Legend
 	if p != nil && (earlier.Metrics == nil || earlier.Plugin != s.manifest.Plugin) {
 		s.manifest.Metrics = s.listMetrics(ctx)
+	}
+	if p != nil && (earlier.Legend == nil || earlier.Plugin != s.manifest.Plugin) {
+		s.explain(ctx, p)
 	}
 	if err := s.save(); err != nil {
 		return nil, err

@@ -39,8 +39,10 @@ type Manifest struct {
 	Named map[string][]string `json:"named,omitempty"`
 	// Kept has the path of each such file's copy, relative to the folder.
 	Kept map[string]string `json:"kept,omitempty"`
-	// Metrics is what the plugin says of those that it has with its defaults.
+	// Metrics is what the plugin says of those that it has with its defaults, and at the first point.
 	Metrics map[string]wire.Metric `json:"metrics,omitempty"`
+	// Legend has the units and headlines. A folder without one is shown in plain numbers.
+	Legend *wire.Legend `json:"legend,omitempty"`
 }
 
 // Build identifies a plugin's executable.

@@ -32,6 +32,8 @@ type Results struct {
 	Metrics []string
 
 	rule replications
+	// choseMetric says that the config has sweep.metric.
+	choseMetric bool
 	// copies has the absolute path of each input's copy.
 	copies map[string]string
 	// keptPlugins has, by a build's ID, the copy that must stand in for its plugin.
@@ -96,6 +98,7 @@ func gather(dir string, manifest *Manifest, p *plan, runs *journal.Journal) (*Re
 		r.Metrics = slices.DeleteFunc(r.Metrics, func(name string) bool { return name == makespan })
 		r.Metrics = slices.Insert(r.Metrics, 0, makespan)
 	}
+	r.choseMetric = r.Metric != ""
 	r.Metric = cmp.Or(r.Metric, leadingMetric(r.Metrics, r.Goals))
 	if len(r.Baseline) > 0 {
 		added := []string{baselinePrefix + r.Metric, Gain, Speedup}

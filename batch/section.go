@@ -15,7 +15,7 @@ type sweepSection struct {
 	grid.Spec
 	Replications *tree.Node `default:"1" help:"runs of each point: a number, or {precision, min, max, metric}"`
 	Confidence   float64    `default:"0.95" min:"0.5" below:"1" help:"confidence level of all intervals"`
-	Metric       string     `help:"what gain, winner and the first plots are about; by default makespan"`
+	Metric       string     `help:"what gain, winner and the first plots are about; by default makespan, and the model's headlines for the plots"`
 	Best         string     `default:"lowest" choices:"lowest,highest" help:"which end of that metric is good"`
 	Baseline     *tree.Node `help:"overrides that make the run to compare each point with, as a map from paths to values"`
 	Winner       string     `help:"an axis, by its path or name, along which to find the best value"`

@@ -185,9 +185,9 @@ func (a *app) printRun(report runReport, asJSON bool) error {
 	case asJSON:
 		return printJSON(a, report)
 	case report.CriticalPath != nil:
-		return a.print(text.Result(report.Result) + "\n" + text.CriticalPathIn(report.CriticalPath, report.Legend) + text.Goals(report.Goals))
+		return a.print(text.Result(report.Result) + "\n" + text.CriticalPathIn(report.CriticalPath, report.Legend) + text.GoalsIn(report.Goals, report.Legend))
 	}
-	return a.print(text.Result(report.Result) + text.Goals(report.Goals))
+	return a.print(text.Result(report.Result) + text.GoalsIn(report.Goals, report.Legend))
 }
 
 // saveView draws the result's views, or else the one that the debugger would show.

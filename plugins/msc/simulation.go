@@ -16,6 +16,7 @@ type simulation struct {
 	sources  []*source
 	entered  int
 	endToEnd mean
+	longest  float64 // of those times
 	charts   map[*chart.Chart]*mean
 }
 
@@ -38,6 +39,8 @@ func newSimulation(results *sdk.Results, p params) (*simulation, error) {
 	for _, metric := range totals {
 		results.Metric(metric.name, metric.help, math.NaN) // the report fills it in
 	}
+	results.Metric("end_to_end.max", "the longest of those times", func() float64 { return s.longest })
+	results.Metric("end_to_end.count", "requests finished", func() float64 { return s.endToEnd.weight })
 	results.Unit("time", "response", "end_to_end", "station.*.wait", "station.*.response", "chart.*.response", "chart.*.at.*")
 	results.Unit("1/time", "throughput", "station.*.throughput", "chart.*.throughput", "saturation.rate")
 	results.Unit("share", "bottleneck.utilisation", "station.*.utilisation")
@@ -90,7 +93,7 @@ func (s *simulation) reset(float64) {
 	for _, response := range s.charts {
 		*response = mean{}
 	}
-	s.endToEnd = mean{}
+	s.endToEnd, s.longest = mean{}, 0
 }
 
 // enter lets an overloaded system run for one batch, to show where it jams.
@@ -117,7 +120,9 @@ func (s *source) finish(c *context, r *request) {
 		duration = shrink.Restore(end - start)
 		s.charts[span.Chart].add(duration, 1)
 	}
-	s.endToEnd.add(shrink.Restore(c.Now()-r.times[0]), 1)
+	whole := shrink.Restore(c.Now() - r.times[0])
+	s.endToEnd.add(whole, 1)
+	s.longest = max(s.longest, whole)
 	s.Finished++
 	s.counted++
 	s.unused = append(s.unused, r)

@@ -69,7 +69,9 @@ type quantity struct {
 	Title  string `json:"title"`
 	XLabel string `json:"xLabel,omitempty"`
 	YLabel string `json:"yLabel"`
-	Log    bool   `json:"log"`
+	// Unit follows each value.
+	Unit string `json:"unit"`
+	Log  bool   `json:"log"`
 	// Samples is by point.
 	Samples [][]sample `json:"samples"`
 	// LeftOut words, by point, the runs that a mean leaves out.
@@ -154,7 +156,7 @@ func commonEnding(a, b string) (length int) {
 
 func (p plotter) exploredMetric(metric string) quantity {
 	profile := p.profile(metric)
-	q := quantity{Name: metric, Title: p.title(metric), YLabel: p.metricLabel(metric, false), Log: profile.log, LeftOut: map[int]string{}}
+	q := quantity{Name: metric, Title: p.title(metric), YLabel: p.metricLabel(metric, false), Unit: profile.in.Suffix, Log: profile.log, LeftOut: map[int]string{}}
 	for i := range p.Points {
 		e := profile.bounded(p.Points[i].Estimate(metric))
 		q.Samples = append(q.Samples, []sample{{e.Mean, e.Low, e.High, float64(e.N)}})
@@ -168,22 +170,23 @@ func (p plotter) exploredMetric(metric string) quantity {
 // addSeries adds the series of all points, or none if they are too long.
 func (p plotter) addSeries(e *explorer) error {
 	series, size := []quantity{}, 0
+	scales := curveScales{}
 	for i := range p.Points {
 		curves, err := p.Points[i].Curves()
 		if err != nil {
 			return err
 		}
 		for _, curve := range curves {
+			across, bounds := scales.of(curve, p.Manifest.Legend)
 			at := slices.IndexFunc(series, func(q quantity) bool { return q.Name == curve.Name })
 			if at < 0 {
 				at, size = len(series), size+len(p.Points)
-				series = append(series, quantity{Name: curve.Name, Title: curve.Name, XLabel: curve.XLabel, YLabel: curve.YLabel,
+				series = append(series, quantity{Name: curve.Name, Title: curve.Name, XLabel: across.Label(curve.XLabel), YLabel: bounds.in.Label(curve.YLabel), Unit: bounds.in.Suffix,
 					Log: p.Scale == "log", Samples: make([][]sample, len(p.Points))})
 			}
-			bounds := curveBounds(curve)
 			for k, x := range curve.X {
 				y := bounds.bounded(curve.Y[k])
-				series[at].Samples[i] = append(series[at].Samples[i], sample{y.Mean, y.Low, y.High, float64(y.N), x})
+				series[at].Samples[i] = append(series[at].Samples[i], sample{y.Mean, y.Low, y.High, float64(y.N), x / across.Size})
 			}
 			size += len(curve.X)
 		}

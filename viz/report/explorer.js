@@ -209,8 +209,8 @@
     const point = data.points[sample.index];
     return [
       pointLabel(point) + (isSeries() ? `, ${quantity.xLabel || "x"} ${number(sample.x)}` : ""),
-      `${quantity.name} = ${number(sample.mean)}`,
-      sample.low === null ? "no interval" : `${sample.n > 1 ? data.level : "its own"} interval: ${number(sample.low)} to ${number(sample.high)}`,
+      `${quantity.name} = ${number(sample.mean)}${quantity.unit}`,
+      sample.low === null ? "no interval" : `${sample.n > 1 ? data.level : "its own"} interval: ${number(sample.low)} to ${number(sample.high)}${quantity.unit}`,
       `n = ${sample.n}` + (sample.n < point.count ? ` of ${point.count}` : ""),
       quantity.leftOut?.[sample.index],
     ].filter(Boolean).join("\n");

@@ -164,11 +164,11 @@ func (p plotter) neutral(metric string) *float64 {
 // values is a plane's means, with no marks yet, and the runs that they leave out.
 func (p plotter) values(metric string, plane *grid.Plane) (heat chart.Heat, left batch.LeftOut) {
 	profile := p.profile(metric)
-	heat = chart.Heat{Caption: chart.Caption{Title: p.title(metric)}, Grid: gridOf(plane), Span: profile.span, Log: profile.log, Centre: p.neutral(metric)}
+	heat = chart.Heat{Caption: chart.Caption{Title: profile.in.Label(p.title(metric))}, Grid: gridOf(plane), Span: profile.in.Convert(profile.span), Log: profile.log, Centre: p.neutral(metric)}
 	heat.Note = joined(". ", plane.Label(), p.scaleNote(profile.log))
 	heat.Cell = func(x, y int) (float64, bool) {
 		e := p.estimateAt(metric, plane, x, y)
-		return e.Mean, heat.Centre != nil && e.Low < e.High && !e.Differs(*heat.Centre)
+		return e.Mean / profile.in.Size, heat.Centre != nil && e.Low < e.High && !e.Differs(*heat.Centre)
 	}
 	for y := range plane.Y.Values {
 		for x := range plane.X.Values {
@@ -233,7 +233,7 @@ func (p plotter) frame(metric string, along batch.Axis) chart.Lines {
 	}
 	for _, goal := range p.Goals {
 		if goal.Metric == metric {
-			frame.Levels = append(frame.Levels, chart.Level{Y: goal.Bound, Label: goal.Text})
+			frame.Levels = append(frame.Levels, chart.Level{Y: goal.Bound / p.profile(metric).in.Size, Label: goal.Text})
 		}
 	}
 	frame.LogY = frame.LogY && !slices.ContainsFunc(frame.Levels, func(level chart.Level) bool { return level.Y <= 0 })

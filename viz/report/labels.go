@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/simsim-go/simsim/batch"
+	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/viz/chart"
 )
 
@@ -21,7 +22,9 @@ func axisLabel(name, unit string, log bool) string {
 	return name
 }
 
-func (p plotter) metricLabel(metric string, log bool) string { return axisLabel(metric, "", log) }
+func (p plotter) metricLabel(metric string, log bool) string {
+	return axisLabel(p.profile(metric).in.Label(metric), "", log)
+}
 
 func sweptLabel(axis batch.Axis, log bool) string { return axisLabel(axis.Name, axis.Unit, log) }
 
@@ -64,6 +67,8 @@ type profile struct {
 	log  bool
 	// floor and ceiling are bounds that no interval is drawn across.
 	floor, ceiling float64
+	// in is the multiple of the metric's unit that plots are in. The fields above are in the plain unit.
+	in units.Multiple
 }
 
 // profile takes a metric that is never negative in any run to be bounded by 0, and a utilisation by 1.
@@ -88,21 +93,23 @@ func (p plotter) profile(metric string) profile {
 	if means != nil {
 		found.span = []float64{slices.Min(means), slices.Max(means)}
 	}
+	found.in = units.MultipleForAll(means, p.Unit(metric))
 	if difference := metric == batch.Gain && len(p.Baseline) > 0; difference {
 		found.log = false
 	} else if least >= 0 {
 		found.floor = 0
 	}
-	if greatest <= 1 && strings.Contains(metric, "utilisation") {
+	if greatest <= 1 && (strings.Contains(metric, "utilisation") || p.Unit(metric) == units.Share) {
 		found.ceiling = 1
 	}
 	p.profiles[metric] = found
 	return found
 }
 
-// bounded cuts an interval off at the metric's bounds.
+// bounded cuts an interval off at the metric's bounds, and converts the estimate for a plot.
 func (f profile) bounded(e batch.Estimate) batch.Estimate {
 	e.Low, e.High = max(e.Low, f.floor), min(e.High, f.ceiling)
+	e.Mean, e.Low, e.High = e.Mean/f.in.Size, e.Low/f.in.Size, e.High/f.in.Size
 	return e
 }
 

@@ -7,6 +7,8 @@ import (
 
 	"github.com/simsim-go/simsim/batch"
 	"github.com/simsim-go/simsim/internal/batch/grid"
+	"github.com/simsim-go/simsim/internal/conf/units"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 	"github.com/simsim-go/simsim/viz/chart"
 )
 
@@ -75,6 +77,7 @@ func (p plotter) verdicts() section {
 func (p plotter) curves() ([]section, error) {
 	const maxSeries, maxLeading, mostLines = 24, 6, 12
 	var frames []chart.Lines
+	scales := curveScales{}
 	thin := map[int]int{} // by frame, how many means lack a replication
 	picked := spread(len(p.Points), mostLines)
 	for _, i := range picked {
@@ -85,21 +88,21 @@ func (p plotter) curves() ([]section, error) {
 		for _, curve := range curves {
 			at := slices.IndexFunc(frames, func(frame chart.Lines) bool { return frame.Title == curve.Name })
 			if at < 0 {
-				at, frames = len(frames), append(frames, p.curveFrame(curve))
+				at, frames = len(frames), append(frames, p.curveFrame(curve, scales))
 			}
 			if curve.Single {
 				frames[at].Note = "The first replication alone, where the replications' times differ"
 			}
 			line := chart.Line{Label: p.shortLabel(p.Points[i].At)}
-			bounds := curveBounds(curve)
+			across, bounds := scales.of(curve, p.Manifest.Legend)
 			for k, x := range curve.X {
-				extend(&line, x, bounds.bounded(curve.Y[k]))
+				extend(&line, x/across.Size, bounds.bounded(curve.Y[k]))
 				if !curve.Single && curve.Y[k].N < len(p.Points[i].Runs) {
 					thin[at]++
 				}
 			}
 			if curve.Low != nil {
-				line.Low, line.High = curve.Low, curve.High
+				line.Low, line.High = bounds.in.Convert(curve.Low), bounds.in.Convert(curve.High)
 				frames[at].Note = "Each point is the mean of several; the band runs from their least to their greatest"
 				if curve.Single {
 					frames[at].Note += ", in the first replication"
@@ -133,16 +136,29 @@ func (p plotter) curves() ([]section, error) {
 	return sections, nil
 }
 
-// curveBounds takes a series whose means are never negative to be bounded by 0.
-func curveBounds(curve batch.Curve) profile {
-	if slices.ContainsFunc(curve.Y, func(e batch.Estimate) bool { return e.Mean < 0 }) {
-		return profile{floor: math.Inf(-1), ceiling: math.Inf(1)}
+// curveScales has, by the name of a series, the multiples of its axes. Its first curve decides them for all.
+type curveScales map[string][2]units.Multiple
+
+// of takes a series whose means are never negative to be bounded by 0.
+func (s curveScales) of(curve batch.Curve, legend *wire.Legend) (across units.Multiple, up profile) {
+	var means []float64
+	for _, e := range curve.Y {
+		means = append(means, e.Mean)
 	}
-	return profile{ceiling: math.Inf(1)}
+	if _, known := s[curve.Name]; !known {
+		x, y := legend.AxesOf(wire.Series{Name: curve.Name, XLabel: curve.XLabel})
+		s[curve.Name] = [2]units.Multiple{units.MultipleForAll(curve.X, x), units.MultipleForAll(means, y)}
+	}
+	up = profile{ceiling: math.Inf(1), in: s[curve.Name][1]}
+	if slices.ContainsFunc(means, func(mean float64) bool { return mean < 0 }) {
+		up.floor = math.Inf(-1)
+	}
+	return s[curve.Name][0], up
 }
 
-func (p plotter) curveFrame(curve batch.Curve) chart.Lines {
-	frame := chart.Lines{Caption: chart.Caption{Title: curve.Name}, XLabel: curve.XLabel, YLabel: curve.YLabel}
+func (p plotter) curveFrame(curve batch.Curve, scales curveScales) chart.Lines {
+	across, up := scales.of(curve, p.Manifest.Legend)
+	frame := chart.Lines{Caption: chart.Caption{Title: curve.Name}, XLabel: across.Label(curve.XLabel), YLabel: up.in.Label(curve.YLabel)}
 	for _, axis := range p.Axes {
 		frame.Legend = joined(", ", frame.Legend, axis.Name)
 	}

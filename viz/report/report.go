@@ -19,6 +19,7 @@ import (
 	"github.com/simsim-go/simsim/internal/base/outdir"
 	"github.com/simsim-go/simsim/internal/batch/grid"
 	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/internal/host/terminal"
 	"github.com/simsim-go/simsim/viz/chart"
 	"github.com/simsim-go/simsim/viz/text"
@@ -170,7 +171,7 @@ func (p plotter) page(sections []section) (*page, error) {
 	for i := 0; i < len(p.Points) && content.Views == "" && err == nil; i++ {
 		details, readErr := p.Points[i].Runs[0].Details()
 		if err = readErr; len(details.Views) > 0 {
-			content.ViewsOf, content.Views = p.Axes.Label(p.Points[i].At), template.HTML(view.SVG(details.Views...))
+			content.ViewsOf, content.Views = p.Axes.Label(p.Points[i].At), template.HTML(view.WithUnits(p.Manifest.Legend, details.Views...))
 		}
 	}
 	return content, err
@@ -181,7 +182,8 @@ func (p plotter) runList(rows []batch.Row) runList {
 	for _, row := range rows[:len(rows)-list.Hidden] {
 		shown := runRow{Label: row.String(), Status: string(row.Status), Reason: row.Reason}
 		if row.Status == batch.OK {
-			shown.Value = p.Metric + " " + terminal.Number(row.Metric(p.Metric))
+			metric := p.Leading()[0]
+			shown.Value = metric + " " + units.Show(row.Metric(metric), p.Unit(metric))
 		}
 		shown.Run, shown.Debug = p.Commands(row)
 		list.Rows = append(list.Rows, shown)
@@ -195,7 +197,7 @@ func (p plotter) ranges() table {
 	for _, metric := range p.Metrics {
 		if span := p.profile(metric).span; span != nil {
 			left, _ := p.LeftOut(metric)
-			t.Rows = append(t.Rows, []string{metric, terminal.Number(span[0]), terminal.Number(span[1]), left.String()})
+			t.Rows = append(t.Rows, []string{metric, units.Show(span[0], p.Unit(metric)), units.Show(span[1], p.Unit(metric)), joined(". ", p.Manifest.Metrics[metric].Help, left.String())})
 		}
 	}
 	return t

@@ -7,26 +7,30 @@ import (
 	"strings"
 
 	"github.com/simsim-go/simsim/batch"
+	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/internal/host/terminal"
+	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 // Estimate words a mean with its interval.
-func Estimate(e batch.Estimate) string {
+func Estimate(e batch.Estimate) string { return estimateIn(e, "") }
+
+func estimateIn(e batch.Estimate, unit string) string {
 	switch {
 	case e.N == 0:
 		return "-"
 	case e.Low < e.High:
-		return terminal.Number(e.Mean) + " ± " + brief(max(e.High-e.Mean, e.Mean-e.Low))
+		return units.Within(e.Mean, max(e.High-e.Mean, e.Mean-e.Low), unit)
 	}
-	return terminal.Number(e.Mean)
+	return units.Show(e.Mean, unit)
 }
 
-// estimateOfSome is Estimate, with the runs that it leaves out.
-func estimateOfSome(e batch.Estimate, left batch.LeftOut) string {
+// estimateOfSome is estimateIn, with the runs that it leaves out.
+func estimateOfSome(e batch.Estimate, unit string, left batch.LeftOut) string {
 	if left.Count() == 0 {
-		return Estimate(e)
+		return estimateIn(e, unit)
 	}
-	return fmt.Sprintf("%s (from %d of %d: %s)", Estimate(e), left.Of-left.Count(), left.Of, left.Why())
+	return fmt.Sprintf("%s (from %d of %d: %s)", estimateIn(e, unit), left.Of-left.Count(), left.Of, left.Why())
 }
 
 // SweepHeadline counts a sweep's points and runs.
@@ -54,7 +58,7 @@ func SweepPoints(r *batch.Results, metrics []string, most int) (columns []string
 		done := slices.DeleteFunc(slices.Clone(point.Runs), func(run *batch.Run) bool { return run.Status != batch.OK })
 		row := append(r.Axes.Cells(point.At), strconv.Itoa(len(done)))
 		for _, metric := range metrics {
-			row = append(row, estimateOfSome(point.Estimate(metric), point.LeftOut(metric)))
+			row = append(row, estimateOfSome(point.Estimate(metric), r.Unit(metric), point.LeftOut(metric)))
 		}
 		if len(r.Goals) > 0 {
 			row = append(row, string(point.Judge().Verdict()))
@@ -69,10 +73,7 @@ func Sweep(r *batch.Results) string {
 	const mostPoints = 40
 	sections := []string{terminal.Clean(SweepHeadline(r)) + "\n"}
 	if len(r.Points) <= mostPoints {
-		metrics := []string{r.Metric}
-		if len(r.Baseline) > 0 {
-			metrics = append(metrics, batch.Gain, batch.Speedup)
-		}
+		metrics := r.Leading()
 		for _, goal := range r.Goals {
 			if !slices.Contains(metrics, goal.Metric) {
 				metrics = append(metrics, goal.Metric)
@@ -106,13 +107,16 @@ func Sweep(r *batch.Results) string {
 }
 
 // Goals words the verdicts, and is empty if there are none.
-func Goals(judgements batch.Judgements) string {
+func Goals(judgements batch.Judgements) string { return GoalsIn(judgements, nil) }
+
+// GoalsIn is Goals with the units of a run.
+func GoalsIn(judgements batch.Judgements, legend *wire.Legend) string {
 	if len(judgements) == 0 {
 		return ""
 	}
 	var rows [][]string
 	for _, j := range judgements {
-		rows = append(rows, []string{j.Goal.Text, string(j.Verdict), Estimate(j.Estimate), j.Note})
+		rows = append(rows, []string{j.Goal.Text, string(j.Verdict), estimateIn(j.Estimate, legend.UnitOf(j.Goal.Metric)), j.Note})
 	}
 	return "\n" + terminal.Table([]string{"Goal", "Verdict", "Value", ""}, rows)
 }

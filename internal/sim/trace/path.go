@@ -25,6 +25,8 @@ type Path struct {
 	Kinds      []Part `json:"kinds"`
 	// Request, if not nil, is all that the path covers. The parts then sum to its Duration.
 	Request *Stretch `json:"request,omitempty"`
+	// BeginsMidway says that the request begins within a hop that some other request has caused.
+	BeginsMidway bool `json:"begins_midway,omitempty"`
 }
 
 // Stretch is the time of one request, up to an event.
@@ -110,7 +112,9 @@ func (f *pathFinder) find(k *kernel.Kernel) (*Path, error) {
 			return nil, err
 		}
 		if f.only != nil {
-			s.split = s.split.Last(f.only.Duration - path.Total.Total())
+			left := f.only.Duration - path.Total.Total()
+			path.BeginsMidway = s.split.Total()-left > 1e-6*f.only.Duration
+			s.split = s.split.Last(left)
 		}
 		path.Events++
 	}

@@ -95,6 +95,9 @@ func Path(path *trace.Path, unit string) (title string, tables []wire.Table, adv
 		if request.Quantity != "" {
 			title += ", which observes it as " + request.Quantity
 		}
+		if path.BeginsMidway {
+			advice = "No event of this path falls on the request's start. Either it waited for another request, whose work the path then follows, or the model observed it after its end."
+		}
 	} else if path.Total.Delay > 0.9*length {
 		advice = "Most of this path is timers, such as the gaps between arrivals. --request slowest, or why slowest in the debugger, follows one request."
 	}
