@@ -15,7 +15,7 @@ const (
 // view draws the remote servers in a ring round home, with the agents on the way.
 func (w *world) view() sdk.View {
 	drawn := w.servers[:min(len(w.servers), maxDrawn)]
-	v := sdk.View{Title: fmt.Sprintf("Mobile agents: %d alive", len(w.mobiles)-len(w.unused))}
+	v := sdk.View{Title: fmt.Sprintf("Servers and their mobile agents: %d alive", len(w.mobiles)-len(w.unused)), Marks: "the bottleneck so far"}
 	radius, bottleneck := max(1.5, float64(len(drawn))/4.5), w.report.bottleneck()
 	for i, s := range drawn {
 		node := sdk.ViewNode{
@@ -24,7 +24,7 @@ func (w *world) view() sdk.View {
 		}
 		if s.number != Home {
 			sin, cos := math.Sincos(2 * math.Pi * float64(i-1) / float64(len(drawn)-1))
-			node.X, node.Y, node.Shape = radius*sin, -radius*cos, "circle"
+			node.X, node.Y = 1.5*radius*sin, -radius*cos
 		}
 		if load := w.report.utilisation(bottleneck); s == bottleneck.server && load > 0 {
 			node.Marked = true

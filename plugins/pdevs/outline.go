@@ -12,7 +12,7 @@ import (
 )
 
 // An outline has at most so many columns and levels, and so many boxes below a folded model.
-const maxColumns, maxLevels, maxShares = 22, 5, 4
+const maxColumns, maxLevels, maxShares = 20, 7, 4
 
 // unfold picks the models of an outline, parents first. It opens the largest subtree while there is room.
 func (s *simulation[V]) unfold() (shown, parents []int32, folded []bool) {
@@ -69,7 +69,7 @@ func (s *simulation[V]) outline(view *sdk.View, moving map[ID]move) {
 			view.Nodes = append(view.Nodes, shares(byLP, x[i], top)...)
 		}
 	}
-	view.Note = fmt.Sprintf("The top %d of %d models. The boxes at the foot count the models of each folded subtree, by LP.", len(shown), len(s.nodes))
+	view.Note = fmt.Sprintf("The top %d of %d models. A box with + counts the models in a folded subtree, by LP.", len(shown), len(s.nodes))
 }
 
 // shares is a column of boxes, the largest count first.
@@ -84,7 +84,7 @@ func shares(byLP map[sdk.LP]int, x, top float64) (boxes []sdk.ViewNode) {
 			}
 		}
 		boxes = append(boxes, sdk.ViewNode{
-			X: x, Y: top + 0.8*float64(i), Shape: "box", Label: strconv.Itoa(count), Group: group, Detail: fmt.Sprintf("%d models on %s", count, where),
+			X: x, Y: top + 0.8*float64(i), Shape: "box", Label: "+" + strconv.Itoa(count), Group: group, Detail: fmt.Sprintf("%d models on %s", count, where),
 		})
 	}
 	return boxes

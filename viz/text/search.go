@@ -48,7 +48,7 @@ func trials(heading string, list []batch.Trial, crossing bool) string {
 		}
 		var note string
 		for _, j := range trial.Goals {
-			row = append(row, estimateOfSome(j.Estimate, j.LeftOut))
+			row = append(row, estimateOfSome(j.Estimate, "", j.LeftOut))
 			if j.Overloaded {
 				note = ": " + j.Note
 			}

@@ -15,11 +15,11 @@ import (
 )
 
 type browser struct {
-	*testing.T
+	testing.TB
 	ctx context.Context
 }
 
-func openBrowser(t *testing.T) browser {
+func openBrowser(t testing.TB) browser {
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(testkit.Program(t, "chromium", "chromium-browser", "google-chrome")), chromedp.WindowSize(1440, 900), chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
@@ -97,7 +97,9 @@ func TestThePageInABrowser(t *testing.T) {
 	b.press(kb.ArrowLeft)
 	b.isAt(1)
 	b.click("#point-text")
-	b.press("event % 10 == 0\r")
+	b.press("event = 1\r")
+	b.shows("#points-panel", "compare with ==")
+	b.press("\b\b\b% 10 == 0\r")
 	b.shows("#points", "0 hits")
 	b.press("c")
 	b.isAt(10)
@@ -109,6 +111,7 @@ func TestThePageInABrowser(t *testing.T) {
 	b.click(`#timeline [data-command="goto 8"] rect`)
 	b.isAt(8)
 	b.shows("#why", "computing 7")
+	b.shows("#state .tree button", markup+"[1]") // a field of type sdk.LP
 
 	b.click("#model-tables summary")
 	for _, part := range []string{"#present", "#state", "#why", "#metrics", "#timeline", "#model-tables td"} {

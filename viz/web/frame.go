@@ -38,17 +38,16 @@ type frame struct {
 	Config string          `json:"config"`
 	Status debugger.Status `json:"status"`
 
-	Event      *inspect.Event              `json:"event"`
-	Chain      inspect.Chain               `json:"chain"`
-	State      inspect.State               `json:"state"`
-	Queue      inspect.Page[inspect.Event] `json:"queue"`
-	Timeline   inspect.Timeline            `json:"timeline"`
-	Floor      *inspect.Machine            `json:"floor"`
-	View       *picture                    `json:"view"`
-	Makespan   float64                     `json:"makespan"`
-	Metrics    map[string]float64          `json:"metrics"`
-	Readings   []reading                   `json:"readings"`
-	Bottleneck *wire.Bottleneck            `json:"bottleneck"`
+	Event    *inspect.Event              `json:"event"`
+	Chain    inspect.Chain               `json:"chain"`
+	State    inspect.State               `json:"state"`
+	Queue    inspect.Page[inspect.Event] `json:"queue"`
+	Timeline inspect.Timeline            `json:"timeline"`
+	Floor    *inspect.Machine            `json:"floor"`
+	View     *picture                    `json:"view"`
+	Makespan float64                     `json:"makespan"`
+	Metrics  map[string]float64          `json:"metrics"`
+	Readings []reading                   `json:"readings"`
 	// Seconds says that times are no plain numbers, and ReplaySeconds is the host time that a replay will take.
 	Seconds       bool    `json:"seconds"`
 	ReplaySeconds float64 `json:"replay_seconds"`
@@ -93,7 +92,7 @@ func (s *server) frame(at focus) (*frame, error) {
 		f.Problem = err.Error()
 	} else {
 		f.Makespan, f.Metrics = result.Makespan, result.Metrics
-		f.Readings, f.Bottleneck = readings(result), result.Bottleneck
+		f.Readings = readings(result)
 	}
 	// The lists are copied, since a move may change them before the frame is encoded.
 	f.Points, f.Displays = append(f.Points, session.Points()...), append(f.Displays, session.Displays()...)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/simsim-go/simsim/host"
+	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/internal/sim/wire"
 	"github.com/simsim-go/simsim/viz/internal/summary"
 )
@@ -43,6 +44,9 @@ func readings(r *host.Result) (rows []reading) {
 			listed[name] = true
 			rows = append(rows, reading{name, summary.Value(r, name), r.Legend.Help(name), slices.Contains(headlines, name), spreads[name]})
 		}
+	}
+	if b := r.Bottleneck; b != nil {
+		rows = slices.Insert(rows, len(headlines), reading{Name: "busiest: " + b.Name, Text: units.Brief(b.Utilisation, units.Share)})
 	}
 	return rows
 }

@@ -31,7 +31,8 @@ type rallyParams struct {
 
 type player struct {
 	rallyParams
-	Motto string
+	Motto  string
+	Second sdk.LP
 }
 
 func (p *player) Start(c *sdk.Context[map[string]int]) {
@@ -47,7 +48,7 @@ func (p *player) Handle(c *sdk.Context[map[string]int], m *sdk.Message[map[strin
 }
 
 var rally = sdk.Define("rally", "for tests", func(w *sdk.World[map[string]int], p rallyParams) error {
-	w.AddMany(markup, 2, func(int) sdk.Handler[map[string]int] { return &player{p, markup} })
+	w.AddMany(markup, 2, func(int) sdk.Handler[map[string]int] { return &player{p, markup, 1} })
 	w.Counter(markup, "nothing")
 	w.View(func() sdk.View {
 		table := sdk.Table{Title: markup, Columns: []string{markup}, Rows: [][]string{{markup}}}
@@ -72,11 +73,11 @@ func must[T any](value T, err error) T {
 }
 
 // serve returns the address of a session that lasts as long as the test.
-func serve(t *testing.T, text string) *url.URL {
+func serve(t testing.TB, text string) *url.URL {
 	return serveConfig(t, must(config.Parse(filepath.Join(t.TempDir(), "test.yaml"), []byte(text))))
 }
 
-func serveConfig(t *testing.T, cfg *config.Config) *url.URL {
+func serveConfig(t testing.TB, cfg *config.Config) *url.URL {
 	session := must(debugger.Open(t.Context(), cfg, debugger.Options{Host: hostOptions, Record: true}))
 	addresses, ended := make(chan string, 1), make(chan error)
 	go func() { ended <- Serve(t.Context(), session, 0, func(a string) error { addresses <- a; return nil }) }()

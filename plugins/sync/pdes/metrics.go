@@ -64,6 +64,10 @@ func (s *simulation) declare(r *sdk.Results) {
 	s.declareShares(r)
 	s.declareCut(r)
 	r.OnReport(func(report *sdk.Report) { report.Warnings = append(report.Warnings, s.warnings()...) })
+	r.Unit("time", "blocked.time")
+	r.Unit("share", "efficiency", "blocked.share")
+	r.Unit("ratio", "speedup.*", "parallelism")
+	r.Headline("makespan", "speedup", "speedup.bound", "efficiency")
 	r.View(s.view)
 }
 

@@ -48,7 +48,7 @@ func formatTime(t float64) string {
 
 // view gives each LP a row, and places it along the row by its local time.
 func (s *simulation) view() sdk.View {
-	const drawn, listed, width = 32, 256, 10
+	const drawn, listed = 32, 256
 	table := sdk.Table{Title: "LPs", Columns: []string{"LP", "State", "Local time", "Next event", "GVT", "Committed", "Uncommitted", "Rollbacks", "Rolled back"}}
 	if s.LPs > listed {
 		table.Title = fmt.Sprintf("The first %d of %d LPs", listed, s.LPs)
@@ -62,26 +62,56 @@ func (s *simulation) view() sdk.View {
 		})
 		if i < drawn {
 			view.Nodes = append(view.Nodes, sdk.ViewNode{
-				X: lp.LocalTime, Y: float64(i + 1), Label: name, Group: lp.State,
-				Detail: fmt.Sprintf("local time %s, %d rollbacks", sdk.Format(lp.LocalTime), lp.Rollbacks),
+				X: lp.LocalTime, Y: float64(i + 1), Group: lp.State,
+				Detail: fmt.Sprintf("%s: local time %s, %d rollbacks", name, sdk.Format(lp.LocalTime), lp.Rollbacks),
 			})
 		}
 	}
+	rows := len(view.Nodes)
 	if gvt := s.gvt.Time; !math.IsInf(gvt, 0) {
-		top := len(view.Nodes)
 		view.Nodes = append(view.Nodes,
-			sdk.ViewNode{X: gvt, Label: "GVT " + sdk.Format(gvt), Shape: "text"}, sdk.ViewNode{X: gvt, Y: float64(top + 1), Shape: "point"})
-		view.Edges = []sdk.ViewEdge{{From: top, To: top + 1}}
+			sdk.ViewNode{X: gvt, Label: "GVT " + sdk.Format(gvt), Shape: "text"}, sdk.ViewNode{X: gvt, Y: float64(rows + 1), Shape: "text"})
+		view.Edges = []sdk.ViewEdge{{From: rows, To: rows + 1, Group: "GVT"}}
 	}
+	addAxes(&view, rows)
+	view.Tables = []sdk.Table{table}
+	return view
+}
+
+// addAxes scales the model times of the nodes to a width, draws an axis below them, and names the rows.
+func addAxes(view *sdk.View, rows int) {
+	const width, mostSteps = 14, 6
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, node := range view.Nodes {
 		low, high = min(low, node.X), max(high, node.X)
 	}
-	for i := range view.Nodes {
-		if node := &view.Nodes[i]; high > low {
-			node.X = (node.X - low) / (high - low) * width
+	span := max(high-low, 1e-4*high)
+	if !(span > 0) {
+		span = 1
+	}
+	step := math.Pow10(int(math.Floor(math.Log10(span / mostSteps))))
+	for _, factor := range []float64{2, 2.5, 2} {
+		if span/step > mostSteps {
+			step *= factor
 		}
 	}
-	view.Tables = []sdk.Table{table}
-	return view
+	low = step * math.Floor(low/step)
+	steps := max(math.Ceil((high-low)/step), 1)
+	for i := range view.Nodes {
+		view.Nodes[i].X = (view.Nodes[i].X - low) / (steps * step) * width
+	}
+	text := func(x, y float64, label string) int {
+		view.Nodes = append(view.Nodes, sdk.ViewNode{X: x, Y: y, Label: label, Shape: "text"})
+		return len(view.Nodes) - 1
+	}
+	line := func(from, to int) { view.Edges = append(view.Edges, sdk.ViewEdge{From: from, To: to}) }
+	for row := range rows {
+		text(-1.2, float64(row+1), fmt.Sprintf("lp[%d]", row))
+	}
+	foot, gap := float64(rows+1), max(0.7, float64(rows)/16)
+	line(text(0, foot, ""), text(width, foot, ""))
+	for i := 0.0; i <= steps; i++ {
+		line(text(width*i/steps, foot, ""), text(width*i/steps, foot+gap, sdk.Format(low+i*step)))
+	}
+	text(width/2, foot+2*gap, "local model time")
 }

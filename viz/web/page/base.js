@@ -26,7 +26,10 @@ const drawing = (width, height) => svg('svg',
   svg('rect', {width, height, fill: '#fff'}));
 const label = (x, y, text, attributes = {}) => svg('text', {x, y, dy: '.35em', ...attributes}, text);
 
-const kindColours = ['#2f6fe4', '#e07b16', '#16996a', '#d6456f', '#8657e0', '#0e94ad', '#a98a00', '#c24fc0', '#8c6239', '#5f9b12', '#51618c', '#d9482b'];
+const kindColours = [
+  '#2f6fe4', '#e07b16', '#16996a', '#d6456f', '#8657e0', '#0e94ad', '#a98a00', '#c24fc0', '#8c6239', '#5f9b12', '#51618c', '#d9482b',
+  '#123a73', '#7a1230', '#1db82b', '#33373d', '#3d1f99', '#0b5550', '#f07fb4', '#59610f',
+];
 // Further kinds go round the hues by the golden angle, in three depths, so that no colour comes twice.
 function furtherColour(n) {
   const hue = n * 137.508, light = [0.27, 0.58, 0.42][n % 3];

@@ -44,7 +44,7 @@ function drawPoints() {
     ...(displays ?? []).map(display => row('display', display.expression, '', valueOf(display), `delete ${display.id}`)),
     ...(changes ?? []).map((change, i) => row('change', `${change.path.replace(/^hardware\./, '')} = ${change.value}`, `after ${number(change.event)}`, '', `unset ${i + 1}`)),
   ];
-  show('points', rows.length ? rows : empty('Stop on a condition, watch a value, or change a hardware cost from here on.'));
+  show('points', rows.length ? rows : empty('Stop on a condition, or watch a value.'));
 }
 
 // sparkline spans the run so far. It joins only points that lie close together: what lay between the others is not known.
@@ -68,11 +68,11 @@ function extendTrail(name, value, now) {
 }
 
 function drawMetrics() {
-  const mostRows = 150, wanted = byId('metric-filter').value.trim().toLowerCase(), {bottleneck} = frame;
+  const mostRows = 150, wanted = byId('metric-filter').value.trim().toLowerCase();
   const rows = (frame.readings ?? []).filter(({name}) => name.toLowerCase().includes(wanted));
-  byId('bottleneck').title = byId('bottleneck').textContent = bottleneck ? `busiest: ${bottleneck.name}, ${Math.round(100 * bottleneck.utilisation)}%` : '';
   show('metrics', rows.slice(0, mostRows).map(({name, text, help, headline, spread}) => {
-    const trail = extendTrail(name, name === 'makespan' ? frame.makespan : frame.metrics[name], frame.status.event);
+    const value = name === 'makespan' ? frame.makespan : frame.metrics[name];
+    const trail = value === undefined ? [] : extendTrail(name, value, frame.status.event);
     return html('div', {class: headline && 'headline'},
       html('div', {class: 'row'}, html('span', {class: 'grow', title: help ? `${name}: ${help}` : name}, name), trail.length > 1 && sparkline(trail), html('b', {}, text)),
       spread && html('small', {class: 'spread'}, spread.map(part => html('span', {}, part))));
@@ -80,7 +80,7 @@ function drawMetrics() {
 }
 
 function setUpPanels() {
-  const examples = {break: 'kind == "x" && time > 500', watch: 'metrics.network.messages', display: 'state_of(0)', set: 'network.startup 5'};
+  const examples = {break: 'kind == "x"', watch: 'metrics.speedup', display: 'state_of(0)', set: 'network.startup 5'};
   const type = byId('point-type'), text = byId('point-text');
   (type.onchange = () => { text.placeholder = examples[type.value]; })();
   text.oninput = () => { byId('point-problem').textContent = ''; };
