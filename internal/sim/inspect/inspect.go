@@ -131,7 +131,7 @@ var Queue = define("queue", func(p *inspector, r Range) (Page[Event], error) {
 		if page.Items[i].Payload, err = p.dumpPayload(e); err != nil {
 			return page, err
 		}
-		page.Items[i].Named = p.named(wire.Part{Payload: new(payloadOf(e))})
+		page.Items[i].Named = p.namedPayloadOf(e)
 	}
 	return page, nil
 })

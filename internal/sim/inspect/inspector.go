@@ -84,6 +84,13 @@ func (p *inspector) named(part wire.Part) json.RawMessage {
 	return dump
 }
 
+func (p *inspector) namedPayloadOf(pending kernel.Event) json.RawMessage {
+	if isOfNode(pending) {
+		return nil
+	}
+	return p.named(wire.Part{Payload: new(payloadOf(pending))})
+}
+
 func payloadOf(pending kernel.Event) wire.Payload {
 	return wire.Payload{Timer: pending.Class == kernel.Timer, Handle: pending.Handle}
 }
@@ -98,7 +105,7 @@ func (p *inspector) capture(next kernel.Event) {
 	if p.payload, err = p.dumpPayload(next); err != nil {
 		p.payload, _ = json.Marshal(err.Error()) // a string always encodes
 	}
-	p.payloadOf, p.namedPayload = p.kernel.Events()+1, p.named(wire.Part{Payload: new(payloadOf(next))})
+	p.payloadOf, p.namedPayload = p.kernel.Events()+1, p.namedPayloadOf(next)
 	p.realPayload, _ = excerptOf(p.payload, p.fetcher(wire.Part{Payload: new(payloadOf(next))})) // a dump is JSON
 	if e, cut := p.realPayload.(*excerpt); cut {
 		if p.realPayload, err = whole(e); err != nil { // what the dump shows can still be used

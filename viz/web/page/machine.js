@@ -79,11 +79,11 @@ function card(processor, {x, y, w, h}, large) {
   const active = frame.floor.active === processor.number, hosted = processor.hosted ?? [];
   const pad = large ? 9 : 5, inner = w - 2 * pad, r = large ? 5 : 3, room = Math.floor(inner / (2 * r + 3));
   const dots = hosted.slice(0, processor.lps > room ? room - 2 : room), dotY = h - pad - r + 1, barY = large ? 26 : h / 2 + 1;
-  const share = `${Math.round(100 * processor.utilisation)}%`;
+  const busy = `${Math.round(100 * processor.utilisation)}%`, share = processor.down ? 'down' : busy;
   const hasShare = w > 100, nameSize = large ? 12 : 10;
   return svg('g', {class: 'card', transform: `translate(${x - w / 2} ${y - h / 2})`, 'data-lp': hosted[0]?.number},
-    tip(`${processor.name}: ${counted(processor.lps, 'LP')}, ${share} busy, backlog ${duration(processor.backlog)}`),
-    svg('rect', {width: w, height: h, rx: 7, fill: active ? '#f1f6ff' : '#fff', stroke: active ? paint.accent : '#c9d0db', 'stroke-width': active ? 2 : 1}),
+    tip(`${processor.name}: ${counted(processor.lps, 'LP')}, ${processor.down ? 'down, ' : ''}${busy} busy, backlog ${duration(processor.backlog)}`),
+    svg('rect', {width: w, height: h, rx: 7, fill: processor.down ? '#fde8e8' : active ? '#f1f6ff' : '#fff', stroke: active ? paint.accent : '#c9d0db', 'stroke-width': active ? 2 : 1}),
     label(pad, pad + 5, fitted(processor.name, inner - (hasShare ? widthOf(share) + 4 : 0), nameSize, 600), {'font-weight': 600, 'font-size': nameSize}),
     hasShare && label(w - pad, pad + 5, share, {'text-anchor': 'end', fill: paint.muted}),
     svg('rect', {x: pad, y: barY, width: inner, height: large ? 5 : 3, rx: 2, fill: paint.rule}),
