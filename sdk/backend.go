@@ -14,8 +14,11 @@ import (
 	"github.com/simsim-go/simsim/sdk/internal/dump"
 )
 
-func init() {
-	bridge.Backend = func(plugin any) engine.Plugin { return &backend{plugin: plugin.(*Plugin)} }
+// backends is how sdktest gets a Plugin's backend.
+type backends = bridge.Source
+
+func backendsOf(p *Plugin) *backends {
+	return bridge.NewSource(func() engine.Plugin { return &backend{plugin: p} })
 }
 
 // backend answers the protocol's calls for one plugin.

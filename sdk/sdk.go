@@ -74,12 +74,14 @@ type Plugin struct {
 	name, summary string
 	parameters    func() (*schema.Schema, error)
 	build         func(wire.BuildRequest) (run, error)
+	*backends
 }
 
 // Define makes a plugin with parameters P and payloads M. Build is called for
 // each run, and must keep nothing from one run to the next.
 func Define[P, M any](name, summary string, build func(w *World[M], p P) error) *Plugin {
 	plugin := &Plugin{name: name, summary: summary, parameters: sync.OnceValues(schema.For[P])}
+	plugin.backends = backendsOf(plugin)
 	plugin.build = func(request wire.BuildRequest) (run, error) {
 		description, err := plugin.parameters()
 		if err != nil {

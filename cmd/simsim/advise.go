@@ -14,8 +14,6 @@ import (
 	"github.com/simsim-go/simsim/internal/conf/units"
 )
 
-func init() { commands = append(commands, adviseCommand) }
-
 type adviseFlags struct {
 	advice.Request
 	out, totalTime string

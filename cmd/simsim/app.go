@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -31,10 +32,15 @@ type app struct {
 
 func newApp() *app { return &app{stdout: os.Stdout, stderr: text.NewProgressLine(os.Stderr)} }
 
+var logLevels = []string{"trace", "debug", "info", "warn", "error", "off"}
+
 func (a *app) prepare(command *cobra.Command, _ []string) error {
+	if err := applySettings(command.Flags()); err != nil {
+		return err
+	}
 	level := hclog.LevelFromString(a.logLevel)
 	if level == hclog.NoLevel {
-		return fmt.Errorf("unknown log level %q; %s", a.logLevel, input.Choices(a.logLevel, []string{"trace", "debug", "info", "warn", "error", "off"}))
+		return fmt.Errorf("unknown log level %q; %s", a.logLevel, input.Choices(a.logLevel, logLevels))
 	}
 	// Cobra checks these only after this hook.
 	if err := command.ValidateRequiredFlags(); err != nil {
@@ -116,6 +122,18 @@ func (f *configFlags) load(path string) (*config.Config, error) {
 		hclog.FromContext(f.command.Context()).Warn(warning)
 	}
 	return cfg.WithAll(f.overrides()...)
+}
+
+// start loads a config and starts its plugin, which the caller must close.
+func (a *app) start(ctx context.Context, path string, f *configFlags) (*config.Config, *host.Plugin, error) {
+	cfg, err := f.load(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	options := a.options(f.placement())
+	options.Progress = a.stderr.Show
+	plugin, err := host.Start(ctx, cfg, options)
+	return cfg, plugin, err
 }
 
 func (f *configFlags) placement() host.Placement { return host.Placement(f.kernel) }

@@ -23,8 +23,6 @@ import (
 	"github.com/simsim-go/simsim/viz/text"
 )
 
-func init() { commands = append(commands, calibrateCommand) }
-
 const calibrationPort = "7419"
 
 type calibrateFlags struct {
@@ -145,11 +143,7 @@ func (a *app) fitConfig(ctx context.Context, path string, flags *calibrateFlags)
 	if err := checkOwnFile(flags.out); save && err != nil {
 		return err
 	}
-	cfg, err := flags.load(path)
-	if err != nil {
-		return err
-	}
-	plugin, err := host.Start(ctx, cfg, a.options(flags.placement()))
+	cfg, plugin, err := a.start(ctx, path, &flags.configFlags)
 	if err != nil {
 		return err
 	}

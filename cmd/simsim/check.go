@@ -24,8 +24,6 @@ import (
 	"github.com/simsim-go/simsim/plugins"
 )
 
-func init() { commands = append(commands, checkCommand) }
-
 type checkFlags struct {
 	config   string
 	settings []string

@@ -15,8 +15,6 @@ import (
 	"github.com/simsim-go/simsim/viz/text"
 )
 
-func init() { commands = append(commands, compareCommand) }
-
 type compareFlags struct {
 	batchFlags
 	batch.CompareOptions

@@ -17,8 +17,6 @@ import (
 	"github.com/simsim-go/simsim/viz/web"
 )
 
-func init() { commands = append(commands, debugCommand) }
-
 type debugFlags struct {
 	configFlags
 	traceFlags

@@ -12,8 +12,6 @@ import (
 	"github.com/simsim-go/simsim/internal/host/terminal"
 )
 
-func init() { commands = append(commands, examplesCommand) }
-
 func examplesCommand(a *app) *cobra.Command {
 	var out string
 	command := &cobra.Command{

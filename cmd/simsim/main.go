@@ -24,8 +24,17 @@ const (
 	wrongInput = 2
 )
 
-// commands make the subcommands. Each command's file adds its own.
-var commands []func(*app) *cobra.Command
+// commands make the subcommands, each in a file of its name. Help lists them in these groups.
+var commands = []struct {
+	group  string
+	makers []func(*app) *cobra.Command
+}{
+	{"Run a model", []func(*app) *cobra.Command{runCommand, debugCommand, solveCommand, examplesCommand}},
+	{"Run many", []func(*app) *cobra.Command{sweepCommand, reportCommand, searchCommand, compareCommand}},
+	{"Plan a parallel simulator", []func(*app) *cobra.Command{recordCommand, adviseCommand}},
+	{"Check against reality", []func(*app) *cobra.Command{calibrateCommand, validateCommand}},
+	{"Write a plugin", []func(*app) *cobra.Command{pluginsCommand, newCommand, checkCommand}},
+}
 
 func main() {
 	plugins.ServeIfAsked()
@@ -48,8 +57,13 @@ func execute(ctx context.Context, args []string) int {
 		PersistentPreRunE: a.prepare,
 	}
 	root.PersistentFlags().StringVar(&a.logLevel, "log-level", "info", "least level of log lines: trace, debug, info, warn, error or off")
-	for _, command := range commands {
-		root.AddCommand(command(a))
+	for _, row := range commands {
+		root.AddGroup(&cobra.Group{ID: row.group, Title: row.group + ":"})
+		for _, newCommand := range row.makers {
+			command := newCommand(a)
+			command.GroupID = row.group
+			root.AddCommand(command)
+		}
 	}
 	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
@@ -57,7 +71,7 @@ func execute(ctx context.Context, args []string) int {
 	switch {
 	case err == nil:
 		return done
-	case !a.prepared:
+	case !a.prepared && !host.IsInputError(err):
 		fmt.Fprintf(a.stderr, "simsim: %v\nUsage: %s\nSee %s --help.\n", err, command.UseLine(), command.CommandPath())
 		return wrongInput
 	case errors.Is(err, context.Canceled):

@@ -16,8 +16,6 @@ import (
 	"github.com/simsim-go/simsim/sdk/python"
 )
 
-func init() { commands = append(commands, newCommand) }
-
 func newCommand(a *app) *cobra.Command {
 	languages := []string{"go", "python"}
 	var clone, language string

@@ -19,8 +19,6 @@ import (
 	"github.com/simsim-go/simsim/viz/text"
 )
 
-func init() { commands = append(commands, pluginsCommand) }
-
 func pluginsCommand(a *app) *cobra.Command {
 	var asSchema bool
 	command := &cobra.Command{

@@ -13,8 +13,6 @@ import (
 	"github.com/simsim-go/simsim/internal/host/terminal"
 )
 
-func init() { commands = append(commands, recordCommand) }
-
 func recordCommand(a *app) *cobra.Command {
 	var request record.Request
 	command := &cobra.Command{

@@ -14,8 +14,6 @@ import (
 	"github.com/simsim-go/simsim/viz/text"
 )
 
-func init() { commands = append(commands, reportCommand) }
-
 func reportCommand(a *app) *cobra.Command {
 	var plots []string
 	var row int

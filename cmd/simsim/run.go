@@ -23,8 +23,6 @@ import (
 	"github.com/simsim-go/simsim/viz/view"
 )
 
-func init() { commands = append(commands, runCommand) }
-
 type runFlags struct {
 	configFlags
 	traceFlags
@@ -123,22 +121,16 @@ func (a *app) run(ctx context.Context, path string, flags *runFlags) error {
 	if err != nil {
 		return err
 	}
-	cfg, err := flags.load(path)
-	if err != nil {
-		return err
-	}
-	goals, err := batch.ReadGoals(cfg)
-	if err != nil {
-		return err
-	}
-	options := a.options(flags.placement())
-	options.Progress = a.stderr.Show
-	plugin, err := host.Start(ctx, cfg, options)
+	cfg, plugin, err := a.start(ctx, path, &flags.configFlags)
 	if err != nil {
 		return err
 	}
 	closePlugin := sync.OnceValue(plugin.Close)
 	defer closePlugin()
+	goals, err := batch.ReadGoals(cfg)
+	if err != nil {
+		return err
+	}
 	simulation, err := plugin.Open(ctx, cfg)
 	var legend *wire.Legend
 	if err == nil {
@@ -170,7 +162,7 @@ func (a *app) run(ctx context.Context, path string, flags *runFlags) error {
 	page := runpage.Run{Config: cfg.Path(), Result: report.Result, Goals: report.Goals, Path: report.CriticalPath}
 	if err == nil && (oneRequest != nil || flags.out != "") {
 		closePlugin() // so that two runs never take memory at once
-		err = replay(ctx, cfg, options, oneRequest, flags.out != "", &page)
+		err = replay(ctx, cfg, a.options(flags.placement()), oneRequest, flags.out != "", &page)
 		report.CriticalPath = page.Path
 	}
 	if flags.out != "" {

@@ -9,8 +9,6 @@ import (
 	"github.com/simsim-go/simsim/viz/text"
 )
 
-func init() { commands = append(commands, searchCommand) }
-
 type searchFlags struct {
 	batchFlags
 	json bool

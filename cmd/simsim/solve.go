@@ -10,8 +10,6 @@ import (
 	"github.com/simsim-go/simsim/viz/text"
 )
 
-func init() { commands = append(commands, solveCommand) }
-
 type solveFlags struct {
 	configFlags
 	json, compare bool
@@ -36,13 +34,7 @@ func solveCommand(a *app) *cobra.Command {
 }
 
 func (a *app) solve(ctx context.Context, path string, flags *solveFlags) error {
-	cfg, err := flags.load(path)
-	if err != nil {
-		return err
-	}
-	options := a.options(flags.placement())
-	options.Progress = a.stderr.Show
-	plugin, err := host.Start(ctx, cfg, options)
+	cfg, plugin, err := a.start(ctx, path, &flags.configFlags)
 	if err != nil {
 		return err
 	}

@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/simsim-go/simsim/batch"
-	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/batch/accuracy"
 	"github.com/simsim-go/simsim/internal/conf/input"
@@ -18,8 +17,6 @@ import (
 	"github.com/simsim-go/simsim/viz/report"
 	"github.com/simsim-go/simsim/viz/text"
 )
-
-func init() { commands = append(commands, validateCommand) }
 
 type validateFlags struct {
 	configFlags
@@ -68,14 +65,12 @@ func (a *app) validate(ctx context.Context, path string, flags *validateFlags) e
 	if err := flags.check(); err != nil {
 		return err
 	}
-	cfg, err := flags.load(path)
+	cfg, plugin, err := a.start(ctx, path, &flags.configFlags)
 	if err != nil {
 		return err
 	}
-	if flags.Plugin, err = host.Start(ctx, cfg, a.options(flags.placement())); err != nil {
-		return err
-	}
-	defer flags.Plugin.Close()
+	defer plugin.Close()
+	flags.Plugin = plugin
 	flags.Cores = min(runtime.NumCPU(), runtime.GOMAXPROCS(0))
 	flags.Starting = func(run int, length time.Duration) {
 		if run == 0 {

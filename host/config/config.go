@@ -21,7 +21,7 @@ const Version = 1
 type Config struct {
 	path     string
 	root     *tree.Node
-	warnings []string
+	warnings *[]string // a slice would keep Configs from being compared
 }
 
 // head is the keys that are no part of the run's setup.
@@ -101,7 +101,12 @@ func (c *Config) WithNode(path string, value *tree.Node) (*Config, error) {
 }
 
 // Warnings says what had to be assumed to read the config's files.
-func (c *Config) Warnings() []string { return slices.Clone(c.warnings) }
+func (c *Config) Warnings() []string {
+	if c.warnings == nil {
+		return nil
+	}
+	return slices.Clone(*c.warnings)
+}
 
 // Root is the config as written, with its includes and overrides.
 func (c *Config) Root() *tree.Node { return c.root }

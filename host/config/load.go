@@ -1,16 +1,11 @@
 package config
 
 import (
-	"bytes"
-	"errors"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/spf13/viper"
-
-	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/textfile"
 	"github.com/simsim-go/simsim/internal/conf/tree"
 )
@@ -37,7 +32,7 @@ func Parse(path string, data []byte) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Config{path, root, l.warnings}, nil
+	return &Config{path, root, &l.warnings}, nil
 }
 
 type loader struct {
@@ -54,16 +49,15 @@ func (l *loader) parse(path string, data []byte) (*tree.Node, error) {
 	if parsers[format] == nil {
 		format = "yaml"
 	}
-	reader := viper.NewWithOptions(viper.WithDecoderRegistry(codecs{File: path, Dir: dir}))
-	reader.SetConfigType(format)
-	if err := reader.ReadConfig(bytes.NewReader(data)); err != nil {
-		if blamed, ok := errors.AsType[*input.Error](err); ok {
-			err = blamed
-		}
+	text, err := textfile.Decode(path, data)
+	if err != nil {
+		return nil, err
+	}
+	root, err := parsers[format](text, tree.Pos{File: path, Dir: dir})
+	if err != nil {
 		return nil, err
 	}
 	l.warnings = append(l.warnings, textfile.Warnings(path, data)...)
-	root := reader.Get(documentKey).(*tree.Node)
 	if root.Kind != tree.Map {
 		return nil, root.Pos.Errorf("", "a config is a map of keys such as plugin and model, but this holds %s", root.Describe())
 	}
@@ -109,28 +103,4 @@ func (l *loader) include(root *tree.Node) (*tree.Node, error) {
 
 var parsers = map[string]func(string, tree.Pos) (*tree.Node, error){
 	"yaml": tree.ParseYAML, "json": tree.ParseJSON, "toml": tree.ParseTOML,
-}
-
-// documentKey holds the whole tree as one value. Viper would fold the case of
-// its keys, split them at dots and drop their lines if it saw inside.
-const documentKey = "document"
-
-// codecs are viper's decoders for the file at a position.
-type codecs tree.Pos
-
-func (c codecs) Decoder(format string) (viper.Decoder, error) {
-	return codec{tree.Pos(c), parsers[format]}, nil
-}
-
-type codec struct {
-	origin tree.Pos
-	parse  func(string, tree.Pos) (*tree.Node, error)
-}
-
-func (c codec) Decode(data []byte, settings map[string]any) error {
-	text, err := textfile.Decode(c.origin.File, data)
-	if err == nil {
-		settings[documentKey], err = c.parse(text, c.origin)
-	}
-	return err
 }

@@ -25,13 +25,10 @@ const (
 // linkedModules are those that a plugin or its tests link, on any system. A test
 // holds the list to what go list says.
 var linkedModules = []string{
-	"github.com/expr-lang/expr", "github.com/fatih/color", "github.com/fsnotify/fsnotify", "github.com/go-viper/mapstructure/v2",
-	"github.com/golang/protobuf", "github.com/hashicorp/go-hclog", "github.com/hashicorp/go-plugin", "github.com/hashicorp/yamux",
-	"github.com/mattn/go-colorable", "github.com/mattn/go-isatty", "github.com/oklog/run", "github.com/pelletier/go-toml/v2",
-	"github.com/sagikazarmark/locafero", "github.com/sourcegraph/conc", "github.com/spf13/afero", "github.com/spf13/cast",
-	"github.com/spf13/pflag", "github.com/spf13/viper", "github.com/subosito/gotenv", "go.yaml.in/yaml/v3", "golang.org/x/net",
-	"golang.org/x/sys", "golang.org/x/text", "gonum.org/v1/gonum", "google.golang.org/genproto/googleapis/rpc",
-	"google.golang.org/grpc", "google.golang.org/protobuf",
+	"github.com/expr-lang/expr", "github.com/fatih/color", "github.com/golang/protobuf", "github.com/hashicorp/go-hclog",
+	"github.com/hashicorp/go-plugin", "github.com/hashicorp/yamux", "github.com/mattn/go-colorable", "github.com/mattn/go-isatty",
+	"github.com/oklog/run", "github.com/pelletier/go-toml/v2", "go.yaml.in/yaml/v3", "golang.org/x/net", "golang.org/x/sys",
+	"golang.org/x/text", "gonum.org/v1/gonum", "google.golang.org/genproto/googleapis/rpc", "google.golang.org/grpc", "google.golang.org/protobuf",
 }
 
 // Clone returns the root of the clone that holds dir, or with no dir that of the
