@@ -47,7 +47,7 @@ func (n *networkPlugins) of(setup *tree.Node) *networkPlugin {
 		return nil // its runs will say what is wrong
 	}
 	defer plugin.Close()
-	n.byName[name] = &networkPlugin{plugin.Executable(), plugin.Description().Sources, plugin.Description().Parameters}
+	n.byName[name] = &networkPlugin{plugin.Executable(), plugin.Description().SourceFiles(), plugin.Description().Parameters}
 	return n.byName[name]
 }
 

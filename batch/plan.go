@@ -14,6 +14,45 @@ import (
 )
 
 // Axis is one dimension of a sweep: its Name, its Columns in tables, and its Values.
+//
+// Its definition, and those that it names:
+//
+//	type grid.Axis struct {
+//		Name string
+//		// Columns are the paths, or the name for an axis of cases.
+//		Columns []string
+//		// Types has one for each column; see [Axis.Type]. Unit is that of the first one's numbers, if known.
+//		Types []grid.ColumnType
+//		Unit string
+//		// Numeric says that every value has a Number, and that they rise.
+//		Numeric bool
+//		Log bool
+//		Values []grid.Value
+//	}
+//	// Type is that of a column. The first release stored no types, but it did mark an
+//	// axis whose key takes numbers.
+//	func (Axis) Type(column int) grid.ColumnType
+//
+//	type grid.ColumnType string
+//
+//	type grid.Setting struct {
+//	}
+//	// Relocated is the argument of --set with other paths for some of its files.
+//	func (Setting) Relocated(places map[string]string) string
+//	// String is the argument of --set that does the same, from any folder.
+//	func (Setting) String() string
+//	// MarshalText is String.
+//	func (Setting) MarshalText() ([]byte, error)
+//	// UnmarshalText reverses MarshalText.
+//	func (Setting) UnmarshalText(text []byte) error
+//
+//	type grid.Value struct {
+//		Label string
+//		Number float64
+//		// Cells has a text for each column, in which units are converted.
+//		Cells []string
+//		Settings []grid.Setting
+//	}
 type Axis = grid.Axis
 
 // Design is what a sweep varies and compares.

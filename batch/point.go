@@ -13,9 +13,108 @@ import (
 
 // Run is one replication of a point: its Replication, Seed, Status, Reason for
 // failing, StopReason and Fingerprint, and its numbers by Metric(name).
+//
+// Its definition, and those that it names:
+//
+//	type journal.Run struct {
+//		journal.Outcome
+//	}
+//	// Metric is the run's value of that name, or NaN.
+//	func (Run) Metric(name string) float64
+//	// MetricNames lists the run's metrics in order. The caller must not change the list.
+//	func (Run) MetricNames() []string
+//	// Details reads the run's curves and views from the disk.
+//	func (Run) Details() (details journal.Details, err error)
+//
+//	type journal.Details struct {
+//		Series []wire.Series
+//		Views []wire.View
+//	}
+//
+//	type journal.ID struct {
+//		// Key is a hash of all that decides the run, but for its replication.
+//		Key string
+//		Replication int
+//	}
+//
+//	type journal.Outcome struct {
+//		journal.ID
+//		Seed uint64
+//		Status journal.Status
+//		// Reason says why the run failed, and Refused that its config was to blame.
+//		Reason string
+//		Refused bool
+//		StopReason string
+//		Fingerprint string
+//		// Busiest is the processor with the highest utilisation.
+//		Busiest string
+//		Warnings []string
+//		// Build is the ID of the build that did the run. The first release left it out.
+//		Build string
+//	}
+//
+//	type wire.Series struct {
+//		Name string
+//		// XLabel and YLabel name the axes.
+//		XLabel string
+//		YLabel string
+//		X []float64
+//		Y []float64
+//		// Low and High, where each point is the mean of several, are their least and greatest Y.
+//		Low []float64
+//		High []float64
+//	}
+//
+//	type wire.Table struct {
+//		Title string
+//		Columns []string
+//		Rows [][]string
+//		// Units has the unit of the numbers in each of the first columns, or "".
+//		Units []string
+//	}
+//
+//	type wire.View struct {
+//		Title string
+//		Nodes []wire.ViewNode
+//		Edges []wire.ViewEdge
+//		Tables []wire.Table
+//		// Note says how to read the picture, and Marks what it means that a node is Marked.
+//		Note string
+//		Marks string
+//	}
+//
+//	type wire.ViewEdge struct {
+//		From int
+//		To int
+//		Label string
+//		// Group picks the colour; grey if empty.
+//		Group string
+//		Arrow bool
+//	}
+//
+//	type wire.ViewNode struct {
+//		// X runs right and Y down, in any scale on which neighbours lie about 1 apart.
+//		X float64
+//		Y float64
+//		Label string
+//		// Detail shows on pointing at the node.
+//		Detail string
+//		// Group picks the colour, and names it in the legend.
+//		Group string
+//		// Shape is circle (the default), box, hexagon, point or text.
+//		Shape string
+//		// Marked draws attention to the node.
+//		Marked bool
+//		// Unit is that of a Label which is a number.
+//		Unit string
+//	}
 type Run = journal.Run
 
 // Status is how a run ended.
+//
+// Its definition, and those that it names:
+//
+//	type journal.Status string
 type Status = journal.Status
 
 // The statuses.
@@ -27,6 +126,21 @@ const (
 )
 
 // Estimate is the Mean of N values, with its interval from Low to High. What is unknown is NaN.
+//
+// Its definition, and those that it names:
+//
+//	type interval.Estimate struct {
+//		Mean float64
+//		Low float64
+//		High float64
+//		N int
+//	}
+//	// HasInterval reports whether Low and High are known.
+//	func (Estimate) HasInterval() bool
+//	// Bounds is the interval, or the mean twice if there is none.
+//	func (Estimate) Bounds() (low float64, high float64)
+//	// Differs reports whether value lies outside the bounds.
+//	func (Estimate) Differs(value float64) bool
 type Estimate = interval.Estimate
 
 // The metrics that a baseline adds, besides baseline.METRIC. Gain is by how much a

@@ -87,7 +87,7 @@ func newStudy(ctx context.Context, cfg *config.Config, options Options, pin func
 	s.networks = networkPlugins{start: func(name string) (*host.Plugin, error) { return host.StartNamed(ctx, name, options.Host) }}
 	s.imports = frozen.Imports(func(program string) []string {
 		if program == executable {
-			return description.Sources
+			return description.SourceFiles()
 		}
 		return s.networks.sourcesOf(program)
 	})

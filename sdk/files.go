@@ -7,6 +7,13 @@ import "github.com/simsim-go/simsim/internal/conf/textfile"
 func ReadText(path string) (string, error) { return textfile.Read(path, textfile.MaxDataBytes) }
 
 // TextFile is a file's Text, with Warnings for the user if its code page had to be guessed.
+//
+// Its definition, and those that it names:
+//
+//	type textfile.File struct {
+//		Text string
+//		Warnings []string
+//	}
 type TextFile = textfile.File
 
 // ReadTextFile is ReadText with those warnings.
@@ -17,9 +24,42 @@ func ReadTextFile(path string) (TextFile, error) {
 // Sheet is the non-empty Rows of a table in a File. Header finds its columns
 // below any title, Number reads a cell with a decimal point or comma, and Errorf
 // blames a row.
+//
+// Its definition, and those that it names:
+//
+//	type textfile.Table struct {
+//		File string
+//		Rows []textfile.Row
+//		// Heading and the Title above it are set by Header.
+//		Heading textfile.Row
+//		Title []textfile.Row
+//		// Warnings say what had to be assumed to decode the file.
+//		Warnings []string
+//	}
+//	// HasHeader reports whether Header would find these columns.
+//	func (Table) HasHeader(required []string) bool
+//	// Header finds the first row that names every required column, drops it and any
+//	// title above it, and returns where each column stands: the required ones, then
+//	// the optional ones, -1 if absent. A name may list synonyms ("size|bytes").
+//	// Letter case, spaces and punctuation do not matter.
+//	func (Table) Header(required []string, optional ...string) ([]int, error)
+//	// Number reads a finite number with a decimal point or comma. It refuses 1,234
+//	// unless other cells show which the comma is.
+//	func (Table) Number(row textfile.Row, column int) (float64, error)
+//	// Errorf blames a row.
+//	func (Table) Errorf(row textfile.Row, format string, args ...any) error
 type Sheet = textfile.Table
 
 // SheetRow is the Line and Cells of one row.
+//
+// Its definition, and those that it names:
+//
+//	type textfile.Row struct {
+//		Line int
+//		Cells []string
+//	}
+//	// Cell returns "" for a column that the row lacks, a negative one included.
+//	func (Row) Cell(column int) string
 type SheetRow = textfile.Row
 
 // ReadSheet reads a file separated by commas, semicolons, tabs or bars, in any

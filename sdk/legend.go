@@ -6,6 +6,13 @@ import (
 
 // Bottleneck is the Name and Utilisation of the resource that saturates first. A model
 // sets it in a Report where it knows better than the busiest processor.
+//
+// Its definition, and those that it names:
+//
+//	type wire.Bottleneck struct {
+//		Name string
+//		Utilisation float64
+//	}
 type Bottleneck = wire.Bottleneck
 
 // Unit says what metrics and series measure, so that 0.00358963 reads 3.59 ms:

@@ -30,25 +30,115 @@ type Results struct {
 }
 
 // Table is rows of text under a title: Title, Columns and Rows, and perhaps the Units of the columns.
+//
+// Its definition, and those that it names:
+//
+//	type wire.Table struct {
+//		Title string
+//		Columns []string
+//		Rows [][]string
+//		// Units has the unit of the numbers in each of the first columns, or "".
+//		Units []string
+//	}
 type Table = wire.Table
 
 // Series is a curve: Name, XLabel, YLabel, X and Y, and perhaps a range from Low to High.
+//
+// Its definition, and those that it names:
+//
+//	type wire.Series struct {
+//		Name string
+//		// XLabel and YLabel name the axes.
+//		XLabel string
+//		YLabel string
+//		X []float64
+//		Y []float64
+//		// Low and High, where each point is the mean of several, are their least and greatest Y.
+//		Low []float64
+//		High []float64
+//	}
 type Series = wire.Series
 
 // Report is a run's Metrics, Tables, Series, Views, Warnings and Bottleneck.
+//
+// Its definition, and those that it names:
+//
+//	type wire.Report struct {
+//		Metrics map[string]float64
+//		Tables []wire.Table
+//		Series []wire.Series
+//		Views []wire.View
+//		Warnings []string
+//		// Bottleneck, if not nil, stands in for the busiest processor.
+//		Bottleneck *wire.Bottleneck
+//	}
 type Report = wire.Report
 
 // View is a model's picture of itself: Title, Nodes, Edges and Tables, with a Note and the meaning of its Marks.
+//
+// Its definition, and those that it names:
+//
+//	type wire.View struct {
+//		Title string
+//		Nodes []wire.ViewNode
+//		Edges []wire.ViewEdge
+//		Tables []wire.Table
+//		// Note says how to read the picture, and Marks what it means that a node is Marked.
+//		Note string
+//		Marks string
+//	}
 type View = wire.View
 
 // ViewNode is a shape in a View, at X and Y, with a Label and a colour by Group.
+//
+// Its definition, and those that it names:
+//
+//	type wire.ViewNode struct {
+//		// X runs right and Y down, in any scale on which neighbours lie about 1 apart.
+//		X float64
+//		Y float64
+//		Label string
+//		// Detail shows on pointing at the node.
+//		Detail string
+//		// Group picks the colour, and names it in the legend.
+//		Group string
+//		// Shape is circle (the default), box, hexagon, point or text.
+//		Shape string
+//		// Marked draws attention to the node.
+//		Marked bool
+//		// Unit is that of a Label which is a number.
+//		Unit string
+//	}
 type ViewNode = wire.ViewNode
 
 // ViewEdge is a line in a View, From and To the nodes of those indexes.
+//
+// Its definition, and those that it names:
+//
+//	type wire.ViewEdge struct {
+//		From int
+//		To int
+//		Label string
+//		// Group picks the colour; grey if empty.
+//		Group string
+//		Arrow bool
+//	}
 type ViewEdge = wire.ViewEdge
 
 // Solution is an analytic answer: its Method, whether that is Exact here, Notes
 // on why not, and Metrics under the simulation's names.
+//
+// Its definition, and those that it names:
+//
+//	type wire.Solution struct {
+//		Method string
+//		// Exact says whether the method is exact for these parameters and this
+//		// hardware, and Notes why not.
+//		Exact bool
+//		Notes []string
+//		Metrics map[string]float64
+//		Tables []wire.Table
+//	}
 type Solution = wire.Solution
 
 // Metric declares a number. It is left out of a result while it is NaN or infinite.

@@ -10,6 +10,13 @@ import (
 
 // Value is the value of a shared state variable (SSV): X and Y. A type of one
 // dimension leaves Y at 0.
+//
+// Its definition, and those that it names:
+//
+//	type space.Point struct {
+//		X float64
+//		Y float64
+//	}
 type Value = space.Point
 
 // Variable is an SSV at the start of a run.

@@ -11,17 +11,96 @@ import (
 // Balancer moves models between LPs, between two steps. Its method Next returns a
 // Request, at the start and after each call of Place. Place gets a Survey and the
 // LP of each model, and changes those that should move. Top stays on LP 0.
+//
+// Its definition, and those that it names:
+//
+//	type balance.Balancer interface {
+//		// Next is called at the start and after each Place.
+//		Next() balance.Request
+//		// Place changes the LP of each model that should move. The top stays on LP 0.
+//		Place(s *balance.Survey, placement []int32)
+//	}
+//
+//	type balance.Host struct {
+//		// Processor is the same for LPs that share one.
+//		Processor int
+//		// Factor is the time for one unit of work.
+//		Factor float64
+//		// Links lead to the first LPs, at most Probed of them.
+//		Links []balance.Link
+//	}
+//	// Bytes is the size of the message in which an LP describes itself.
+//	func (Host) Bytes() float64
+//
+//	type balance.Link struct {
+//		Startup float64
+//		PerByte float64
+//	}
+//	// Time is how long a message of that size takes.
+//	func (Link) Time(size float64) float64
 type Balancer = balance.Balancer
 
 // Request asks for a Survey after so many Steps, with parallelism Matrices or with
 // the last Traced steps.
+//
+// Its definition, and those that it names:
+//
+//	type balance.Request struct {
+//		// Steps is the number of steps until then, at least 1.
+//		Steps int
+//		// Matrices asks for Survey's Activity and Together, over all those steps.
+//		Matrices bool
+//		// Traced asks for that many of the last steps in Survey's Steps.
+//		Traced int
+//	}
 type Request = balance.Request
 
 // Survey is what lb-messages have brought to the root: the tree (Parent, Children),
 // the matrices (Activity, Together), the traced Steps and the hardware (Hosts, Link).
+//
+// Its definition, and those that it names:
+//
+//	type balance.Survey struct {
+//		// Steps holds the records of each traced step, parents before their children.
+//		// A balancer may keep them.
+//		Steps [][]balance.Record
+//		// Ran is the simulated time that all steps since the last survey took, and
+//		// Took that of the lb-messages.
+//		Ran float64
+//		Took float64
+//		// MigrationCost is the time to move one model.
+//		MigrationCost float64
+//		// Hosts describes each LP.
+//		Hosts []balance.Host
+//	}
+//	// Link returns the link between two LPs. Where neither has measured it, the
+//	// sender's link to LP 0 stands in.
+//	func (Survey) Link(from int32, to int32) balance.Link
+//	// Children lists the models within a model; none if it is atomic.
+//	func (Survey) Children(model int32) []int32
+//	// Parent returns the coupled model around a model; -1 for the top.
+//	func (Survey) Parent(model int32) int32
+//	// Activity returns the number of steps in which a model took part, and the time
+//	// that the transitions within it took, on whatever processors they ran.
+//	func (Survey) Activity(model int32) (steps int, time float64)
+//	// Together is an entry of a parallelism matrix: the number of steps in which two
+//	// children of one coupled model both took part.
+//	func (Survey) Together(a int32, b int32) int
 type Survey = balance.Survey
 
 // Record is a model's part in a traced step.
+//
+// Its definition, and those that it names:
+//
+//	type balance.Record struct {
+//		Model int32
+//		// Imminent tells that it got a *-message, and sent a y-message of Output bytes.
+//		Imminent bool
+//		Output float32
+//		// Input is the size of its x-message, and Work that of an atomic model's transition.
+//		Input float32
+//		Work float32
+//	}
 type Record = balance.Record
 
 // Balancing holds the balancers' parameters.

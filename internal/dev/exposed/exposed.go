@@ -20,19 +20,27 @@ func Types(all []*types.Package) map[*types.TypeName]bool {
 	w := walker{}
 	for _, p := range all {
 		for _, name := range p.Scope().Names() {
-			if object := p.Scope().Lookup(name); object.Exported() && !IsInternal(p) {
-				w.walk(object.Type())
+			object := p.Scope().Lookup(name)
+			if !object.Exported() || IsInternal(p) {
+				continue
 			}
-		}
-	}
-	for name := range w {
-		if !IsInternal(name.Pkg()) {
-			delete(w, name)
+			w.walk(object.Type())
+			if named, isNamed := object.Type().(*types.Named); isNamed && named.Obj() == object {
+				w.walkMembers(named)
+			}
 		}
 	}
 	return w
 }
 
+// From are those that one type exposes.
+func From(t types.Type) map[*types.TypeName]bool {
+	w := walker{}
+	w.walk(t)
+	return w
+}
+
+// walker stops at a public type, whose own package answers for it.
 type walker map[*types.TypeName]bool
 
 func (w walker) walk(t types.Type) {
@@ -41,7 +49,7 @@ func (w walker) walk(t types.Type) {
 		w.walkNamed(t)
 	case *types.Struct:
 		for field := range t.Fields() {
-			if field.Exported() || field.Embedded() {
+			if field.Exported() {
 				w.walk(field.Type())
 			}
 		}
@@ -66,16 +74,17 @@ func (w walker) walkNamed(t *types.Named) {
 		w.walk(argument)
 	}
 	name := t.Obj()
-	if w[name] || name.Pkg() == nil || !strings.HasPrefix(name.Pkg().Path(), Module) {
-		return
+	// The front ends take the debugger's sessions, but nothing public opens one.
+	if !w[name] && IsInternal(name.Pkg()) && name.Pkg().Path() != Module+"/internal/host/debugger" {
+		w[name] = true
+		w.walkMembers(t)
 	}
-	if name.Pkg().Path() == Module+"/internal/host/debugger" { // viz takes its sessions, but nothing public opens one
-		return
-	}
-	w[name] = true
+}
+
+func (w walker) walkMembers(t *types.Named) {
 	w.walk(t.Underlying())
-	for method := range t.Methods() {
-		if method.Exported() {
+	for method := range types.NewMethodSet(types.NewPointer(t)).Methods() {
+		if method.Obj().Exported() {
 			w.walk(method.Type())
 		}
 	}

@@ -18,7 +18,7 @@ type StandIn struct {
 
 type standIn struct {
 	StandIn
-	run     *run
+	run *run
 	// due has the threads that take part, each with the share of a job that it is behind.
 	due map[*worker]float64
 }

@@ -50,8 +50,17 @@ type Description struct {
 	Parameters *schema.Schema `json:"parameters"`
 	// Kernel is the version of the kernel that the plugin carries, if any.
 	Kernel string `json:"kernel,omitempty"`
-	// Sources are the files that an interpreted plugin has loaded its code from.
-	Sources []string `json:"sources,omitempty"`
+	// Sources are the files that an interpreted plugin has loaded its code from. A plain
+	// slice would keep Descriptions from being compared.
+	Sources *[]string `json:"sources,omitempty"`
+}
+
+// SourceFiles are the Sources, or none.
+func (d Description) SourceFiles() []string {
+	if d.Sources == nil {
+		return nil
+	}
+	return *d.Sources
 }
 
 // Metric is a number that a model reports.
