@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -205,5 +206,19 @@ func TestTheAuditSeesWorkThatNoHandlerGave(t *testing.T) {
 	r.Kernel.Machine().Account(0).Receive()
 	if broken := must(engine.Audit.Call(r.Engine, wire.None{})); len(broken) != 4 {
 		t.Errorf("want a utilisation, a speed, the work and the messages, and got %q", broken)
+	}
+}
+
+func TestOnlyWorkThatGoesOnIsUnfinished(t *testing.T) {
+	r := open(table(plan{0: {compute(1), timer(0.5, 1)}, 1: {compute(100)}}), "{stop: {time: 10}, hardware: {processor: {discipline: sharing}}}")
+	r.finish(t)
+	if got := slices.Collect(r.Kernel.Unfinished); len(got) != 1 || got[0].Start != 0.5 || got[0].End != 10 || got[0].Service != 100 {
+		t.Errorf("%+v", got)
+	}
+}
+
+func TestAModelWithNoLPIsWarnedOf(t *testing.T) {
+	if got := open(script{}, "{}").finish(t).Warnings; len(got) != 1 || !strings.Contains(got[0], "no LP") {
+		t.Errorf("%q", got)
 	}
 }

@@ -183,3 +183,24 @@ func TestHoldingJobsEqualsBookingThem(t *testing.T) {
 		}
 	}
 }
+
+func TestACrashStrikesTheLPsThatAreOnItsNodeByThen(t *testing.T) {
+	s := table(plan{0: {timer(1, 1), timer(9, 2)}, 1: {move(0, 1)}})
+	s.restart = func(int32, int) []action { return nil }
+	left := open(s, "hardware: {faults: {crashes: [{nodes: [p0], at: 5}]}}")
+	left.finish(t)
+	if left.faults != nil || len(left.seen) != 2 {
+		t.Errorf("an LP that has moved away met %q", left.story())
+	}
+	joined := open(s, "hardware: {faults: {crashes: [{nodes: [p1], at: 5, time_to_repair: 1}]}}")
+	var causes []uint64
+	for joined.Kernel.Stopped() == kernel.NotStopped {
+		for _, e := range must(engine.Record.Call(joined.Engine, kernel.Unbounded)).Events {
+			causes = append(causes, e.Cause)
+		}
+	}
+	// The move, the crash of LP 1, LP 0's lost timer and crash, and a restart that each crash causes.
+	if !slices.Equal(causes, []uint64{0, 0, 0, 0, 2, 4}) {
+		t.Errorf("%q have the causes %v", joined.story(), causes)
+	}
+}
