@@ -76,6 +76,17 @@ func TestStallsTakeTheirShare(t *testing.T) {
 	}
 }
 
+func TestNoProtocolOutlivesAFault(t *testing.T) {
+	for _, protocol := range []string{"barrier", "time_warp", "ns3_window", "ns3_null", "ross_optimistic"} {
+		for _, faults := range []string{"{loss: 0.5}", "{duplication: 0.5}", "{crashes: [{at: 7}]}"} {
+			_, err := sdktest.Try(sync.Plugin, ticking, "model.protocol="+protocol, "model.phold.remote=1", "hardware.faults="+faults, "stop.events=1e5")
+			if err == nil || !strings.Contains(err.Error(), "cannot recover") {
+				t.Errorf("%s with %s: got %v", protocol, faults, err)
+			}
+		}
+	}
+}
+
 func write(t *testing.T, text string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "file.csv")

@@ -106,6 +106,7 @@ func (c Common) build(w *sdk.World[pdes.Payload], protocol, application string, 
 	if err != nil {
 		return err
 	}
+	w.FailOnLoss()
 	apps.Describe(app, &w.Results)
 	simulator := pdes.Simulator{
 		Application: app, Protocol: protocols[protocol], Costs: c.Costs,
