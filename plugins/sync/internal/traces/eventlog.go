@@ -33,6 +33,8 @@ type eventLog struct {
 	messages map[int64]*message
 	sending  *message
 	uncaused int
+	// ended says that the entry with which OMNeT++ closes a run has come.
+	ended bool
 }
 
 type module struct {
@@ -63,10 +65,10 @@ func (b *builder) readEventLog() error {
 	err := sdk.ReadTextInParts(b.File, func(text string, firstLine int) error {
 		l.line = firstLine
 		for line := range strings.Lines(text) {
-			if !strings.HasSuffix(line, "\n") && strings.HasPrefix(line, "E ") && !strings.Contains(line, " msg ") {
-				return b.errorf(l.line, "the log is cut short, within this event")
-			}
 			l.entry(strings.TrimSpace(line))
+			if !l.ended && !strings.HasSuffix(line, "\n") && strings.TrimSpace(line) != "" {
+				return b.errorf(l.line, "the log is cut short, within this line; copy it again, or delete the line")
+			}
 			if l.err != nil {
 				return l.err
 			}
@@ -81,6 +83,9 @@ func (b *builder) readEventLog() error {
 	l.linkIdleConnections()
 	if l.uncaused > 0 {
 		b.warnf("the causes of %d of the log's %d events are not in it, which flatters the speed-up", l.uncaused, len(b.Times))
+	}
+	if !l.ended {
+		b.warnf("the log has no SE entry at its end, so it may be cut short; the sequential run's time must be that of its %d events", len(b.Times))
 	}
 	return nil
 }
@@ -101,6 +106,8 @@ func (l *eventLog) entry(line string) {
 		act = l.hop
 	case "SD":
 		l.sending.direct = true
+	case "SE":
+		l.ended = true
 	case "CE", "DM":
 		act = func() { delete(l.messages, l.whole("id", none)) }
 	case "CMB", "MB":

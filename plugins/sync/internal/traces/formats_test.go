@@ -110,6 +110,28 @@ func TestEventLogs(t *testing.T) {
 	}
 }
 
+func TestACutEventLogDoesNotPassForAWholeOne(t *testing.T) {
+	const end = `SE e 0 c 38 m "limit reached"`
+	for log, isCut := range map[string]bool{logVersion6: true, logVersion6 + end: false, logVersion6 + end + "\n": false} {
+		if warnings := fmt.Sprint(mustParse(t, log).Warnings); strings.Contains(warnings, "cut short") != isCut {
+			t.Errorf("a log that ends in %q has the warnings %s", log[len(log)-9:], warnings)
+		}
+	}
+	for _, last := range []string{"pd 0.2", "E # 2 t 1.3", "ce 6 msg 9"} {
+		_, err := parse(t, logVersion6[:strings.Index(logVersion6, last)+len(last)])
+		if err == nil || !strings.Contains(err.Error(), "cut short") {
+			t.Errorf("cut after %q: got %v", last, err)
+		}
+	}
+}
+
+func TestADamagedRecordingGivesItsFirstFault(t *testing.T) {
+	_, err := parse(t, recorded(finished, 2, append(twoNodes, tagEvent+2, 9)...))
+	if err == nil || !strings.Contains(err.Error(), "after 2 events: a number is out of range") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func recorded(flags uint32, events uint64, numbers ...uint64) string {
 	var records []byte
 	for _, n := range numbers {

@@ -26,9 +26,9 @@ type recordingHeader struct {
 	Length         uint64
 	Events         uint64
 	TicksPerSecond float64
-	// Homeless counts the events that had no node.
-	Homeless uint64
-	_        [16]byte
+	// WithoutNode counts the events that had no node.
+	WithoutNode uint64
+	_           [16]byte
 }
 
 // The flags.
@@ -95,7 +95,7 @@ func (b *builder) readRecording(file io.Reader) error {
 	case h.Flags&finished == 0:
 		b.warnf("the recorded program crashed or was killed, so the trace ends after %d events", len(b.Times))
 	}
-	b.warnOfHomeless(int(min(h.Homeless, h.Events)))
+	b.warnOfEventsWithoutNode(int(min(h.WithoutNode, h.Events)))
 	return nil
 }
 
@@ -126,7 +126,7 @@ func (r *recording) record() {
 	case tagEntity:
 		name := "node" + strconv.FormatUint(r.number(math.MaxUint32), 10)
 		if uint64(r.entity(name)) != entities {
-			r.err = errors.New("it has two of " + name)
+			r.err = cmp.Or(r.err, errors.New("it has two of "+name))
 		}
 	case tagLink:
 		a, b := int32(r.number(entities)), int32(r.number(entities))

@@ -14,8 +14,8 @@ import (
 type sends struct {
 	*builder
 	sendTimes []float64
-	// homeless counts the events with no receiver.
-	homeless int
+	// withoutNode counts the events with no receiver.
+	withoutNode int
 }
 
 // noEntity is how ns-3 writes the sender or receiver of an event outside any node.
@@ -32,9 +32,9 @@ func (s *sends) addSend(sender string, sent float64, receiver string, received f
 		to = s.entity(receiver)
 	case from == none:
 		to = s.entity("0")
-		s.homeless++
+		s.withoutNode++
 	default:
-		s.homeless++
+		s.withoutNode++
 	}
 	s.addNumbered(from, sent, to, received)
 }
@@ -77,12 +77,12 @@ func (s *sends) end() error {
 	if unmatched > 0 {
 		s.warnf("%d of the trace's %d events were sent at a time at which their sender has no event; they count as having no cause, which flatters the speed-up", unmatched, len(s.Times))
 	}
-	s.warnOfHomeless(s.homeless)
+	s.warnOfEventsWithoutNode(s.withoutNode)
 	return nil
 }
 
-// warnOfHomeless passes over the few events, such as the one that stops the run, that every program has.
-func (b *builder) warnOfHomeless(events int) {
+// warnOfEventsWithoutNode passes over the few events, such as the one that stops the run, that every program has.
+func (b *builder) warnOfEventsWithoutNode(events int) {
 	if events > max(8, len(b.Times)/100) {
 		b.warnf("%d of the trace's %d events belong to no node, and count as their cause's or the first node's; in a parallel run, each rank may have such events of its own", events, len(b.Times))
 	}
