@@ -38,6 +38,10 @@ int main(int, char** argv) {
   void (*body)() = &Nothing;
   if (name == "idle") return 0;
   if (name == "work") body = [] { Work(), usleep(3000); };
+  if (name == "restarted") {  // the first simulation never runs
+    for (int i = 0; i < 5; i++) Simulator::Schedule(Seconds(i), &Nothing);
+    Simulator::Destroy();
+  }
   if (name == "heap") Simulator::SetScheduler(ObjectFactory("ns3::HeapScheduler"));
   if (name == "killed") Simulator::ScheduleWithContext(0, MilliSeconds(31), [] { raise(SIGKILL); });
   if (name == "nodeless") {

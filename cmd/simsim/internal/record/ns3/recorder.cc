@@ -82,7 +82,7 @@ class Recorder {
   void Begins(const Scheduler::Event& event) {
     if (state_ == kWaiting) Open();
     if (state_ == kExecuting) Ends();
-    if (state_ == kDone) return;
+    if (state_ == kDone || state_ == kNeverRun) return;
     if (state_ == kPaused) stopwatch_.Resume();
     origin_ = origins_.Take(event.key.m_uid);
     // A cancelled event does nothing. Its time on the queue goes to the next one.
@@ -110,6 +110,7 @@ class Recorder {
   }
 
   void Finish() {
+    if (state_ == kWaiting) state_ = kNeverRun;
     if (state_ == kExecuting) Ends();
     if (state_ != kDone && file_.header) file_.header->flags |= kFinished;
     if (file_.header) state_ = kDone;
@@ -121,6 +122,7 @@ class Recorder {
   }
 
   void SimulatorCreated() {
+    if (state_ == kNeverRun) state_ = kWaiting;
     if (state_ != kDone || warnedOfMore_) return;
     warnedOfMore_ = true;
     fputs("simsim record: the program simulates more than once; only the first simulation is recorded\n", stderr);
@@ -133,7 +135,8 @@ class Recorder {
   }
 
  private:
-  enum State { kWaiting, kPaused, kExecuting, kSkipping, kBetween, kDone };
+  // kNeverRun is a simulation that is destroyed before its first event.
+  enum State { kWaiting, kNeverRun, kPaused, kExecuting, kSkipping, kBetween, kDone };
 
   bool HasNode() const { return node_ != kNoNode; }
   void Open();
@@ -186,8 +189,6 @@ void Recorder::Open() {
   nodes_ = NodeList::GetNNodes();
   for (uint32_t node = 0; node < nodes_; node++) Write(kEntity, node);
   AddTopology();
-  // Simulator::Destroy calls this before it drains the events that were never executed.
-  Simulator::ScheduleDestroy(&simsim::Finish);
   atexit(simsim::Finish);
   pthread_atfork(nullptr, nullptr, [] { recorder.Abandon(); });
 }
@@ -201,7 +202,7 @@ void Recorder::Ends() {
   if (state_ == kDone) return;
   timeBefore_ = time_;
   file_.header->events = number_;
-  file_.header->homeless += !HasNode();
+  file_.header->withoutNode += !HasNode();
   const bool look = number_ % kEventsBetweenLooks == 0;
   if (look) AddTopology();
   stopwatch_.EndOfOwnWork(look || file_.header->length / kPage != pageBefore);
@@ -244,6 +245,8 @@ class RecordingScheduler : public Scheduler {
   RecordingScheduler() {
     current = this;
     recorder.SimulatorCreated();
+    // Simulator::Destroy calls this before it drains the events that were never executed.
+    Simulator::ScheduleDestroy(&Finish);
   }
 
   ~RecordingScheduler() override {

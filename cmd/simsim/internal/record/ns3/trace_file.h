@@ -17,7 +17,7 @@ struct Header {
   uint32_t version, flags;
   uint64_t length, events;
   double ticksPerSecond;
-  uint64_t homeless;
+  uint64_t withoutNode;
   char unused[16];
 };
 
