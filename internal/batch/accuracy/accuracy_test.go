@@ -13,6 +13,7 @@ import (
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/textfile"
 	"github.com/simsim-go/simsim/internal/sim/live"
 	"github.com/simsim-go/simsim/plugins/pingpong"
 	"github.com/simsim-go/simsim/sdk"
@@ -104,6 +105,25 @@ func fit(t *testing.T, start, table string, paths ...string) (*Fit, error) {
 	}
 	defer plugin.Close()
 	return FitConfig(t.Context(), plugin, cfg, file, paths)
+}
+
+func TestACellsFileLiesBesideTheConfigOrElseTheTable(t *testing.T) {
+	ofConfig, ofTable := t.TempDir(), t.TempDir()
+	for _, file := range []string{ofConfig + "/a.yaml", ofConfig + "/both", ofTable + "/both", ofTable + "/runs"} {
+		if err := os.WriteFile(file, []byte("plugin: pingpong"), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	cfg, err := config.Load(ofConfig + "/a.yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := observationReader{Table: &textfile.Table{File: ofTable + "/runs"}, base: cfg}
+	for cell, want := range map[string]bool{"both": false, "trace(both)": false, "{file: a.yaml}": false, "runs": true, "trace(runs)": true} {
+		if got := r.folderOf(cell); (got == ofTable) != want {
+			t.Errorf("%s is looked for in %s", cell, got)
+		}
+	}
 }
 
 func TestAFitRecoversKnownValuesFromNoisyData(t *testing.T) {

@@ -157,14 +157,22 @@ func (r *observationReader) set(o *observation, row textfile.Row, column int) er
 	return err
 }
 
-// folderOf is the folder from which a cell's file is named: the config's, or else the table's.
-func (r *observationReader) folderOf(name string) string {
+// folderOf is the folder from which a cell's file is named: the config's, unless only the table's has it.
+func (r *observationReader) folderOf(cell string) string {
+	name := strings.Trim(cell, `"'`)
+	if call, args, isCall := tree.SplitCall(name); isCall && call == "trace" {
+		name = args[0]
+	}
+	isIn := func(dir string) bool {
+		_, err := os.Stat(filepath.Join(dir, name))
+		return err == nil
+	}
 	ofConfig := r.base.Root().Pos.Dir
 	ofTable, err := filepath.Abs(filepath.Dir(r.File))
-	if _, missing := os.Stat(filepath.Join(ofConfig, name)); missing == nil || err != nil {
-		return ofConfig
+	if err == nil && !isIn(ofConfig) && isIn(ofTable) {
+		return ofTable
 	}
-	return ofTable
+	return ofConfig
 }
 
 // metricOf finds a metric, or the makespan, in any letter case.
