@@ -176,6 +176,23 @@ func tool(name string) string {
 	return ""
 }
 
+// checkSettings refuses those that advice makes itself.
+func checkSettings(settings []string) error {
+	instead := map[string]string{
+		"model.lps":         "give --lps",
+		"model.trace.file":  "give the trace as the argument",
+		"model.application": "it is always trace",
+		"stop.events":       "set model.end_time to replay a part of the trace",
+	}
+	for _, setting := range settings {
+		path, _, _ := strings.Cut(setting, "=")
+		if hint, reserved := instead[strings.ToLower(strings.TrimSpace(path))]; reserved {
+			return input.Errorf("--set: simsim advise sets %s itself; %s", path, hint)
+		}
+	}
+	return nil
+}
+
 type advisor struct {
 	Request
 	Advice
@@ -184,6 +201,9 @@ type advisor struct {
 
 // Advise predicts every option, and judges them.
 func Advise(ctx context.Context, r Request) (*Advice, error) {
+	if err := checkSettings(r.Settings); err != nil {
+		return nil, err
+	}
 	engines, err := loadEngines(r.Engines)
 	if err != nil {
 		return nil, err
@@ -239,24 +259,22 @@ func withFile(cfg *config.Config, path, file string) (*config.Config, error) {
 	return cfg.WithNode(path, &tree.Node{Kind: tree.String, Text: file, Pos: tree.Pos{File: "simsim advise", Line: tree.NoLines, Dir: dir}})
 }
 
-func (a *advisor) configure(e engine, lps int) (*config.Config, error) {
+func (a *advisor) configure(e engine, lps int, settings []string) (*config.Config, error) {
 	cfg, err := withFile(e.config, "model.trace.file", a.File)
 	if err != nil {
 		return nil, err
 	}
-	return cfg.WithAll(slices.Concat([]string{"model.application=trace", "model.partition=auto"}, a.Settings, []string{"model.lps=" + strconv.Itoa(lps)})...)
+	return cfg.WithAll(slices.Concat([]string{"model.application=trace", "model.partition=auto"}, settings, []string{"model.lps=" + strconv.Itoa(lps)})...)
 }
 
-// readTrace has the plugin read the trace, and stops it at once.
+// readTrace has the plugin read the trace, and stops it at once. The user's settings
+// stay out, since they need not suit a single LP.
 func (a *advisor) readTrace(ctx context.Context) error {
 	e, err := loadEngine(Engines()[0])
 	if err != nil {
 		return err
 	}
-	cfg, err := a.configure(e, 1)
-	if err == nil {
-		cfg, err = cfg.WithAll("stop.events=1", "model.partition=auto")
-	}
+	cfg, err := a.configure(e, 1, []string{"stop.events=1"})
 	if err != nil {
 		return err
 	}
@@ -264,13 +282,16 @@ func (a *advisor) readTrace(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	rows := table(result, "Trace")
-	if len(rows) == 0 {
-		return input.Errorf("model.application must stay trace")
-	}
-	row := rows[0]
-	a.Trace = Trace{File: a.File, Format: row[0], Events: int(number(row[1])), Entities: int(number(row[2])), SequentialTime: number(row[3])}
+	a.Trace.File = a.File
+	a.Trace.read(result)
 	return nil
+}
+
+// read takes what a run says of its trace. The sequential time depends on that run's config.
+func (t *Trace) read(r *host.Result) {
+	for _, row := range table(r, "Trace") {
+		*t = Trace{File: t.File, Format: row[0], Events: int(number(row[1])), Entities: int(number(row[2])), SequentialTime: number(row[3])}
+	}
 }
 
 func table(r *host.Result, title string) [][]string {
@@ -290,8 +311,13 @@ func number(cell string) float64 {
 
 func (a *advisor) predict(ctx context.Context, e engine, lps int) (*Option, error) {
 	o := &Option{Engine: e.name, LPs: lps}
+	// A few idle LPs show that more are no use. Thousands would only take long to simulate.
+	const fewLPs = 8
+	if lps > max(fewLPs, a.Trace.Entities) {
+		return o, input.Errorf("%d LPs are more than the trace has entities, which is %d", lps, a.Trace.Entities)
+	}
 	var err error
-	o.config, err = a.configure(e, lps)
+	o.config, err = a.configure(e, lps, a.Settings)
 	if err != nil {
 		return o, err
 	}
@@ -309,16 +335,22 @@ func (a *advisor) predict(ctx context.Context, e engine, lps int) (*Option, erro
 	if protocol, given := cfg.Root().Find("model.protocol"); given {
 		o.protocol = strings.ToLower(protocol.Text)
 	}
+	if m := o.result.Metrics; m["committed"] >= float64(a.Trace.Events) && m["share.work"] == 0 {
+		return o, input.AtLine(a.File, 0, "its events cost nothing; give the sequential run's time with --total-time")
+	}
 	o.read(a.Trace)
 	for _, warning := range o.result.Warnings {
 		// The option's own fields say these two.
-		said := strings.Contains(warning, "has not reached its end") || strings.HasSuffix(warning, "LPs have an entity")
+		said := o.isCutShort() && strings.Contains(warning, "has not reached its end") || strings.HasSuffix(warning, "LPs have an entity")
 		if !said && !slices.Contains(a.Warnings, warning) {
 			a.Warnings = append(a.Warnings, warning)
 		}
 	}
 	return o, nil
 }
+
+// isCutShort reports whether the replay ran into its limit of steps.
+func (o *Option) isCutShort() bool { return o.result.StopReason == "events" }
 
 func (o *Option) read(trace Trace) {
 	m := o.result.Metrics

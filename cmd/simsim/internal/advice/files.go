@@ -183,7 +183,7 @@ func (o *Option) rossMap() string {
 	}
 	return fmt.Sprintf(`/* The rank of each ROSS LP, for mpirun -n %d. Include this after ross.h, make simsim_map each type's map_f,
    and set g_tw_mapping = CUSTOM. Each rank defines simsim_count[g_tw_mynode] LPs, and its mapping functions
-   put the LP of a gid at the index simsim_local[gid]. */
+   put the LP of a gid at the index simsim_local[gid]. The arrays end at the highest gid in the trace. */
 #pragma once
 
 `, o.LPs) + array("static const unsigned simsim_rank", ranks) + array("static const unsigned simsim_local", local) +

@@ -2,10 +2,10 @@ package advice
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 
+	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/internal/host/terminal"
 )
 
@@ -22,25 +22,45 @@ const (
 	unsteadyRollbacks = 0.08
 )
 
-func (a *Advice) judge() {
-	options := a.predicted()
+// gains reports whether an option is clearly faster than the sequential run.
+func (o *Option) gains() bool { return o.Speedup >= worthwhile && (!o.Checked || o.Low > 1) }
+
+// choose takes the fewest LPs that come close to the fastest option. It looks only at
+// those that gain, or else at those that are parallel, if there are any.
+func choose(options []*Option) (best *Option) {
+	for _, suits := range []func(*Option) bool{func(o *Option) bool { return o.LPs > 1 }, (*Option).gains} {
+		if slices.ContainsFunc(options, suits) {
+			options = slices.DeleteFunc(slices.Clone(options), func(o *Option) bool { return !suits(o) })
+		}
+	}
 	fastest := 0.0
 	for _, o := range options {
-		o.Help = a.help(o)
 		fastest = max(fastest, o.Speedup)
 	}
 	for _, o := range options {
-		if o.Speedup >= asGood*fastest && (a.Best == nil || o.LPs < a.Best.LPs || o.LPs == a.Best.LPs && o.Speedup > a.Best.Speedup) {
-			a.Best = o
+		if o.Speedup >= asGood*fastest && (best == nil || o.LPs < best.LPs || o.LPs == best.LPs && o.Speedup > best.Speedup) {
+			best = o
 		}
 	}
-	best := a.Best
-	a.Help, a.Parallel = best.Help, best.Speedup >= worthwhile && (!best.Checked || best.Low > 1)
+	return best
+}
+
+func (a *Advice) judge() {
+	options := a.predicted()
+	for _, o := range options {
+		o.Help = a.help(o)
+	}
+	best := choose(options)
+	a.Best, a.Help = best, best.Help
+	a.Parallel = best.gains()
+	a.Trace.read(best.result)
 	option := fmt.Sprintf("%s on %s", best.Engine, terminal.Count(best.LPs, "LP"))
 	switch {
 	case a.Parallel:
 		a.Verdict = fmt.Sprintf("Run it in parallel: %s should be %s as fast as the sequential run%s.", option, times(best.Speedup), a.outlook(best))
-	case !slices.ContainsFunc(options, func(o *Option) bool { return o.UsedLPs > 1 || o.LPs == 1 }):
+	case best.LPs == 1:
+		a.Verdict = "Stay sequential: no option with more than one LP has a prediction."
+	case !slices.ContainsFunc(options, func(o *Option) bool { return o.UsedLPs > 1 }):
 		a.Verdict = "Stay sequential: the model cannot be split."
 	case best.Speedup > 1:
 		a.Verdict = fmt.Sprintf("Stay sequential: the best option, %s, gives only %s%s, which is too close to no gain to count on.", option, times(best.Speedup), a.outlook(best))
@@ -53,7 +73,10 @@ func (a *Advice) judge() {
 // outlook gives an option's range and run time, in brackets.
 func (a *Advice) outlook(o *Option) string {
 	outlook := o.Range()
-	if t := a.Trace.SequentialTime; t > 0 && o.Speedup > 0 {
+	switch t := a.Trace.SequentialTime; {
+	case t == 0:
+		outlook += "; a guess, since the trace has no costs"
+	case o.Speedup > 0:
 		outlook += fmt.Sprintf("; %s in place of %s", duration(t/o.Speedup), duration(t))
 	}
 	return " (" + outlook + ")"
@@ -80,6 +103,8 @@ func (a *Advice) help(o *Option) string {
 		return fmt.Sprintf("The engine's own overhead takes %s of the time, since the events are short. Fewer, longer events would help most.", percent(s.Overhead))
 	case greatest < 0.05:
 		return fmt.Sprintf("Little is lost: %s of the LPs' time goes into the model's own work. More LPs may help.", percent(s.Work))
+	case s.Imbalance == greatest && o.hasUnequalSpeeds():
+		return fmt.Sprintf("The LPs differ in speed, but the partition shares the work out evenly, which costs %s of the time. Moving entities to the faster ones would help most.", percent(s.Imbalance))
 	case s.Imbalance == greatest:
 		return fmt.Sprintf("The busiest LP has %s the mean work, which costs %s of the time; %s. More entities, or a number of LPs that divides them evenly, would help most.",
 			times(o.Imbalance), percent(s.Imbalance), a.shortestCut(o, "a finer split would lower the lookahead that is now set by"))
@@ -95,6 +120,12 @@ func (a *Advice) help(o *Option) string {
 		return fmt.Sprintf("The LPs wait for each other for %s of the time, since they are not busy at the same model times. More simultaneous activity would help most.", percent(s.Waiting))
 	}
 	return fmt.Sprintf("The %s sets the lookahead, and the LPs wait for each other for %s of the time. Longer delays on the links that are cut would help most.", a.link(o.Cut), percent(s.Waiting))
+}
+
+// hasUnequalSpeeds reports whether more is lost to imbalance than the LPs' work explains, which is at most 1 - mean/most.
+func (o *Option) hasUnequalSpeeds() bool {
+	const margin = 0.05
+	return o.Shares.Imbalance > 1-1/o.Imbalance+margin
 }
 
 func helpWithGroup(group []string) string {
@@ -157,7 +188,7 @@ func (a *Advice) addNotes(options []*Option) {
 		if o.UsedLPs < o.LPs && o.UsedLPs > 1 {
 			note("The best partition for %s on %d LPs uses only %d of them.", o.Engine, o.LPs, o.UsedLPs)
 		}
-		if o.result.StopReason == "events" {
+		if o.isCutShort() {
 			note("The prediction for %s on %d LPs rests on the first %s of the events, since its protocol sends so many messages.", o.Engine, o.LPs, percent(o.Replayed))
 		}
 		if o.protocol == "ross_optimistic" && o.result.Metrics["rolled_back"] > unsteadyRollbacks*o.result.Metrics["committed"] {
@@ -181,17 +212,4 @@ func percent(share float64) string {
 	return fmt.Sprintf("%.0f%%", 100*share)
 }
 
-// duration gives seconds three digits and a unit.
-func duration(seconds float64) string {
-	units := []struct {
-		name string
-		size float64
-	}{{"h", 3600}, {"min", 60}, {"s", 1}, {"ms", 1e-3}, {"µs", 1e-6}, {"ns", 1e-9}}
-	for _, unit := range units {
-		if value := seconds / unit.size; value >= 0.9995 {
-			scale := math.Pow(10, 2-math.Floor(math.Log10(value)))
-			return terminal.Number(math.Round(value*scale)/scale) + " " + unit.name
-		}
-	}
-	return strconv.FormatFloat(seconds, 'g', 3, 64) + " s"
-}
+func duration(seconds float64) string { return units.Brief(seconds, units.Second) }
