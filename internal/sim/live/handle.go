@@ -40,8 +40,9 @@ func (w *worker) handle(a arrival) {
 	w.events++
 	w.lastEvent, a.Time = now, w.units(now)
 	w.callModel(a.Event)
-	if s := w.stopwatch; s != nil && w.events%timedEvery == 0 {
-		s.byKind[a.Kind] = append(s.byKind[a.Kind], w.clock()-now)
+	w.handlers.count++
+	if w.handlers.count%timedEvery == 0 {
+		w.timeHandler(a.Kind, w.clock()-now)
 	}
 	if end := w.ending.Events; end != nil && w.events >= *end {
 		w.stopAt(now)

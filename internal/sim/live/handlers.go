@@ -23,6 +23,24 @@ type HandlerCosts struct {
 // timedEvery is how many handlers go to one that is timed. Timing each would add a third to a short one.
 const timedEvery = 7
 
+// handlerTime is a thread's handlers, of which those timed took that long together.
+type handlerTime struct {
+	count, timed int
+	took         time.Duration
+}
+
+func (h handlerTime) total() time.Duration {
+	return time.Duration(float64(h.took) * float64(h.count) / float64(max(1, h.timed)))
+}
+
+func (w *worker) timeHandler(kind uint16, took time.Duration) {
+	w.handlers.timed++
+	w.handlers.took += took
+	if s := w.stopwatch; s != nil {
+		s.byKind[kind] = append(s.byKind[kind], took)
+	}
+}
+
 // stopwatch times the handlers of a run on one thread.
 type stopwatch struct {
 	byKind map[uint16][]time.Duration

@@ -244,8 +244,9 @@ func (r *run) outcome(e *engine.Engine) (Outcome, error) {
 	var count float64
 	for _, w := range r.threads {
 		end = max(end, w.lastWork)
-		busy += w.busy
-		busiest = max(busiest, w.busy)
+		own := w.busy + w.handlers.total() // as in a prediction, whose handlers are charged
+		busy += own
+		busiest = max(busiest, own)
 		lost = max(lost, w.lost)
 		count++
 	}

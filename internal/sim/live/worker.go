@@ -47,6 +47,7 @@ type worker struct {
 	frames  []frame
 	lookAt  time.Duration // when the next look for messages is due
 
+	handlers handlerTime
 	// lastWork is when the last job ended, and left when the thread did.
 	busy, lost, lastWork, left time.Duration
 	sink                       uint64
