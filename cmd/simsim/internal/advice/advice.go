@@ -204,6 +204,9 @@ func Advise(ctx context.Context, r Request) (*Advice, error) {
 	if err := checkSettings(r.Settings); err != nil {
 		return nil, err
 	}
+	if info, err := os.Stat(r.File); err == nil && info.Mode()&os.ModeNamedPipe != 0 {
+		return nil, input.AtLine(r.File, 0, "this is a pipe, and the trace is read once for each option; save it as a file")
+	}
 	engines, err := loadEngines(r.Engines)
 	if err != nil {
 		return nil, err

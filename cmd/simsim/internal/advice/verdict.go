@@ -22,6 +22,9 @@ const (
 	unsteadyRollbacks = 0.08
 )
 
+// largestGroup is the title of a table in the plugin's results.
+const largestGroup = "Largest group that cannot be split"
+
 // gains reports whether an option is clearly faster than the sequential run.
 func (o *Option) gains() bool { return o.Speedup >= worthwhile && (!o.Checked || o.Low > 1) }
 
@@ -54,14 +57,18 @@ func (a *Advice) judge() {
 	a.Best, a.Help = best, best.Help
 	a.Parallel = best.gains()
 	a.Trace.read(best.result)
+	isWhole := !slices.ContainsFunc(options, func(o *Option) bool { return o.UsedLPs > 1 })
+	group := table(best.result, largestGroup)
 	option := fmt.Sprintf("%s on %s", best.Engine, terminal.Count(best.LPs, "LP"))
 	switch {
 	case a.Parallel:
 		a.Verdict = fmt.Sprintf("Run it in parallel: %s should be %s as fast as the sequential run%s.", option, times(best.Speedup), a.outlook(best))
 	case best.LPs == 1:
 		a.Verdict = "Stay sequential: no option with more than one LP has a prediction."
-	case !slices.ContainsFunc(options, func(o *Option) bool { return o.UsedLPs > 1 }):
+	case isWhole && len(group) > 0 && int(number(group[0][1])) == a.Trace.Entities:
 		a.Verdict = "Stay sequential: the model cannot be split."
+	case isWhole:
+		a.Verdict = "Stay sequential: no split that was tried does better than all entities on one LP."
 	case best.Speedup > 1:
 		a.Verdict = fmt.Sprintf("Stay sequential: the best option, %s, gives only %s%s, which is too close to no gain to count on.", option, times(best.Speedup), a.outlook(best))
 	default:
@@ -93,7 +100,7 @@ func (o *Option) Range() string {
 // help names the greatest loss that a change to the model could reduce.
 func (a *Advice) help(o *Option) string {
 	s, m := o.Shares, o.result.Metrics
-	group := table(o.result, "Largest group that cannot be split")
+	group := table(o.result, largestGroup)
 	switch greatest := max(s.Imbalance, s.Waiting, s.Messages, s.Rollbacks); {
 	case o.LPs == 1:
 		return "One LP is the sequential run; ask for more with --lps."

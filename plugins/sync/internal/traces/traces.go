@@ -98,6 +98,9 @@ func Read(path string) (*Trace, error) {
 	if err != nil {
 		return nil, unreadable(path, err)
 	}
+	if info.Mode()&fs.ModeNamedPipe != 0 {
+		return readPipe(path, file)
+	}
 	b := newBuilder(path, info.Size())
 	b.collect() // an earlier run's trace
 	head := make([]byte, 64)
@@ -119,6 +122,26 @@ func Read(path string) (*Trace, error) {
 		return nil, err
 	}
 	return b.finish()
+}
+
+// readPipe works on a copy, since the start of a trace is read more than once.
+func readPipe(path string, pipe io.Reader) (*Trace, error) {
+	copied, err := os.CreateTemp("", "simsim-trace")
+	if err != nil {
+		return nil, err
+	}
+	defer os.Remove(copied.Name())
+	_, err = io.Copy(copied, pipe)
+	err = errors.Join(err, copied.Close())
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	t, err := Read(copied.Name())
+	if err != nil {
+		return nil, sdk.InvalidFile(path, 0, "in a copy of this pipe, %v", err)
+	}
+	t.File = path
+	return t, nil
 }
 
 func unreadable(path string, err error) error {
