@@ -93,7 +93,7 @@ func (g *Groups) RollBack() {
 
 // Annihilate acts on the anti-messages, and on what their rollbacks cancel in turn.
 func (g *Groups) Annihilate() {
-	for i := 0; i < len(g.cancelled); i++ { // cancelling adds to the list
+	for i := 0; i < len(g.cancelled); i++ { //nolint:intrange // cancelling adds to the list
 		e := g.cancelled[i]
 		if at := slices.Index(g.held, e); at >= 0 {
 			g.held = slices.Delete(g.held, at, at+1)
