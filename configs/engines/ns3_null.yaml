@@ -9,6 +9,7 @@ model:
   event_cost: 5us
   phold: {entities: 256, population: 2, remote: 0.25}
 
+  cost_factor: 1          # of your machine, beside that one
   send_cost: 0.35us       # MPI_Isend, as measured
   receive_cost: 0.43us    # the matching receive
   pack_cost: 4.5us        # serialising a packet and setting a timer, or building it again
@@ -21,9 +22,10 @@ hardware:
   network: {startup: 0, per_byte: 0}  # shared memory adds nothing to those two calls; put in a cluster's network here
 fit:  # for simsim calibrate
   parameters:
-    - {path: model.pack_cost}
-    - {path: model.poll_cost}
+    - {path: model.cost_factor}
+    - {path: model.stall_time}
     - {path: model.contention}
+    - {path: model.pack_cost}
   metrics: [speedup]
   anchor: 0.03
   holdout: 0.15

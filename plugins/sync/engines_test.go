@@ -25,6 +25,7 @@ func TestEnginesMeetTheirFormulas(t *testing.T) {
 	}{
 		// A window is an event, a poll and an all-gather: send, latency, receive and the round's own cost.
 		{"ns3_window", []string{"poll_cost=0.5", "send_cost=1", "receive_cost=2", "round_cost=4"}, map[string]float64{"makespan": 10 * (5 + 0.5 + 1 + 3 + 2 + 4), "rounds": 10}},
+		{"ns3_window", []string{"poll_cost=0.5", "send_cost=1", "receive_cost=2", "round_cost=4", "cost_factor=2"}, map[string]float64{"makespan": 10 * (5 + 3 + 2*(0.5+1+2+4))}},
 		{"ns3_window", []string{"contention=0.2", "event_overhead=1"}, map[string]float64{"makespan": 10 * (7 + 3), "share.work": 0.5, "share.overhead": 0.2, "share.waiting": 0.3}},
 		// Eight LPs need three steps. Of six, two first hand their values to a partner, and at last get the result from it.
 		{"ns3_window", []string{"lps=8", "phold.entities=8"}, map[string]float64{"makespan": 10 * (5 + 3*3), "messages.control": 10 * 8 * 3}},

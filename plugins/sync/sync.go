@@ -45,6 +45,7 @@ type Common struct {
 	TimeBuckets       protocols.TimeBuckets
 	BreathingTimeWarp protocols.BreathingTimeWarp
 	ROSS              protocols.ROSS `key:"ross"`
+	CostFactor        float64        `default:"1" min:"0" max:"1e100" help:"multiplies every cost but the events' own and the stalls, for a slower or faster machine"`
 	KnownError        *float64       `above:"0" below:"1" help:"relative error within which nine in ten measured speed-ups lay; gives speedup.low and speedup.high"`
 
 	PHOLD apps.PHOLD `key:"phold"`
@@ -109,7 +110,7 @@ func (c Common) build(w *sdk.World[pdes.Payload], protocol, application string, 
 	w.FailOnLoss()
 	apps.Describe(app, &w.Results)
 	simulator := pdes.Simulator{
-		Application: app, Protocol: protocols[protocol], Costs: c.Costs,
+		Application: app, Protocol: protocols[protocol], Costs: c.scaledCosts(),
 		LPs: c.LPs, Batch: c.Batch, FanOut: c.FanOut, Cyclic: c.Mapping == "cyclic",
 		Sequential: protocol == sequential, ListPartition: c.ListPartition,
 	}
@@ -125,13 +126,21 @@ func (c Common) build(w *sdk.World[pdes.Payload], protocol, application string, 
 	return simulator.Build(w)
 }
 
+func (c Common) scaledCosts() pdes.Costs {
+	s := c.Costs
+	for _, cost := range []*float64{&s.SendCost, &s.ReceiveCost, &s.SaveCost, &s.RollbackCost, &s.PackCost, &s.PollCost, &s.RoundCost, &s.UndoCost, &s.FossilCost, &s.EventOverhead} {
+		*cost *= c.CostFactor
+	}
+	return s
+}
+
 // partition gives the simulator the config's partition, if there is one.
 func (c Common) partition(simulator *pdes.Simulator, style split.Style, r *sdk.Results) error {
 	shape := simulator.Application.Shape()
 	switch {
 	case c.Partition == "", simulator.Sequential && c.LPs == 1:
 	case c.Partition == "auto":
-		simulator.Partition = split.Auto{Shape: shape, LPs: c.LPs, Costs: c.Costs, Style: style, Results: r}.Partition
+		simulator.Partition = split.Auto{Shape: shape, LPs: c.LPs, Costs: simulator.Costs, Style: style, Results: r}.Partition
 	default:
 		owners, warnings, err := split.ReadTable(c.Partition, shape, c.LPs)
 		if err != nil {

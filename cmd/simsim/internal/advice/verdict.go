@@ -206,7 +206,7 @@ func (a *Advice) addNotes(options []*Option) {
 		}
 	}
 	if slices.ContainsFunc(options, func(o *Option) bool { return slices.Contains(Engines(), o.Engine) }) {
-		note("The shipped engines have the costs of MPI within one 2 GHz machine. simsim calibrate fits them to yours.")
+		note("The costs and ranges are those of MPI within one 2 GHz Xeon. On a much faster machine the predictions were a third too low; simsim calibrate fits an engine to yours.")
 	}
 }
 
