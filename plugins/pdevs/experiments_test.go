@@ -22,7 +22,7 @@ var (
 	findingsOnly = flag.String("findings-only", "", "measure only the findings whose text matches this, and rewrite nothing")
 )
 
-const findingsPage = "../../docs/plugins/balancing.md"
+const findingsPage = "../../docs/plugins/balancing-results.md"
 
 // lab runs the shipped configs on one random tree, and each setting once.
 type lab struct {
