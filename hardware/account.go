@@ -118,6 +118,7 @@ func (m *Machine) Run(processor int32, start, work float64) float64 {
 	need := float64(math.Abs(work) * m.accounts[processor].factor) // the conversion forbids a fused multiply-add
 	end := start + need
 	if s := m.station(processor); s != nil {
+		need, work = s.disk.access(need, work)
 		end = s.run(start, need)
 	}
 	if end == start && work != 0 {

@@ -67,7 +67,9 @@ func (l *layout) nameHosts() (map[string]int32, error) {
 	l.named, l.byName = make([]Processor, 0, count+len(l.declared)), make(map[string]int32, count)
 	filled := map[string]bool{}
 	for _, p := range slices.Concat(l.declared, l.spec.Processors) {
-		filled[cmp.Or(p.Node, p.Name)] = len(l.spec.Links) > 0
+		if p.Disk == nil {
+			filled[cmp.Or(p.Node, p.Name)] = len(l.spec.Links) > 0
+		}
 	}
 	for i, host := range l.topology.Hosts {
 		if _, taken := hosts[host.Name]; taken {
@@ -107,11 +109,18 @@ func (l *layout) name(p Processor) *Processor {
 		if host, ok := l.byName[p.Node]; ok && l.spec.Platform != "" {
 			base.Factor = l.named[host].Factor
 		}
+		if p.Disk != nil {
+			base.Settings = diskSettings(l.spec.Processor)
+		}
 		index = int32(len(l.named))
 		l.byName[p.Name], l.named = index, append(l.named, base)
 	}
 	own := &l.named[index]
 	own.Node, own.Settings = cmp.Or(p.Node, own.Node), p.over(own.Settings)
+	own.Disk = cmp.Or(p.Disk, own.Disk)
+	if own.Disk != nil && own.Disk.Bandwidth > 0 {
+		own.Factor = 1 / own.Disk.Bandwidth
+	}
 	return own
 }
 
@@ -136,7 +145,7 @@ func (l *layout) nameOwn(hosts map[string]int32) error {
 			return input.Under(path, err)
 		}
 	}
-	if len(l.spec.Processors) == 0 && hosts == nil {
+	if !l.spec.listsCPUs() && hosts == nil {
 		for _, name := range l.spec.Placement {
 			l.name(Processor{Name: name})
 		}
@@ -216,6 +225,9 @@ func (l *layout) rotate(hosts map[string]int32) error {
 	}
 	var all []int32
 	for index, p := range l.named {
+		if p.Disk != nil {
+			continue
+		}
 		if all = append(all, int32(index)); !declared[p.Name] {
 			l.rotation = append(l.rotation, int32(index))
 		}

@@ -89,13 +89,14 @@ func (l *layout) readLinks() error {
 	for _, name := range l.spec.Routers {
 		routers[name] = true
 	}
+	listsCPUs := l.spec.listsCPUs()
 	var allowed []string
 	for _, p := range slices.Concat(l.spec.Processors, l.declared) {
 		filled[cmp.Or(p.Node, p.Name)], allowed = true, append(allowed, cmp.Or(p.Node, p.Name))
 	}
 	for i, link := range l.spec.Links {
 		for _, end := range [][2]string{{"from", link.From}, {"to", link.To}} {
-			if name := end[1]; len(l.spec.Processors) > 0 && !filled[name] && !routers[name] {
+			if name := end[1]; listsCPUs && !filled[name] && !routers[name] {
 				return input.AtPath(fmt.Sprintf("links[%d].%s", i, end[0]), "%s is no node, and not listed under routers; %s",
 					input.Quote(name), input.Choices(name, slices.Concat(allowed, l.spec.Routers)))
 			} else if !routers[name] {

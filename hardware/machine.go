@@ -80,7 +80,7 @@ func New(spec Spec, declared []Processor, lps int, seed uint64, client Client) (
 func (m *Machine) addProcessor(settings Settings) int32 {
 	index := int32(len(m.accounts))
 	m.accounts = append(m.accounts, Account{factor: settings.Factor})
-	if !settings.isPlain() || m.holdsJobs {
+	if !settings.isPlain() || m.holdsJobs || m.diskOf(index) != nil {
 		m.stations = append(m.stations, make([]*station, int(index)-len(m.stations))...)
 		m.stations = append(m.stations, newStation(m, index, settings))
 		m.classify()

@@ -152,6 +152,7 @@ func (m *Machine) Caveats() (caveats []string) {
 		{m.spec.Network.Jitter != nil, "the network's jitter is left out"},
 		{m.spec.Network.Plugin != "", "the network plugin is left out"},
 		{m.topology != nil && m.topology.Profiles != nil, "links are taken as they are at time 0"},
+		{slices.ContainsFunc(m.named, func(p Processor) bool { return p.Disk != nil && p.Disk.Latency > 0 }), "the latency of disks is left out"},
 		{m.network.overheads, "the overheads of messages are taken as delays, which occupy no processor"},
 		{len(m.spec.Weights) > 0, "hardware.weights is left out"},
 	} {

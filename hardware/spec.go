@@ -58,6 +58,7 @@ type SpeedStep struct {
 type Processor struct {
 	Name string `json:"name" required:"true" help:"name for placement and reports"`
 	Node string `json:"node,omitempty" help:"node that holds it; its own name if absent. Messages within a node are free"`
+	Disk *Disk  `json:"disk,omitempty" help:"makes it a disk of its node, and no CPU"`
 	Settings
 }
 

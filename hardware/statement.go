@@ -11,6 +11,9 @@ type Use struct {
 	// Utilisation is Busy over cores × makespan. For a delay station it is the
 	// share of time with any job present.
 	Utilisation float64 `json:"utilisation"`
+	// Offered is Utilisation with the work that is not done yet. Above 1 it is overloaded.
+	Offered float64 `json:"offered_load"`
+	Disk    bool    `json:"disk,omitempty"`
 	// Jobs counts the handlers that brought work, finished or not.
 	Jobs uint64 `json:"jobs"`
 	// MeanWait is the time that a job has been present and had no core.
@@ -38,6 +41,7 @@ type Statement struct {
 // progress is what a processor's account does not hold yet, or holds too early.
 type progress struct {
 	busy, waited float64
+	owed         float64 // the time that the work not done yet needs
 	unsent       uint64
 	unsentBytes  float64
 }
@@ -56,6 +60,9 @@ func (m *Machine) Statement(until float64) *Statement {
 		if station != nil {
 			for _, cpu := range station.held {
 				cpu.addProgress(s)
+				if cpu.present() > 0 {
+					s.of(station.index).owed += cpu.remaining(until)
+				}
 			}
 		}
 	}
@@ -84,6 +91,7 @@ func (s *Statement) addBooking(b *booking) {
 		return
 	}
 	s.of(b.processor).busy += time
+	s.of(b.processor).owed += b.end - b.start - time
 	share := 1.0
 	if b.end > s.until && time == 0 {
 		share = 0
@@ -144,6 +152,10 @@ func (s *Statement) Use(processor int32) Use {
 	if use.Utilisation > 1 && use.Utilisation < 1+1e-9 { // a sum's rounding; more would be a fault, and shows
 		use.Utilisation = 1
 	}
+	use.Offered, use.Disk = use.Utilisation, s.machine.diskOf(processor) != nil
+	if open.owed > 0 && s.until > 0 {
+		use.Offered += open.owed / (s.machine.station(processor).servers() * s.until)
+	}
 	return use
 }
 
@@ -161,7 +173,7 @@ func (s *Statement) SerialTime() float64 {
 func (m *Machine) fastestFactor() float64 {
 	fastest := m.fastestBeforeRetune
 	for i := range m.accounts {
-		if a := &m.accounts[i]; a.jobs > 0 {
+		if a := &m.accounts[i]; a.jobs > 0 && m.diskOf(int32(i)) == nil {
 			fastest = min(fastest, a.factor)
 		}
 	}

@@ -20,6 +20,7 @@ type station struct {
 	index   int32
 	class   Class
 	profile profile
+	disk    *Disk // nil for a CPU
 
 	booked  []*bookedCPU
 	current *bookedCPU // the one that has the present handler
@@ -92,7 +93,7 @@ func (s Settings) check() error {
 }
 
 func newStation(m *Machine, index int32, settings Settings) *station {
-	s := &station{Settings: settings, machine: m, index: index, class: Held, profile: newProfile(settings)}
+	s := &station{Settings: settings, machine: m, index: index, class: Held, profile: newProfile(settings), disk: m.diskOf(index)}
 	for range s.CPUs {
 		switch {
 		case s.Discipline == Sharing:
@@ -183,8 +184,8 @@ func (s *station) checkTurns(j *job) {
 
 // beginPiece gives a job its next piece of work.
 func (s *station) beginPiece(j *job, work, now float64) {
+	j.whole, work = s.disk.access(math.Abs(work)*s.account().factor, work)
 	j.work = later(work, 0)
-	j.whole = math.Abs(work) * s.account().factor
 	j.done, j.need = 0, j.whole
 	switch end := now + j.need; {
 	case math.IsInf(end, 1):
@@ -245,4 +246,15 @@ func (s *station) backlog(now float64) (time float64, jobs int) {
 		jobs += cpu.present()
 	}
 	return time, jobs
+}
+
+// servers counts the cores of a station, which may be nil. No work waits at a delay station.
+func (s *station) servers() float64 {
+	switch {
+	case s == nil:
+		return 1
+	case s.Discipline == Delay:
+		return math.Inf(1)
+	}
+	return float64(s.Cores * s.CPUs)
 }

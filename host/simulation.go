@@ -121,6 +121,9 @@ func (s *Simulation) Result() (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if warning := s.config.StartupWarning(s.plugin.description.Parameters); warning != "" && result.Metrics["network.messages"] > 0 {
+		result.Warnings = append(result.Warnings, warning)
+	}
 	result.Plugin, result.Kernel = s.plugin.description.Name, string(s.placement)
 	return result, nil
 }

@@ -49,6 +49,9 @@ type Processor = hardware.Processor
 // takes its value from hardware.processor.
 type Settings = hardware.Settings
 
+// Disk makes a declared Processor a disk of its node. Each Compute on it is one access.
+type Disk = hardware.Disk
+
 // SpeedStep sets a processor's Speed from the time At on.
 type SpeedStep = hardware.SpeedStep
 

@@ -30,7 +30,7 @@ type calibrateFlags struct {
 	listen, peer, from, out, measured string
 	fit                               []string
 	duration                          time.Duration
-	json                              bool
+	json, oneLine                     bool
 }
 
 func calibrateCommand(a *app) *cobra.Command {
@@ -55,6 +55,7 @@ func calibrateCommand(a *app) *cobra.Command {
 	f.StringVar(&flags.out, "out", "hardware.yaml", "write the hardware to `FILE`; with --measured and only if given, the fitted config")
 	f.StringVar(&flags.measured, "measured", "", "fit the config to the table in `FILE`, whose columns are config paths and metrics")
 	f.StringArrayVar(&flags.fit, "fit", nil, "fit the number at `PATH`; repeatable")
+	f.BoolVar(&flags.oneLine, "one-line", false, "fit one line to all sizes, even where ranges of sizes would fit much better")
 	f.BoolVar(&flags.json, "json", false, "print the result as one JSON object")
 	command.MarkFlagsMutuallyExclusive("listen", "peer", "from", "measured")
 	command.MarkFlagsMutuallyExclusive("listen", "out")
@@ -83,6 +84,10 @@ func (a *app) calibrate(ctx context.Context, args []string, flags *calibrateFlag
 	if err != nil {
 		return err
 	}
+	if !flags.oneLine {
+		network.FindRanges()
+	}
+	network.WarnOfPoorFit()
 	a.warn(network.Warnings)
 	if err = outdir.Replace(flags.out, outdir.Bytes([]byte(network.File()))); err == nil {
 		a.logger.Info("wrote " + flags.out + "; name it under include, in a config that sets no network costs itself")

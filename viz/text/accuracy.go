@@ -27,6 +27,10 @@ func Network(n *accuracy.Network) string {
 	} else {
 		facts = append(facts, []string{"CPU for each message", "not in these times, so part of startup"})
 	}
+	for _, r := range n.Ranges {
+		facts = append(facts, []string{"from " + terminal.Number(r.From) + " bytes",
+			fmt.Sprintf("%s, startup %s µs, per_byte %.3g ns", r.Mode, microseconds(r.Startup), r.PerByte*1e9)})
+	}
 	table := wireTable("Residuals", "Bytes", "Measured µs", "Fitted µs", "Residual")
 	for _, s := range n.Samples {
 		table.Rows = append(table.Rows, []string{terminal.Number(s.Size), microseconds(s.Time), microseconds(s.Fitted), signedPercent(s.Residual)})

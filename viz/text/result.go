@@ -23,7 +23,7 @@ const (
 
 // Result words a run.
 func Result(r *host.Result) string {
-	sections := []string{terminal.Clean(summary.Title(r)) + "\n", headline(r), distributions(r), series(r), processors(r), otherMetrics(r)}
+	sections := []string{terminal.Clean(summary.Title(r)) + "\n", headline(r), distributions(r), series(r), processors(r), offeredLoad(r), otherMetrics(r)}
 	for _, table := range r.Tables {
 		sections = append(sections, Table(summary.Table(table, r.Legend)))
 	}

@@ -7,11 +7,13 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/internal/sim/live"
 )
 
@@ -23,6 +25,8 @@ type Network struct {
 	PerByte         float64 `json:"per_byte"`
 	SendOverhead    float64 `json:"send_overhead"`
 	ReceiveOverhead float64 `json:"receive_overhead"`
+	// Ranges replace Startup and PerByte for larger messages.
+	Ranges []Range `json:"ranges,omitempty"`
 	// Samples are what it was fitted to.
 	Samples []Sample `json:"samples"`
 	// Warnings say what had to be assumed about a file.
@@ -58,24 +62,10 @@ func measureNetwork(ctx context.Context, address string, pause time.Duration) (*
 // FitNetwork fits a line by least squares of the relative error, so that large
 // messages do not drown small ones. Neither coefficient is negative.
 func FitNetwork(source string, costs []live.Cost) (*Network, error) {
-	var sizes, times, weights []float64
-	for _, c := range costs {
-		ratio := costs[0].Time / c.Time
-		sizes, times, weights = append(sizes, c.Size), append(times, c.Time), append(weights, ratio*ratio)
-	}
-	if len(costs) == 0 || slices.Min(sizes) == slices.Max(sizes) {
+	if !slices.ContainsFunc(costs, func(c live.Cost) bool { return c.Size != costs[0].Size }) {
 		return nil, input.AtLine(source, 0, "a fit needs the times of at least two sizes")
 	}
-	// Gonum takes weights for counts, so they must sum to well above 1.
-	for i, least := 0, slices.Min(weights); i < len(weights); i++ {
-		weights[i] /= least
-	}
-	fixed, perByte := stat.LinearRegression(sizes, times, weights, false)
-	if perByte < 0 {
-		fixed, perByte = stat.Mean(times, weights), 0
-	} else if fixed < 0 {
-		fixed, perByte = stat.LinearRegression(sizes, times, weights, true)
-	}
+	fixed, perByte := fitLine(costs)
 	if math.IsNaN(fixed+perByte) || math.IsInf(fixed+perByte, 0) {
 		return nil, input.AtLine(source, 0, "the sizes or times span too many orders of magnitude for a fit")
 	}
@@ -86,6 +76,25 @@ func FitNetwork(source string, costs []live.Cost) (*Network, error) {
 	}
 	n.splitFixed(fixed)
 	return n, nil
+}
+
+func fitLine(costs []live.Cost) (fixed, perByte float64) {
+	var sizes, times, weights []float64
+	for _, c := range costs {
+		ratio := costs[0].Time / c.Time
+		sizes, times, weights = append(sizes, c.Size), append(times, c.Time), append(weights, ratio*ratio)
+	}
+	// Gonum takes weights for counts, so they must sum to well above 1.
+	for i, least := 0, slices.Min(weights); i < len(weights); i++ {
+		weights[i] /= least
+	}
+	fixed, perByte = stat.LinearRegression(sizes, times, weights, false)
+	if perByte < 0 {
+		return stat.Mean(times, weights), 0
+	} else if fixed < 0 {
+		return stat.LinearRegression(sizes, times, weights, true)
+	}
+	return fixed, perByte
 }
 
 // splitFixed takes the processors' parts from small messages. On loopback a message
@@ -118,8 +127,16 @@ func (n *Network) keepWholeOverheads() {
 
 // Section is the value of hardware.network, for times in units of that many seconds.
 func (n *Network) Section(unit float64) string {
-	return fmt.Sprintf("{startup: %.4g, per_byte: %.4g, send_overhead: %.4g, receive_overhead: %.4g}",
+	section := fmt.Sprintf("{startup: %.4g, per_byte: %.4g, send_overhead: %.4g, receive_overhead: %.4g",
 		n.Startup/unit, n.PerByte/unit, n.SendOverhead/unit, n.ReceiveOverhead/unit)
+	var ranges []string
+	for _, r := range n.Ranges {
+		ranges = append(ranges, fmt.Sprintf("\n    {from: %s, startup: %.4g, per_byte: %.4g, mode: %s}", units.Format(r.From), r.Startup/unit, r.PerByte/unit, r.Mode))
+	}
+	if ranges != nil {
+		section += ", ranges: [" + strings.Join(ranges, ",") + "]"
+	}
+	return section + "}"
 }
 
 // FileMark starts the files that File makes.

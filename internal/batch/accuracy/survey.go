@@ -101,7 +101,7 @@ func (v *Validator) checkNetwork(cfg *config.Config) error {
 	}{
 		{"platform", h.Platform != ""}, {"topology", h.Topology != nil}, {"links", len(h.Links) > 0},
 		{"network.model", h.Network.Model != "" && h.Network.Model != "linear"}, {"network.jitter", h.Network.Jitter != nil},
-		{"network.plugin", h.Network.Plugin != ""}, {"weights", slices.ContainsFunc(h.Weights, func(w float64) bool { return w != 1 })},
+		{"network.nic", h.Network.NIC > 0}, {"network.plugin", h.Network.Plugin != ""}, {"weights", slices.ContainsFunc(h.Weights, func(w float64) bool { return w != 1 })},
 	} {
 		if feature.used {
 			return input.AtPath("hardware."+feature.key, "a live run cannot stand in for this: its processors are equal threads that all reach each other over loopback")

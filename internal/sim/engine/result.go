@@ -55,6 +55,7 @@ var HardwareMetrics = []wire.Metric{
 	{Name: "speedup", Help: "time of all the work on one core of the fastest processor used, over the makespan"},
 	{Name: "utilisation.mean", Help: "mean utilisation of the processors in use"},
 	{Name: "utilisation.max", Help: "utilisation of the busiest processor"},
+	{Name: "disk.utilisation.max", Help: "utilisation of the busiest disk; absent if there is none"},
 	{Name: "network.messages", Help: "messages between nodes"},
 	{Name: "network.bytes", Help: "bytes between nodes"},
 	{Name: "network.load.max", Help: "highest offered load of a link or network card, as a share of its bandwidth; absent where bytes take no time"},
@@ -105,6 +106,7 @@ func (r *Result) addHardware(m *hardware.Machine) {
 		lps[m.ProcessorOf(lp)]++
 	}
 	statement := m.Statement(r.Makespan)
+	disks := math.Inf(-1) // and so left out, if there is none
 	var busiest heap.Heap[int32]
 	var used, sum, highest, messages, bytes float64
 	for p := range int32(m.Processors()) {
@@ -112,9 +114,13 @@ func (r *Result) addHardware(m *hardware.Machine) {
 		if lps[p] == 0 && use.Jobs == 0 && use.Sent == 0 && use.Received == 0 {
 			continue
 		}
-		used++
-		sum += use.Utilisation
-		highest = max(highest, use.Utilisation)
+		if use.Disk {
+			disks = max(disks, use.Utilisation)
+		} else {
+			used++
+			sum += use.Utilisation
+			highest = max(highest, use.Utilisation)
+		}
 		messages += float64(use.Sent)
 		bytes += use.SentBytes
 		if len(busiest) < MaxListed || use.Utilisation > busiest[0].Key {
@@ -139,7 +145,7 @@ func (r *Result) addHardware(m *hardware.Machine) {
 		speedup = statement.SerialTime() / r.Makespan
 	}
 	r.Metrics = map[string]float64{
-		"speedup": speedup, "utilisation.mean": sum / used, "utilisation.max": highest,
+		"speedup": speedup, "utilisation.mean": sum / used, "utilisation.max": highest, "disk.utilisation.max": disks,
 		"network.messages": messages, "network.bytes": bytes,
 	}
 	if load := statement.Load(MaxListed); load != nil {
