@@ -40,7 +40,7 @@ func (m *Machine) planCrashes(names *nodeNames) error {
 			named[node] = append(named[node], i)
 		}
 	}
-	if len(named)+len(general) == 0 {
+	if len(named)+len(general) == 0 && !m.hasStates() {
 		return nil
 	}
 	nodes := map[int32]*Node{}
@@ -54,9 +54,9 @@ func (m *Machine) planCrashes(names *nodeNames) error {
 	return nil
 }
 
-// newNode returns nil if no entry of the config's crashes applies.
+// newNode returns nil if no entry of the config's crashes applies, and no state profile.
 func (m *Machine) newNode(processor int32, entries []int, now float64) *Node {
-	if len(entries) == 0 {
+	if len(entries) == 0 && m.stateOf(processor) == nil {
 		return nil
 	}
 	f := m.faults
@@ -64,6 +64,7 @@ func (m *Machine) newNode(processor int32, entries []int, now float64) *Node {
 	for _, i := range entries {
 		n.add(&m.spec.Faults.Crashes[i].Schedule, f.key.Named("crash").Indexed(uint64(i)).Named(n.name), now)
 	}
+	n.follow(m.stateOf(processor))
 	n.CrashAt = n.at(0).start
 	f.nodes = append(f.nodes, n)
 	return n

@@ -33,6 +33,7 @@ type routing struct {
 func (m *Machine) planLinks(names *nodeNames) error {
 	f := m.faults
 	f.byLink = map[uint64]*part{}
+	m.planLinkStates()
 	for i := range m.spec.Faults.Links {
 		entry, path := &m.spec.Faults.Links[i], fmt.Sprintf("links[%d]", i)
 		if err := entry.check(); err != nil {

@@ -82,11 +82,11 @@ func (m *Machine) handOver(now float64) {
 	f.paths.system.Advance(now)
 	for !math.IsInf(f.few.next(), 1) {
 		fl := f.few.takeFirst()
-		if fl.end <= now {
+		fl.path = m.pathOf(&fl.departure, now)
+		if fl.end <= now || fl.path.route == nil { // its end is settled
 			m.endFlow(fl, now)
 			continue
 		}
-		fl.path = m.pathOf(&fl.departure, now)
 		f.paths.system.Start(fl.path.route, fl.slot, max(0, fl.remaining-float64(fl.rate*(now-fl.updated))))
 	}
 	f.paths.system.Settle()

@@ -40,6 +40,7 @@ func layOut(spec Spec, declared []Processor, lps int) (*layout, error) {
 	if err := l.buildTopology(); err != nil {
 		return nil, err
 	}
+	l.allowStates(&l.spec)
 	hosts, err := l.nameHosts()
 	if err != nil {
 		return nil, err

@@ -11,7 +11,7 @@ const (
 	// A complete graph of up to maxDenseNodes counts every link. A larger one counts those of
 	// a node only while it is busy with sending for busySender of the time, which it must
 	// be to fill one.
-	maxDenseNodes  = 1024
+	maxDenseNodes  = 256
 	busySender     = 0.5
 	maxSparsePairs = 1 << 18
 )

@@ -11,6 +11,7 @@ import (
 // differ, and they apply to work and messages from now on. A new entry under
 // processors may give any present processor a factor.
 func (m *Machine) Retune(spec Spec) error {
+	m.allowStates(&spec)
 	factors, err := m.takeNewFactors(&spec)
 	if err != nil {
 		return err

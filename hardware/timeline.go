@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"sort"
 
+	"github.com/simsim-go/simsim/hardware/internal/topology"
 	"github.com/simsim-go/simsim/internal/conf/variate"
 )
 
@@ -30,11 +31,13 @@ type outageSource struct {
 	next                float64
 	toFailure, toRepair *variate.Dist
 	random              *rand.Rand
+	// state, if not nil, is a platform's profile, which stands in for the draws.
+	state *topology.Series
 }
 
 // add lays a schedule over the others, from the time since on.
 func (t *timeline) add(schedule *Schedule, key variate.Key, since float64) {
-	s := outageSource{math.Inf(1), variate.Rewound(schedule.TimeToFailure), variate.Rewound(schedule.TimeToRepair), key.Rand()}
+	s := outageSource{math.Inf(1), variate.Rewound(schedule.TimeToFailure), variate.Rewound(schedule.TimeToRepair), key.Rand(), nil}
 	if schedule.At != nil && *schedule.At >= since {
 		s.next = *schedule.At
 	} else {
@@ -48,6 +51,21 @@ func (s *outageSource) draw(d *variate.Dist) float64 {
 		return math.Inf(1)
 	}
 	return d.Sample(s.random)
+}
+
+// advance returns when the next failure is repaired, and moves on to the one after it.
+func (s *outageSource) advance() (repair float64) {
+	if s.state == nil {
+		repair = s.next + s.draw(s.toRepair)
+		s.next = repair + s.draw(s.toFailure)
+		return repair
+	}
+	repair = s.state.NextState(s.next, true)
+	s.next = repair
+	if !math.IsInf(repair, 1) {
+		s.next = s.state.NextState(repair, false)
+	}
+	return repair
 }
 
 func (t *timeline) earliestSource() *outageSource {
@@ -69,9 +87,8 @@ func (t *timeline) extend() bool {
 	o := outage{s.next, s.next}
 	for ; s.next <= o.end && o.end < math.Inf(1) && *t.drawn <= maxOutages; s = t.earliestSource() {
 		*t.drawn++
-		repair := s.next + s.draw(s.toRepair)
+		repair := s.advance()
 		o.end = later(o.end, repair)
-		s.next = repair + s.draw(s.toFailure)
 	}
 	if math.IsInf(o.end, 1) {
 		t.sources = []outageSource{{next: o.end}}

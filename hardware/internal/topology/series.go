@@ -71,3 +71,19 @@ func (t *Topology) NextChange(time float64) float64 {
 	}
 	return next
 }
+
+// NextState returns the first moment, from time on, at which a state profile is up, which is
+// above 0, or else down. It starts up. The answer is +Inf if it never is.
+func (s *Series) NextState(time float64, up bool) float64 {
+	for range len(s.Steps) + 2 {
+		value, next := s.At(time, 1)
+		if (value > 0) == up {
+			return time
+		}
+		if math.IsInf(next, 1) {
+			break
+		}
+		time = next
+	}
+	return math.Inf(1)
+}

@@ -37,7 +37,7 @@ var Explain = NewMethod("legend", func(e *Engine, _ wire.None) (*wire.Legend, er
 		}
 	}
 	own := HardwareMetrics
-	if e.Setup.Hardware.Faults != nil {
+	if e.Kernel.Machine().HasFaults() {
 		own = slices.Concat(own, faultMetrics)
 	}
 	for _, metric := range own {

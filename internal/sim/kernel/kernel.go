@@ -140,7 +140,7 @@ func New(model Model, kinds *Kinds, layout Layout, spec hardware.Spec, options O
 			}
 		}
 	}
-	if spec.Faults != nil {
+	if k.machine.HasFaults() {
 		err = k.planFaults(layout)
 	}
 	return k, err
