@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/simsim-go/simsim/hardware"
 	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/schema"
@@ -30,7 +31,7 @@ type survey struct {
 }
 
 func (v *Validator) survey(ctx context.Context, cfg *config.Config) (s survey, err error) {
-	if err := v.checkNetwork(cfg); err != nil {
+	if err := v.checkHardware(cfg); err != nil {
 		return s, cfg.Locate(err)
 	}
 	s.chooseUnit(v.Unit, cfg)
@@ -70,7 +71,10 @@ func (v *Validator) survey(ctx context.Context, cfg *config.Config) (s survey, e
 		}
 	}
 	threads := len(s.plan.Dedicated)
+	disk := slices.IndexFunc(result.Processors, func(p hardware.Use) bool { return p.Disk && p.Jobs > 0 })
 	switch {
+	case disk >= 0:
+		err = input.AtPath("hardware.processors", "a live run cannot stand in for the disk %s: all its work is done on cores", input.Quote(result.Processors[disk].Name))
 	case unfit != "":
 		err = input.AtPath("hardware.processor", "a live run cannot stand in for processor %s: one that works must have one core of steady speed, and fifo or plain round_robin", input.Quote(unfit))
 	case len(result.Processors) > live.MaxProcessors:
@@ -84,8 +88,8 @@ func (v *Validator) survey(ctx context.Context, cfg *config.Config) (s survey, e
 	return s, cfg.Locate(err)
 }
 
-// checkNetwork refuses what loopback cannot be. Its costs are simply replaced.
-func (v *Validator) checkNetwork(cfg *config.Config) error {
+// checkHardware refuses what threads and loopback cannot be. The network's costs are simply replaced.
+func (v *Validator) checkHardware(cfg *config.Config) error {
 	resolved, err := cfg.Setup(v.Plugin.Description().Parameters)
 	if err != nil {
 		return err
@@ -95,13 +99,17 @@ func (v *Validator) checkNetwork(cfg *config.Config) error {
 		return err
 	}
 	h := setup.Hardware
+	if h.Faults != nil {
+		return input.AtPath("hardware.faults", "a live run has no faults; leave them out to validate")
+	}
 	for _, feature := range []struct {
 		key  string
 		used bool
 	}{
 		{"platform", h.Platform != ""}, {"topology", h.Topology != nil}, {"links", len(h.Links) > 0},
 		{"network.model", h.Network.Model != "" && h.Network.Model != "linear"}, {"network.jitter", h.Network.Jitter != nil},
-		{"network.nic", h.Network.NIC > 0}, {"network.plugin", h.Network.Plugin != ""}, {"weights", slices.ContainsFunc(h.Weights, func(w float64) bool { return w != 1 })},
+		{"network.nic", h.Network.NIC > 0}, {"network.ranges", h.Network.Ranges != nil && len(*h.Network.Ranges) > 0},
+		{"network.plugin", h.Network.Plugin != ""}, {"weights", slices.ContainsFunc(h.Weights, func(w float64) bool { return w != 1 })},
 	} {
 		if feature.used {
 			return input.AtPath("hardware."+feature.key, "a live run cannot stand in for this: its processors are equal threads that all reach each other over loopback")

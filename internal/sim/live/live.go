@@ -58,9 +58,6 @@ const tool = "live"
 
 // Start runs the open model, whose LPs must not have started, in the background.
 var Start = engine.NewMethod("live.start", func(e *engine.Engine, plan Plan) (wire.None, error) {
-	if e.Setup.Hardware.Faults != nil {
-		return wire.None{}, input.AtPath("hardware.faults", "a live run has no faults; leave them out to validate")
-	}
 	r, err := newRun(e, plan)
 	if err == nil {
 		e.Tools[tool] = r
