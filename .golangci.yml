@@ -130,6 +130,9 @@ linters:
   exclusions:
     generated: strict
     presets: [std-error-handling]
+    rules:
+      # What package hardware marks as deprecated is still there for our own kernel.
+      - {linters: [staticcheck], text: 'SA1019: .*It serves only SimSim''s kernel'}
 formatters:
   enable: [gofmt]
 issues:

@@ -4,6 +4,8 @@ import "math"
 
 // Account is what every processor has: the clock of algorithm 1 and the
 // counters behind its report. It fills one cache line.
+//
+// Deprecated: It serves only SimSim's kernel. Use a config, or package sdk.
 type Account struct {
 	free     float64 // when the work booked so far ends
 	factor   float64
@@ -34,11 +36,15 @@ func (a *Account) Send(size float64) {
 func (a *Account) Receive() { a.received++ }
 
 // Class says how the kernel must deal with a processor.
+//
+// Deprecated: It serves only SimSim's kernel. Use a config, or package sdk.
 type Class uint8
 
 // A Plain processor is one first-come core, and a Booked one any other that
 // knows at once when work ends. Both go through Begin, Run and Finish.
 // A Held one takes jobs by Submit, and calls the Client.
+//
+// Deprecated: It serves only SimSim's kernel. Use a config, or package sdk.
 const (
 	Plain Class = iota
 	Booked
@@ -118,7 +124,6 @@ func (m *Machine) Run(processor int32, start, work float64) float64 {
 	need := float64(math.Abs(work) * m.accounts[processor].factor) // the conversion forbids a fused multiply-add
 	end := start + need
 	if s := m.station(processor); s != nil {
-		need, work = s.disk.access(need, work)
 		end = s.run(start, need)
 	}
 	if end == start && work != 0 {

@@ -7,7 +7,9 @@ import (
 	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
-// Node is a node that can crash. It serves SimSim's kernel.
+// Node is a node that can crash.
+//
+// Deprecated: It serves only SimSim's kernel. Use a config, or package sdk.
 type Node struct {
 	// Index counts these nodes from 0.
 	Index int

@@ -27,11 +27,12 @@ func (l *layout) diskOf(processor int32) *Disk {
 	return nil
 }
 
-// access adds a disk's latency to the time for some work. It returns the work as an
-// overhead, which is no part of SerialTime.
-func (d *Disk) access(need, work float64) (time, overhead float64) {
-	if d == nil || work <= 0 {
-		return need, work
+// Access returns the time that a disk needs for a piece of work, or false for a CPU. The
+// kernel gives it to the disk as an Overhead, since it is no work of the model's.
+func (m *Machine) Access(processor int32, work float64) (time float64, isDisk bool) {
+	d := m.diskOf(processor)
+	if d == nil {
+		return 0, false
 	}
-	return need + d.Latency, -work
+	return d.Latency + float64(work*m.accounts[processor].factor), true
 }

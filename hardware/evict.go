@@ -6,7 +6,9 @@ import (
 	"github.com/simsim-go/simsim/internal/base/heap"
 )
 
-// Eviction is a job that was taken off its processor. It serves SimSim's kernel.
+// Eviction is a job that was taken off its processor.
+//
+// Deprecated: It serves only SimSim's kernel. Use a config, or package sdk.
 type Eviction struct {
 	Job uint32
 	// Of its present piece: the time that it has had a core at full speed, and the work not done.

@@ -90,6 +90,8 @@ func (m *Machine) DrawLoss() (lost, duplicated bool) {
 }
 
 // Outage is a time in which something was down.
+//
+// Deprecated: It serves only SimSim's kernel. Use a config, or package sdk.
 type Outage struct {
 	// Name is that of a node, or says which link or partition it is.
 	Name       string
@@ -125,6 +127,8 @@ type part struct {
 func (f *faults) newPart(name string) part { return part{name, timeline{drawn: &f.drawn}} }
 
 // Downtime is how long things were down, summed over those of each sort.
+//
+// Deprecated: It serves only SimSim's kernel. Use a config, or package sdk.
 type Downtime struct {
 	Nodes, Links, Partitions float64
 	// Availability is the mean share of time for which the nodes that can crash were up.

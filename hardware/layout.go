@@ -138,6 +138,9 @@ func (l *layout) nameOwn(hosts map[string]int32) error {
 			return input.AtPath(path+".name", "each processor needs a name of its own, and %q is not", p.Name)
 		}
 		listed[p.Name] = true
+		if p.Disk != nil && p.Disk.Bandwidth > 0 && p.Factor > 0 {
+			return input.AtPath(path, "a disk's bandwidth sets its speed, so give that or factor, not both")
+		}
 		own := l.name(p)
 		if _, known := hosts[own.Node]; !known && hosts != nil && len(l.spec.Links) == 0 {
 			return input.AtPath(path, "unknown host %s; %s", input.Quote(own.Node), input.Choices(own.Node, l.hostNames()))

@@ -66,11 +66,11 @@ func (l *layout) checkNetwork() error {
 	switch {
 	case n.Queues && model != tcpModel:
 		return input.AtPath("network.queues", "only the tcp model has queues; set model: tcp")
-	case !n.Queues && len(n.NodeRates) > 0:
+	case !n.Queues && len(entries(n.NodeRates)) > 0:
 		return input.AtPath("network.node_rates", "these are the rates of queues; set queues: true")
-	case !n.Queues && len(n.DNSRates) > 0:
+	case !n.Queues && len(entries(n.DNSRates)) > 0:
 		return input.AtPath("network.dns_rates", "these are the rates of a queue; set queues: true")
-	case n.Plugin != "" && (n.NIC > 0 || n.Queues || len(n.Ranges) > 0):
+	case n.Plugin != "" && (n.NIC > 0 || n.Queues || len(entries(n.Ranges)) > 0):
 		return input.AtPath("network.plugin", "a network plugin prices every message, so nic, ranges and queues cannot be given with it")
 	}
 	return n.checkRanges(l.spec.Platform != "")

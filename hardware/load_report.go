@@ -28,6 +28,8 @@ type NodeLoad struct {
 }
 
 // Load is the offered load of the busiest links and nodes, the highest first.
+//
+// Deprecated: It serves only SimSim's kernel. Use a config, or package sdk.
 type Load struct {
 	Links []LinkLoad
 	Nodes []NodeLoad

@@ -1,6 +1,7 @@
 // Package hardware simulates processors and the network between their nodes.
 // It answers when work ends and when a message arrives, and knows no events.
-// Configs and the SDK are the ways to use it; Machine serves SimSim's kernel.
+// Configs and the SDK are the ways to use it. Machine and what only it needs serve
+// SimSim's kernel: they keep working, and are marked as deprecated for other programs.
 package hardware
 
 import (
@@ -13,6 +14,8 @@ import (
 )
 
 // Client is the kernel, as hardware that cannot answer at once calls it back.
+//
+// Deprecated: It serves only SimSim's kernel. Use a config, or package sdk.
 type Client interface {
 	// WakeAt asks for a call of Machine.Wake at a time, in place of any that the
 	// resource has asked for before; +Inf for none. Each Wake ends with it.
@@ -25,6 +28,8 @@ type Client interface {
 }
 
 // Machine is the hardware of one run.
+//
+// Deprecated: It serves only SimSim's kernel. Use a config, or package sdk.
 type Machine struct {
 	// The layout's named processors come first. The rest are made for one LP each.
 	*layout
@@ -58,6 +63,8 @@ type share struct{ weight, priority float64 }
 
 // New builds the machine that spec describes, with the processors that a model
 // declares and room for that many LPs. Error paths start below "hardware".
+//
+// Deprecated: It serves only SimSim's kernel. Use a config, or package sdk.
 func New(spec Spec, declared []Processor, lps int, seed uint64, client Client) (*Machine, error) {
 	l, err := layOut(spec, declared, lps)
 	if err != nil {

@@ -56,6 +56,8 @@ type network struct {
 }
 
 // Message is a message between processors.
+//
+// Deprecated: It serves only SimSim's kernel. Use a config, or package sdk.
 type Message struct {
 	From, To int32
 	// Channel is the same for messages that must stay in order.
@@ -79,7 +81,7 @@ func (m *Machine) connect() {
 	n.constant = n.constant && (m.spec.Faults == nil || m.spec.Faults.Links == nil) // a detour takes longer
 	n.overheads = spec.SendOverhead+spec.ReceiveOverhead > 0
 	n.contends = n.model == sharedModel || n.simGrid != nil || spec.NIC > 0 || spec.Queues
-	n.needsPaths = n.model != sharedModel || spec.NIC > 0 || len(spec.Ranges) > 0 || (m.topology != nil && m.topology.Profiles != nil)
+	n.needsPaths = n.model != sharedModel || spec.NIC > 0 || len(entries(spec.Ranges)) > 0 || (m.topology != nil && m.topology.Profiles != nil)
 	n.holdsAll = n.contends || spec.Plugin != ""
 	m.classify()
 }
@@ -96,7 +98,7 @@ func (m *Machine) classify() {
 // isOneLine reports whether a message's time is a linear function of its size, and no more.
 func (m *Machine) isOneLine() bool {
 	spec := &m.spec.Network
-	return m.network.model == linearModel && spec.Jitter == nil && spec.Plugin == "" && spec.NIC == 0 && len(spec.Ranges) == 0
+	return m.network.model == linearModel && spec.Jitter == nil && spec.Plugin == "" && spec.NIC == 0 && len(entries(spec.Ranges)) == 0
 }
 
 func (m *Machine) node(processor int32) int32 {
@@ -155,6 +157,8 @@ func (m *Machine) Caveats() (caveats []string) {
 		{slices.ContainsFunc(m.named, func(p Processor) bool { return p.Disk != nil && p.Disk.Latency > 0 }), "the latency of disks is left out"},
 		{m.network.overheads, "the overheads of messages are taken as delays, which occupy no processor"},
 		{len(m.spec.Weights) > 0, "hardware.weights is left out"},
+		{m.HasFaults() && !m.hasStates(), "hardware.faults is left out"},
+		{m.hasStates(), "faults and the platform's state profiles are left out"},
 	} {
 		if feature.present {
 			caveats = append(caveats, feature.text)

@@ -43,13 +43,14 @@ type hop struct {
 const distance = math.MaxUint64
 
 func (n *Network) checkRanges(hasPlatform bool) error {
-	if len(n.Ranges) > maxRanges {
-		return input.AtPath("network.ranges", "there are %d, and the limit is %d", len(n.Ranges), maxRanges)
+	ranges := entries(n.Ranges)
+	if len(ranges) > maxRanges {
+		return input.AtPath("network.ranges", "there are %d, and the limit is %d", len(ranges), maxRanges)
 	}
-	for i, r := range n.Ranges {
+	for i, r := range ranges {
 		path := fmt.Sprintf("network.ranges[%d]", i)
 		switch {
-		case i > 0 && r.From <= n.Ranges[i-1].From:
+		case i > 0 && r.From <= ranges[i-1].From:
 			return input.AtPath(path+".from", "must be larger than that of the range before it")
 		case r.Bandwidth > 0 && r.PerByte != nil:
 			return input.AtPath(path, "give bandwidth or per_byte, not both")
@@ -64,7 +65,7 @@ func (n *Network) checkRanges(hasPlatform bool) error {
 func (m *Machine) priceRanges() {
 	n, spec := &m.network, &m.spec.Network
 	n.ranges = []sizeRange{{link: spec.link()}}
-	for i, given := range spec.Ranges {
+	for i, given := range entries(spec.Ranges) {
 		r := n.ranges[i]
 		r.from, r.number = given.From, uint64(i+1)
 		r.link.Latency, r.link.PerByte = *cmp.Or(given.Startup, &r.link.Latency), *cmp.Or(given.PerByte, &r.link.PerByte)

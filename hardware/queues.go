@@ -58,9 +58,9 @@ func (m *Machine) serve(at stop, now float64) float64 {
 	for len(s.departures) > 0 && s.departures[0] <= now {
 		s.departures = s.departures[1:]
 	}
-	speed := Settings{Rates: m.spec.Network.NodeRates}
+	speed := Settings{Rates: entries(m.spec.Network.NodeRates)}
 	if at.server == dnsServer {
-		speed.Rates = m.spec.Network.DNSRates
+		speed.Rates = entries(m.spec.Network.DNSRates)
 	}
 	start, present := now, len(s.departures)
 	if present > 0 {

@@ -27,8 +27,10 @@ type Use struct {
 }
 
 // Statement is the accounts of all processors from time 0 to some time. Work in progress
-// counts as far as it has come, and what is booked for later does not. It serves
-// SimSim's kernel, and lasts until the machine's next job or message.
+// counts as far as it has come, and what is booked for later does not. It
+// lasts until the machine's next job or message.
+//
+// Deprecated: It serves only SimSim's kernel. Use a config, or package sdk.
 type Statement struct {
 	machine *Machine
 	until   float64

@@ -37,12 +37,17 @@ func (m *Machine) planLinkStates() {
 	}
 	f := m.faults
 	for _, profile := range m.topology.Profiles {
-		if profile.State != nil {
-			p := new(f.newPart("link " + m.topology.LinkName(profile.Link)))
+		if profile.State == nil {
+			continue
+		}
+		p := new(f.newPart("link " + profile.Cable))
+		if last := len(f.links) - 1; last >= 0 && f.links[last].name == p.name {
+			p = f.links[last] // the other direction of one cable
+		} else {
 			p.follow(profile.State)
 			f.links = append(f.links, p)
-			f.byLink[uint64(profile.Link)] = p
 		}
+		f.byLink[uint64(profile.Link)] = p
 	}
 }
 

@@ -20,7 +20,6 @@ type station struct {
 	index   int32
 	class   Class
 	profile profile
-	disk    *Disk // nil for a CPU
 
 	booked  []*bookedCPU
 	current *bookedCPU // the one that has the present handler
@@ -93,7 +92,7 @@ func (s Settings) check() error {
 }
 
 func newStation(m *Machine, index int32, settings Settings) *station {
-	s := &station{Settings: settings, machine: m, index: index, class: Held, profile: newProfile(settings), disk: m.diskOf(index)}
+	s := &station{Settings: settings, machine: m, index: index, class: Held, profile: newProfile(settings)}
 	for range s.CPUs {
 		switch {
 		case s.Discipline == Sharing:
@@ -184,7 +183,7 @@ func (s *station) checkTurns(j *job) {
 
 // beginPiece gives a job its next piece of work.
 func (s *station) beginPiece(j *job, work, now float64) {
-	j.whole, work = s.disk.access(math.Abs(work)*s.account().factor, work)
+	j.whole = math.Abs(work) * s.account().factor
 	j.work = later(work, 0)
 	j.done, j.need = 0, j.whole
 	switch end := now + j.need; {

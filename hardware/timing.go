@@ -2,6 +2,8 @@ package hardware
 
 // Timing is all that decides when messages arrive on the simplest hardware:
 // processors of one first-come core, each a node of a complete graph.
+//
+// Deprecated: It serves only SimSim's kernel. Use a config, or package sdk.
 type Timing struct {
 	Startup float64 `json:"startup"`
 	PerByte float64 `json:"per_byte"`

@@ -21,6 +21,8 @@ type Crossing struct {
 }
 
 // External returns the time in the network of messages that depart together.
+//
+// Deprecated: It serves only SimSim's kernel. Use a config, or package sdk.
 type External func([]Crossing) ([]float64, error)
 
 // transit is the messages whose arrival depends on others. A processor books its

@@ -5,9 +5,9 @@
     <host id="b" speed="1Gf"/>
     <host id="c" speed="1Gf"/>
     <link id="steady" bandwidth="1MBps" latency="0.5s"/>
-    <link id="loose" bandwidth="1MBps" latency="0.5s"/>
+    <link id="loose" bandwidth="1MBps" latency="0.5s" sharing_policy="SPLITDUPLEX"/>
     <route src="a" dst="b"><link_ctn id="steady"/></route>
-    <route src="a" dst="c"><link_ctn id="loose"/></route>
+    <route src="a" dst="c"><link_ctn id="loose" direction="UP"/></route>
   </zone>
   <trace id="naps" periodicity="10">
     0 0

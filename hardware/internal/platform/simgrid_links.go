@@ -61,9 +61,13 @@ func (s *simGrid) lay(spec cableSpec, name string) cable {
 	return b.cable(0)
 }
 
+func (s *simGrid) bankOf(link int32) *bank {
+	return &s.banks[sort.Search(len(s.banks), func(i int) bool { return s.banks[i].first > link })-1]
+}
+
 // Name is a link's id, or one made up for that of a cluster.
 func (s *simGrid) Name(link int32) string {
-	b := &s.banks[sort.Search(len(s.banks), func(i int) bool { return s.banks[i].first > link })-1]
+	b := s.bankOf(link)
 	name, offset := b.name, link-b.first
 	if b.nameOf != nil {
 		name = b.nameOf(int(offset / b.linksEach))

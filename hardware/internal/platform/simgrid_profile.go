@@ -160,7 +160,7 @@ func (s *simGrid) vary(e *element, c cable, kind string, series *topology.Series
 	}
 	for _, link := range []int32{c.up, c.down} {
 		p := s.ofLinks[link]
-		p.Link = link
+		p.Link, p.Cable = link, s.bankOf(link).name
 		switch kind {
 		case "bandwidth":
 			p.Bandwidth = series

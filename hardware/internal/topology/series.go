@@ -45,6 +45,8 @@ func (s *Series) At(time, initial float64) (value, next float64) {
 type LinkProfile struct {
 	Link                      int32
 	Latency, Bandwidth, State *Series
+	// Cable names it together with the other direction, if that is a link of its own.
+	Cable string
 }
 
 // LinkAt returns a link as it is at a time.

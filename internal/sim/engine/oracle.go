@@ -50,9 +50,6 @@ func (o oracle) Call(method string, argument []byte) ([]byte, error) {
 		})
 	case string(wire.AskCaveats):
 		return wire.AskCaveats.Serve(argument, func(wire.None) ([]string, error) {
-			if o.kernel.Losses() != nil {
-				return append(m.Caveats(), "hardware.faults is left out"), nil
-			}
 			return m.Caveats(), nil
 		})
 	case string(wire.AskTransfer):

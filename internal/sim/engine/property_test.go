@@ -234,12 +234,15 @@ func TestEveryMixOfFeaturesKeepsTheInvariantsAndGivesOneResult(t *testing.T) {
 		r := rand.New(rand.NewPCG(seed, 2))
 		m := randomMachine(r)
 		processor := pick(r, "", "", ", cpus: 2", ", rates: [1, 1.5, 0.7]", ", switch_cost: 0.1, turns: lp", ", speed: [{at: 2, speed: 0}, {at: 3, speed: 0.5}], speed_period: 5")
-		network, rest := pick(r, "", "", ", model: shared", ", model: tcp", ", jitter: exp(1)", ", nic: 5", ", model: simgrid_lv08"), ""
+		network, rest := pick(r, "", "", ", model: shared", ", model: tcp", ", jitter: exp(1)", ", model: simgrid_lv08"), ""
+		network += pick(r, "", "", ", nic: 5") + pick(r, "", "", ", ranges: [{from: 0.5, startup: 0.3}, {from: 10, bandwidth: 20, mode: rendezvous}]")
 		if r.IntN(3) == 0 {
 			m = machine{discipline: "fifo", processors: m.processors, cores: 1, factor: m.factor, quantum: 1, startup: m.startup}
 			processor, network = "", ""
 		} else if m.processors == 0 {
 			rest = pick(r, "", ", topology: {type: ring, nodes: 5}")
+		} else if m.processors == 3 { // the third LP is on a disk of the first one's node
+			rest = ", processors: [{name: p2, node: p0, discipline: " + pick(r, disciplines...) + ", disk: {latency: 0.2" + pick(r, "", ", bandwidth: 3") + "}}]"
 		}
 		f := features{spawns: r.IntN(2) == 0, moves: r.IntN(2) == 0, weights: m.cores == 1, stops: r.IntN(4) == 0, lookahead: pick(r, 0, 1.5)}
 		f.posts, f.withdraws = f.lookahead == 0, r.IntN(4) == 0

@@ -7,7 +7,7 @@ import "math"
 type Runtime interface {
 	// Compute occupies the handler's processor. The work is not 0.
 	Compute(work float64)
-	// Overhead occupies it for a time, as its part in a message between nodes.
+	// Overhead occupies it for a time: its part in a message between nodes, or a disk's access.
 	Overhead(time float64)
 	// Send lets a message leave when the work so far is done, and Post at once. It
 	// lasts until they return.
@@ -41,7 +41,9 @@ func (k *Kernel) Interpret(o *Origin, actions []Action, r Runtime) {
 		switch a := &actions[i]; a.Op {
 		case Compute:
 			checkAmount(a.Value, "it computes for %g; work must be finite and not negative")
-			if a.Value > 0 {
+			if time, isDisk := k.machine.Access(o.Processor, a.Value); isDisk && a.Value > 0 {
+				r.Overhead(time)
+			} else if a.Value > 0 {
 				k.given += a.Value
 				r.Compute(a.Value)
 			}
