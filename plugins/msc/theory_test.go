@@ -133,7 +133,7 @@ func TestViewShowsWaitingAndService(t *testing.T) {
 	for _, node := range slices.DeleteFunc(view.Nodes, func(n sdk.ViewNode) bool { return n.Label == "" }) {
 		labels = append(labels, node.Label)
 	}
-	if got := strings.Join(labels, " "); got != "a s waiting service first 0 3 second 3 3" {
+	if got := strings.Join(labels, " "); got != "a s waiting service first 0 3 second 3 3 mean response 6" {
 		t.Error(got)
 	}
 	if _, err := sdktest.View(msc.Plugin, 0, model); err != nil {
