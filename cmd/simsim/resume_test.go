@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -56,8 +57,12 @@ func TestSweepResumesAfterASignalAndATornLine(t *testing.T) {
 func TestSweepResumesAfterAFullDiskAndWithFewOpenFiles(t *testing.T) {
 	shell := testkit.Program(t, "sh")
 	l := newLabWithCleanSweep(t)
-	l.mentions(l.exits(1, shell, "-c", "ulimit -f 4; simsim sweep c.yaml --out out --jobs 1"), "cannot keep a finished run", "resumes")
+	blocks := strconv.Itoa(len(l.read("clean/manifest.json"))/512 + 1) // room for the manifest, but not for the journal
+	l.mentions(l.exits(1, shell, "-c", "ulimit -f "+blocks+"; simsim sweep c.yaml --out out --jobs 1"), "cannot keep a finished run", "resumes")
 	journals, _ := filepath.Glob(l.path("out/journal/*"))
+	if len(journals) == 0 {
+		t.Fatal("there is no journal")
+	}
 	kept := strings.Count(l.read("out/journal/"+filepath.Base(journals[0])), "\n")
 	l.started(kept + 1)
 	l.exits(0, shell, "-c", "ulimit -n 64; simsim sweep c.yaml --out out --jobs 64")

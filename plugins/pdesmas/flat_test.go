@@ -5,6 +5,8 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/simsim-go/simsim/sdk"
@@ -158,7 +160,9 @@ func TestCommittedAnswersAreThoseOfAFlatStore(t *testing.T) {
 			t.Fatalf("%s with %s: %v", plugin.Name(), config, err)
 		}
 		m := result.Metrics
-		if m["answers.checksum"] != m["flat"] || len(result.Warnings) > 0 || m["steps.begun"] != m["steps.committed"]+m["steps.undone"] {
+		// A random network may well be overloaded.
+		warnings := slices.DeleteFunc(result.Warnings, func(w string) bool { return strings.Contains(w, "its bandwidth") })
+		if m["answers.checksum"] != m["flat"] || len(warnings) > 0 || m["steps.begun"] != m["steps.committed"]+m["steps.undone"] {
 			t.Fatalf("%s with %s:\n%v %v", plugin.Name(), config, m, result.Warnings)
 		}
 		for _, name := range operationNames {
