@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -24,7 +25,7 @@ var update = flag.Bool("update", false, "rewrite the generated tables in docs/, 
 var documentedSchemas = map[string]*schema.Schema{"fit": accuracy.FitSchema}
 
 func eachPage(t *testing.T, test func(t *testing.T, path, page string)) {
-	paths := []string{filepath.Join(repository, "README.md")}
+	paths := []string{filepath.Join(repository, "README.md"), filepath.Join(repository, "CONTRIBUTING.md")}
 	for _, pattern := range []string{"docs/*.md", "docs/*/*.md"} {
 		matches, _ := filepath.Glob(filepath.Join(repository, pattern))
 		paths = append(paths, matches...)
@@ -62,17 +63,67 @@ func TestDocumentedCommandsRun(t *testing.T) {
 	})
 }
 
-var relativeLink = regexp.MustCompile(`\]\(([^):#]+)(?:#[^)]*)?\)`)
+var (
+	relativeLink = regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]*))?\)`)
+	heading      = regexp.MustCompile(`(?m)^#+ (.*)$`)
+	punctuation  = regexp.MustCompile(`[^\pL\pN _-]`)
+)
+
+// hasAnchor reports whether a page has a heading to which GitHub gives that anchor.
+func hasAnchor(page, anchor string) bool {
+	return slices.ContainsFunc(heading.FindAllStringSubmatch(page, -1), func(match []string) bool {
+		words := punctuation.ReplaceAllString(strings.ToLower(match[1]), "")
+		return strings.ReplaceAll(words, " ", "-") == anchor
+	})
+}
 
 func TestDocumentedLinksLeadSomewhere(t *testing.T) {
 	code := regexp.MustCompile("(?s)```.*?```|`[^`\n]*`")
 	eachPage(t, func(t *testing.T, path, page string) {
 		for _, link := range relativeLink.FindAllStringSubmatch(code.ReplaceAllString(page, ""), -1) {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(path), link[1])); err != nil {
+			target, anchor := path, link[2]
+			if link[1] != "" {
+				target = filepath.Join(filepath.Dir(path), link[1])
+			}
+			if _, err := os.Stat(target); err != nil {
 				t.Error(err)
+				continue
+			}
+			if anchor == "" {
+				continue
+			}
+			content, err := os.ReadFile(target)
+			if err != nil || !hasAnchor(string(content), anchor) {
+				t.Errorf("%s has no heading for #%s", target, anchor)
 			}
 		}
 	})
+}
+
+func readPage(t *testing.T, name string) string {
+	page, err := os.ReadFile(filepath.Join(repository, name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(page)
+}
+
+func TestDocumentedPagesAreInTheREADME(t *testing.T) {
+	readme := readPage(t, "README.md")
+	eachPage(t, func(t *testing.T, path, _ string) {
+		name, _ := filepath.Rel(repository, path)
+		if name != "README.md" && !strings.Contains(readme, "]("+filepath.ToSlash(name)+")") {
+			t.Errorf("README.md does not link to %s", name)
+		}
+	})
+}
+
+// The example needs ns-3, and TestRecordAndAdviseOnRealNS3 runs it from docs/advise.md.
+func TestDocumentedFirstExampleIsTheTestedOne(t *testing.T) {
+	example := regexp.MustCompile("(?ms)^```bash\n.*?^```$").FindString(readPage(t, "README.md"))
+	if example == "" || !strings.Contains(readPage(t, "docs/advise.md"), example) {
+		t.Errorf("docs/advise.md lacks the README's first example:\n%s", example)
+	}
 }
 
 var generatedTable = regexp.MustCompile(`(?s)(<!-- (parameters|metrics|keys): (\S+) -->\n).*?(<!-- end -->)`)
