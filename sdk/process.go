@@ -184,7 +184,8 @@ func (p *Process[M]) Interrupt(cause error) {
 		return
 	}
 	p.interrupts = append(p.interrupts, errors.Join(ErrInterrupted, cause))
-	if p.interruptible && p.awaited.Cancel() {
+	if p.interruptible && len(p.interrupts) == 1 && !p.awaited.done { // else it has been woken already
+		p.awaited.Cancel()
 		p.wake()
 	}
 }

@@ -188,6 +188,21 @@ func TestForksWaitForAnyAndAllAndAreInterrupted(t *testing.T) {
 	}, "3 short", "4 both", "5 false true", "8 true true 42")
 }
 
+func TestAnInterruptWakesAProcessOnceThoughItsWaitIsCancelled(t *testing.T) {
+	story(t, "", func(w *sdk.World[int], note func(intProcess, ...any)) {
+		w.Add("parent", sdk.Sequential(func(p intProcess) {
+			alarm := p.Sleeping(100)
+			child := p.Fork(func(p intProcess) {
+				note(p, p.Await(alarm) != nil, p.Await(p.Sleeping(1)) != nil, p.Await(p.Sleeping(1)) != nil)
+			})
+			p.Sleep(1)
+			alarm.Cancel()
+			child.Interrupt(nil)
+			child.Interrupt(nil)
+		}))
+	}, "2 true true false")
+}
+
 type poolUser struct{ pool *sdk.Pool }
 
 func (u poolUser) Start(c *sdk.Context[int]) { c.When(u.pool.Acquire(0), "granted", 0) }

@@ -228,10 +228,21 @@ func (a *alp[S]) commit(gvt int32) {
 		s.checksum += a.log[i].checksum
 		s.answers += a.log[i].answers
 		s.workCommitted += a.log[i].work
+		if a.app.Commit != nil {
+			a.app.Commit(int(a.agent), int(a.gvt)+i, a.stateAfter(i))
+		}
 	}
 	s.committed += steps
 	a.log, a.written = slices.Delete(a.log, 0, steps), slices.Delete(a.written, 0, a.writesBefore(gvt))
 	a.gvt, a.owesReport = gvt, int(gvt) < s.Steps
+}
+
+// stateAfter is the state that a finished step of the log has left.
+func (a *alp[S]) stateAfter(i int) S {
+	if i+1 < len(a.log) {
+		return a.log[i+1].before.state
+	}
+	return a.now.state
 }
 
 // hashAnswer is an answer's term in the checksum, which is a sum so that the

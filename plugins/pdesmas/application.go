@@ -52,6 +52,10 @@ type Application[S any] struct {
 	// Act gets one answer for each query, in order, with its matches by rising id.
 	// They do not outlive the call.
 	Act func(a *Actor, state *S, answers [][]Match)
+	// Commit, if not nil, is where a model collects its results. It gets the state
+	// after each step once, when no rollback can reach that step any more. An agent's
+	// steps come in order.
+	Commit func(agent, step int, state S)
 }
 
 // turn is what a Sensor and an Actor have in common.

@@ -15,6 +15,7 @@ type params struct {
 
 // Each agent holds an opinion, and adopts the mean of those near its own.
 func build(w *sdk.World[pdesmas.Message], p params) error {
+	last := w.Tally("opinion", "opinion after the last step")
 	app := pdesmas.Application[pdesmas.Value]{
 		Types: []string{"opinion"},
 		Start: func(agent int) pdesmas.Value { return pdesmas.Value{X: float64(agent)} },
@@ -26,6 +27,11 @@ func build(w *sdk.World[pdesmas.Message], p params) error {
 			}
 			own.X = sum / float64(1+len(answers[0]))
 			a.Write(a.Agent, *own)
+		},
+		Commit: func(_, step int, own pdesmas.Value) {
+			if step == p.Steps-1 {
+				last.Add(own.X)
+			}
 		},
 	}
 	for agent := range p.Agents {
@@ -41,5 +47,8 @@ func ExampleBuild() {
 		panic(err)
 	}
 	fmt.Println(result.Metrics["answers"], "answers were committed")
-	// Output: 200 answers were committed
+	fmt.Printf("%g opinions, with a mean of %.3g\n", result.Metrics["opinion.count"], result.Metrics["opinion.mean"])
+	// Output:
+	// 200 answers were committed
+	// 10 opinions, with a mean of 4.5
 }

@@ -48,6 +48,9 @@ func runFlat[S any](w *sdk.World[Message], system System, app Application[S]) (f
 			}
 			app.Act(&actor, &states[i], answers)
 			writes = append(writes, actor.writes...)
+			if app.Commit != nil {
+				app.Commit(i, step, states[i])
+			}
 		}
 		for _, write := range writes {
 			values[write.ID] = write.Value
@@ -107,7 +110,21 @@ var contended = sdk.Define("contended", "", func(w *sdk.World[Message], p params
 			}
 		}
 	}
-	return withFlat(w, p.System, app)
+	// The reference commits each agent's steps first, and the model must then repeat them.
+	due := make([][]int, p.Agents)
+	var matched float64
+	app.Commit = func(agent, step, sum int) { due[agent] = append(due[agent], step, sum) }
+	checksum, _ := runFlat(w, p.System, app)
+	app.Commit = func(agent, step, sum int) {
+		if want := due[agent][:2]; step != want[0] || sum != want[1] {
+			panic(fmt.Sprint("agent ", agent, " commits step and state ", step, sum, ", not ", want))
+		}
+		due[agent] = due[agent][2:]
+		matched++
+	}
+	w.Metric("flat", "", func() float64 { return checksum })
+	w.Metric("uncommitted", "", func() float64 { return float64(p.Agents*p.Steps) - matched })
+	return Build(w, p.System, app)
 })
 
 func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
@@ -162,7 +179,7 @@ func TestCommittedAnswersAreThoseOfAFlatStore(t *testing.T) {
 		m := result.Metrics
 		// A random network may well be overloaded.
 		warnings := slices.DeleteFunc(result.Warnings, func(w string) bool { return strings.Contains(w, "its bandwidth") })
-		if m["answers.checksum"] != m["flat"] || len(warnings) > 0 || m["steps.begun"] != m["steps.committed"]+m["steps.undone"] {
+		if m["answers.checksum"] != m["flat"] || m["uncommitted"] != 0 || len(warnings) > 0 || m["steps.begun"] != m["steps.committed"]+m["steps.undone"] {
 			t.Fatalf("%s with %s:\n%v %v", plugin.Name(), config, m, result.Warnings)
 		}
 		for _, name := range operationNames {

@@ -159,6 +159,7 @@ class Context(Generic[M]):
         # The processes that go on within this event, and whether one has begun to compute in it.
         self._ready: deque[Process[M]] = deque()
         self._is_computing = False
+        self._is_crashing = False
 
     def name(self, lp: LP) -> str:
         """An LP's name, such as "server[2]"."""

@@ -158,7 +158,8 @@ class Process(Generic[M]):
             return
         self._interrupts += (Interrupted(cause),)
         wait = self._wait
-        if wait is not None and wait.cancel():
+        if wait is not None and len(self._interrupts) == 1 and not wait.done:  # else it has been woken already
+            wait.cancel()
             self._wake()
 
     @property
@@ -292,8 +293,10 @@ class Sequential(Generic[M]):
         for process in reversed(killed):
             if process._wait is not None:
                 process._wait.cancel()
+        c._is_crashing = True
         for process in killed:
             process._routine.close()
+        c._is_crashing = False
         for process in killed:
             for join in process._joins:
                 if not join._is_cancelled:

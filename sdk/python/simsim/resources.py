@@ -42,7 +42,7 @@ class Turn(_Request[bool | None]):
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        if kind is GeneratorExit:  # the run is over
+        if kind is GeneratorExit and not self._queue.stock._context._is_crashing:  # the run is over
             return
         if self.value:
             self._queue.stock._release()

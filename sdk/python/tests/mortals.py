@@ -38,13 +38,11 @@ def worker(me, seen, lock, withdraws):
     seen.add(me.restarts)
     while True:
         seen.add((yield me.receive()).payload)
-        yield lock.acquire()
-        try:
+        with lock.acquire() as turn:
+            yield turn
             job = me.begin_job() if withdraws else None
             yield me.any(me.compute(me.random.random()), me.sleep(0.6))
             me.withdraw(job)
-        finally:
-            lock.release()
 
 
 def build(w, p):

@@ -130,6 +130,26 @@ class StoryTest(unittest.TestCase):
         self.assertEqual(simulate(build).now, 11)
         self.assertEqual(self.seen, [(4, [3, 1]), (5, True), (8, "broken", 42), (11, 2, None)])
 
+    def test_an_interrupt_wakes_a_process_once_though_its_wait_is_cancelled(self) -> None:
+        def child(p: P, first: Any) -> Steps:
+            for i in range(3):
+                try:
+                    yield p.sleep(1) if i else first
+                    self.note(p, "slept")
+                except Interrupted as interruption:
+                    self.note(p, interruption.cause)
+
+        def parent(p: P) -> Steps:
+            alarm = p.sleep(100)
+            forked = p.fork(child, alarm)
+            yield p.sleep(1)
+            alarm.cancel()
+            forked.interrupt("a")
+            forked.interrupt("b")
+
+        simulate(lambda w: w.process("parent", parent))
+        self.assertEqual(self.seen, [(1, "a"), (1, "b"), (2, "slept")])
+
     def test_handlers_use_a_pool_that_the_debugger_shows(self) -> None:
         class User:
             def __init__(self, w: World[Any], pool: Pool) -> None:
