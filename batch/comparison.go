@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"slices"
@@ -60,6 +61,8 @@ type Comparison struct {
 	// Confidence is the chance that all intervals hold their true differences.
 	Confidence  float64      `json:"confidence"`
 	Differences []Difference `json:"differences"`
+	// Units has those of the metrics, where A and B agree on them.
+	Units map[string]string `json:"units,omitempty"`
 }
 
 // SettingChange is a config path, or a part of the build, with its two values.
@@ -119,6 +122,8 @@ func Compare(a, b *Results, options CompareOptions) (*Comparison, error) {
 	if err != nil {
 		return nil, err
 	}
+	c.Units = unitsOf(metrics, a.Unit)
+	maps.DeleteFunc(c.Units, func(metric, unit string) bool { return b.Unit(metric) != unit })
 	// Bonferroni's bound: among many intervals, some would else exclude zero by chance alone.
 	var uncertain int
 	for _, pair := range pairs {

@@ -15,24 +15,9 @@ import (
 // explain builds the model of the plan's first point, or else of its last, and notes its legend
 // in the manifest. If neither builds, the results only lack their units.
 func (s *study) explain(ctx context.Context, p *plan) {
-	if s.options.Timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, s.options.Timeout)
-		defer cancel()
-	}
-	var legend *wire.Legend
-	for _, i := range slices.Compact([]int{0, len(p.Points) - 1}) {
-		cfg, err := s.Apply(p.settings(p.Points[i].At, false))
-		if err != nil || legend != nil {
-			continue
-		}
-		_ = s.each(ctx, 1, func(ctx context.Context, plugin *host.Plugin, _ int) (bool, error) {
-			simulation, err := plugin.Open(ctx, cfg)
-			if err == nil {
-				legend, err = simulation.Legend()
-			}
-			return err == nil, nil
-		})
+	legend := s.legendAt(ctx, p.settings(p.Points[0].At, false))
+	if last := len(p.Points) - 1; legend == nil && last > 0 {
+		legend = s.legendAt(ctx, p.settings(p.Points[last].At, false))
 	}
 	if legend == nil {
 		return
@@ -47,6 +32,38 @@ func (s *study) explain(ctx context.Context, p *plan) {
 	}
 	legend.Metrics = nil
 	s.manifest.Metrics, s.manifest.Legend = metrics, legend
+}
+
+// legendAt is nil where the model does not build.
+func (s *study) legendAt(ctx context.Context, settings []grid.Setting) (legend *wire.Legend) {
+	if s.options.Timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, s.options.Timeout)
+		defer cancel()
+	}
+	cfg, err := s.Apply(settings)
+	if err != nil {
+		return nil
+	}
+	_ = s.each(ctx, 1, func(ctx context.Context, plugin *host.Plugin, _ int) (bool, error) {
+		simulation, err := plugin.Open(ctx, cfg)
+		if err == nil {
+			legend, err = simulation.Legend()
+		}
+		return err == nil, nil
+	})
+	return legend
+}
+
+// unitsOf leaves out the metrics that have none.
+func unitsOf(metrics []string, unitOf func(metric string) string) map[string]string {
+	known := map[string]string{}
+	for _, metric := range metrics {
+		if unit := unitOf(metric); unit != "" {
+			known[metric] = unit
+		}
+	}
+	return known
 }
 
 // Unit is that of a metric, as in the units of simsim run --json, or "".

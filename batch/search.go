@@ -65,6 +65,8 @@ type Answer struct {
 	// Runs is how many the answer rests on, of which Reused were in the journal.
 	Runs   int `json:"runs"`
 	Reused int `json:"reused"`
+	// Units has those of the metrics that were judged.
+	Units map[string]string `json:"units,omitempty"`
 }
 
 // Trial is one setting that a search has judged.
@@ -219,6 +221,9 @@ func (s *searcher) try(ctx context.Context, label string, judge func(*Point) Jud
 		point, err := s.replicate(ctx, n, sides)
 		if err != nil {
 			return trial, fmt.Errorf("%w (at %s)", err, terminal.Clean(label))
+		}
+		if s.answer.Units == nil {
+			s.answer.Units = unitsOf(s.decisive, s.legendAt(ctx, sides[0]).UnitOf)
 		}
 		trial.Replications, trial.Goals, trial.Busiest = n, judge(point), point.Runs[0].Busiest
 		trial.Verdict = trial.Goals.Verdict()

@@ -70,7 +70,7 @@ func rawOr(outer, inner *schema.Schema) *schema.Schema {
 
 // namesTime takes a number or a distribution.
 func namesTime(text string) bool {
-	return slices.ContainsFunc(strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune("(),:", r) }), units.NamesTime)
+	return slices.ContainsFunc(strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune("(),:=", r) }), units.NamesTime)
 }
 
 func defaultsNameTime(s *schema.Schema) bool {

@@ -177,11 +177,18 @@ func (p *Plugin) Description() wire.Description { return p.description }
 // Metrics lists what the plugin reports with its default parameters.
 func (p *Plugin) Metrics() ([]wire.Metric, error) {
 	defaults, _ := p.description.Parameters.Resolve(nil, "", tree.Pos{}) // none, where a parameter is required
-	metrics, err := wire.Method[wire.Defaults, []wire.Metric](wire.ListMetrics).Call(p.conn, wire.Defaults{Model: defaults})
+	legend, err := wire.ExplainDefaults.Call(p.conn, wire.Defaults{Model: defaults})
+	if err != nil || legend == nil { // a plugin that knows no units
+		legend = new(wire.Legend)
+		legend.Metrics, err = wire.Method[wire.Defaults, []wire.Metric](wire.ListMetrics).Call(p.conn, wire.Defaults{Model: defaults})
+	}
 	if err != nil && p.conn.Broken() != nil {
 		return nil, p.blame(err)
 	}
-	return metrics, nil // none, for a plugin that cannot tell
+	for i, metric := range legend.Metrics {
+		legend.Metrics[i].Unit = legend.DimensionOf(metric.Name)
+	}
+	return legend.Metrics, nil // none, for a plugin that cannot tell
 }
 
 // Executable is the file that the plugin runs from.

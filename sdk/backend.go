@@ -56,6 +56,8 @@ func (b *backend) Call(method string, argument []byte) (result []byte, err error
 		return wire.Describe.Serve(argument, b.describe)
 	case string(wire.ListMetrics):
 		return wire.ListMetrics.Serve(argument, b.listMetrics)
+	case string(wire.ExplainDefaults):
+		return wire.ExplainDefaults.Serve(argument, b.explainDefaults)
 	case string(wire.Build):
 		return wire.Build.Serve(argument, b.build)
 	case string(wire.Drop):
@@ -150,14 +152,22 @@ func (b *backend) describe(wire.None) (wire.Description, error) {
 }
 
 func (b *backend) listMetrics(wire.None) ([]wire.Metric, error) {
+	legend, err := b.explainDefaults(wire.Defaults{})
+	if err != nil {
+		return nil, err
+	}
+	return legend.Metrics, nil
+}
+
+func (b *backend) explainDefaults(wire.Defaults) (*wire.Legend, error) {
 	sample, err := b.plugin.build(wire.BuildRequest{MaxLPs: math.MaxInt32, Quiet: true})
 	if sample == nil {
-		return nil, err
+		return new(wire.Legend), err
 	}
 	// A build that needs more than the defaults has still declared some.
 	_, results := sample.shared()
 	results.close()
-	return results.metrics, nil
+	return results.legend(wire.None{})
 }
 
 func (b *backend) build(request wire.BuildRequest) (layout kernel.Layout, err error) {

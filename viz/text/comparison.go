@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/simsim-go/simsim/batch"
+	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/internal/host/terminal"
 )
 
@@ -30,7 +31,7 @@ func Comparison(c *batch.Comparison, nameA, nameB string) string {
 		shown = shown[:min(len(shown), mostRows)]
 	}
 	if len(shown) > 0 {
-		sections = append(sections, differences(shown, c.Points > 1))
+		sections = append(sections, differences(shown, c.Units, c.Points > 1))
 	}
 	counts := map[batch.Change]int{}
 	for _, d := range c.Differences {
@@ -49,12 +50,12 @@ func Comparison(c *batch.Comparison, nameA, nameB string) string {
 	return strings.Join(append(sections, summary), "\n")
 }
 
-func differences(list []batch.Difference, withPoints bool) string {
-	mean := func(x float64) string {
+func differences(list []batch.Difference, unitOf map[string]string, withPoints bool) string {
+	mean := func(x float64, unit string) string {
 		if math.IsNaN(x) {
 			return "-"
 		}
-		return terminal.Number(x)
+		return units.Show(x, unit)
 	}
 	skipped := 1
 	if withPoints {
@@ -67,7 +68,8 @@ func differences(list []batch.Difference, withPoints bool) string {
 			share = fmt.Sprintf("%+.1f%%", 100*ratio)
 		}
 		verdict := strings.TrimSuffix(string(d.Change)+": "+d.LeftOut.String(), ": ")
-		rows = append(rows, []string{d.Point, d.Metric, mean(d.A), mean(d.B), Estimate(d.Gap), share, strconv.Itoa(d.Gap.N), verdict}[skipped:])
+		unit := unitOf[d.Metric]
+		rows = append(rows, []string{d.Point, d.Metric, mean(d.A, unit), mean(d.B, unit), estimateIn(d.Gap, unit), share, strconv.Itoa(d.Gap.N), verdict}[skipped:])
 	}
 	return terminal.Table([]string{"Point", "Metric", "A", "B", "B − A", "", "Pairs", "B is"}[skipped:], rows)
 }

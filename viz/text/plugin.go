@@ -69,5 +69,15 @@ func Plugin(d wire.Description, metrics []wire.Metric) string {
 			out.WriteString("      " + terminal.Clean(row[3]) + "\n")
 		}
 	}
-	return out.String() + "\nMetrics:\n" + terminal.Table(nil, MetricRows(metrics))
+	rows := MetricRows(metrics)
+	unitOf := map[string]string{}
+	for _, metric := range slices.Concat(engine.HardwareMetrics, metrics) {
+		unitOf[metric.Name] = metric.Unit
+	}
+	for _, row := range rows {
+		if unit := unitOf[row[0]]; unit != "" {
+			row[1] = strings.TrimSpace(row[1] + " (" + unit + ")")
+		}
+	}
+	return out.String() + "\nMetrics:\n" + terminal.Table(nil, rows)
 }

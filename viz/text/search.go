@@ -16,9 +16,9 @@ func Search(a *batch.Answer) string {
 	if a.Reused > 0 {
 		out += fmt.Sprintf(", %s of them from the journal", terminal.Number(float64(a.Reused)))
 	}
-	out += ":\n\n" + trials("Setting", a.Trials, a.Find == "crossing")
+	out += ":\n\n" + trials("Setting", a.Trials, a.Units, a.Find == "crossing")
 	if len(a.Stages) > 0 {
-		out += "\n" + trials("Upgrades in turn", a.Stages, false)
+		out += "\n" + trials("Upgrades in turn", a.Stages, a.Units, false)
 	}
 	out += "\n" + terminal.Clean(a.Summary) + "\n"
 	var args []string
@@ -31,7 +31,7 @@ func Search(a *batch.Answer) string {
 	return out
 }
 
-func trials(heading string, list []batch.Trial, crossing bool) string {
+func trials(heading string, list []batch.Trial, unitOf map[string]string, crossing bool) string {
 	header := []string{heading, "Runs"}
 	for _, j := range list[0].Goals {
 		header = append(header, j.Goal.Text)
@@ -48,7 +48,7 @@ func trials(heading string, list []batch.Trial, crossing bool) string {
 		}
 		var note string
 		for _, j := range trial.Goals {
-			row = append(row, estimateOfSome(j.Estimate, "", j.LeftOut))
+			row = append(row, estimateOfSome(j.Estimate, unitOf[j.Goal.Metric], j.LeftOut))
 			if j.Overloaded {
 				note = ": " + j.Note
 			}

@@ -20,10 +20,13 @@ var Explain = NewMethod("legend", func(e *Engine, _ wire.None) (*wire.Legend, er
 		return nil, err
 	}
 	l := &wire.Legend{Headlines: model.Headlines, Metrics: model.Metrics, Units: map[string]string{
-		wire.Makespan: units.Time, wire.Speedup: units.Ratio,
-		"utilisation.mean": units.Share, "utilisation.max": units.Share, "network.bytes": units.Bytes,
-		"availability": units.Share, "downtime.*": units.Time,
+		wire.Makespan: units.Time, "availability": units.Share, "downtime.*": units.Time,
 	}}
+	for _, metric := range HardwareMetrics {
+		if metric.Unit != "" {
+			l.Units[metric.Name] = metric.Unit
+		}
+	}
 	for name, dimension := range network.Units {
 		l.Units["network."+name] = dimension
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/simsim-go/simsim/hardware"
 	"github.com/simsim-go/simsim/internal/base/heap"
+	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/internal/sim/kernel"
 	"github.com/simsim-go/simsim/internal/sim/wire"
 )
@@ -52,13 +53,13 @@ type Result struct {
 
 // HardwareMetrics are reported for every plugin, unless it has its own of that name.
 var HardwareMetrics = []wire.Metric{
-	{Name: "speedup", Help: "time of all the work on one core of the fastest processor used, over the makespan"},
-	{Name: "utilisation.mean", Help: "mean utilisation of the processors in use"},
-	{Name: "utilisation.max", Help: "utilisation of the busiest processor"},
-	{Name: "disk.utilisation.max", Help: "utilisation of the busiest disk; absent if there is none"},
+	{Name: "speedup", Unit: units.Ratio, Help: "time of all the work on one core of the fastest processor used, over the makespan"},
+	{Name: "utilisation.mean", Unit: units.Share, Help: "mean utilisation of the processors in use"},
+	{Name: "utilisation.max", Unit: units.Share, Help: "utilisation of the busiest processor"},
+	{Name: "disk.utilisation.max", Unit: units.Share, Help: "utilisation of the busiest disk; absent if there is none"},
 	{Name: "network.messages", Help: "messages between nodes"},
-	{Name: "network.bytes", Help: "bytes between nodes"},
-	{Name: "network.load.max", Help: "highest offered load of a link or network card, as a share of its bandwidth; absent where bytes take no time"},
+	{Name: "network.bytes", Unit: units.Bytes, Help: "bytes between nodes"},
+	{Name: "network.load.max", Unit: units.Share, Help: "highest offered load of a link or network card, as a share of its bandwidth; absent where bytes take no time"},
 }
 
 // Collect gathers the results so far. The host adds Plugin and Kernel.

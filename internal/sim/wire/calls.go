@@ -67,6 +67,8 @@ func (d Description) SourceFiles() []string {
 type Metric struct {
 	Name string `json:"name"`
 	Help string `json:"help"`
+	// Unit is as the model has declared it, such as time or bytes. The host sets it.
+	Unit string `json:"-"`
 }
 
 // BuildRequest starts a run, and ends any earlier one.

@@ -14,6 +14,9 @@ import (
 // Explain asks a built model how to read its results.
 const Explain Method[None, *Legend] = "legend"
 
+// ExplainDefaults is Explain for the model that ListMetrics builds.
+const ExplainDefaults Method[Defaults, *Legend] = "default_legend"
+
 // The names under which every run has these two.
 const (
 	Makespan = "makespan"

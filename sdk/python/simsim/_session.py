@@ -120,7 +120,9 @@ class Session:
             case "build":
                 return self._build(argument)._layout
             case "metrics" if argument.get("model") is not None:
-                return self._list_metrics(argument["model"])
+                return self._sample(argument["model"])._listed()
+            case "default_legend" if argument.get("model") is not None:
+                return self._sample(argument["model"])._legend()
             case "legend" if self._world is not None:
                 return self._world._legend()
             case "drop":
@@ -166,7 +168,7 @@ class Session:
         self._fill(self._world, request["model"])
         return self._world
 
-    def _list_metrics(self, defaults: Json) -> Json:
+    def _sample(self, defaults: Json) -> World[Any]:
         world: World[Any] = World(Context(0, True, self._ask), 1 << 31)
         try:
             self._fill(world, defaults)
@@ -174,7 +176,7 @@ class Session:
             pass  # a build that needs more than the defaults has still declared some
         finally:
             world._close()
-        return world._listed()
+        return world
 
     def _drop(self) -> None:
         dropped, self._world = self._world, None
