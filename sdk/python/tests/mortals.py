@@ -31,7 +31,8 @@ class Node:
             c.send((c.lp + 1) % 3, "note", 8, int(c.now))
 
     def crash(self, c, lost):
-        self.seen.add(1000 * lost.jobs + sum(m.to + m.payload for m in lost.unsent) + sum(m.payload for m in lost.timers) + c.cancel(self.timer))
+        payloads = sum(m.to + m.payload for m in lost.unsent) + sum(m.payload for m in lost.timers)
+        self.seen.add(1000 * lost.jobs + payloads + c.cancel(self.timer))
 
 
 def worker(me, seen, lock, withdraws):
