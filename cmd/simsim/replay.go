@@ -30,7 +30,7 @@ func replay(ctx context.Context, cfg *config.Config, options host.Options, reque
 			return err
 		}
 		stretch := page.Path.Request
-		detail = inspect.Window{From: stretch.Start - 0.05*stretch.Duration, To: stretch.Start + 1.05*stretch.Duration}
+		detail = inspect.Window{From: stretch.Start - 0.05*stretch.Duration, To: stretch.Start + 1.05*stretch.Duration, AllCauses: true}
 	}
 	if !timelines {
 		return nil
@@ -48,6 +48,9 @@ func replay(ctx context.Context, cfg *config.Config, options host.Options, reque
 	}
 	if err == nil {
 		page.Whole, err = inspect.Chart.Call(session, inspect.Window{To: page.Result.Makespan})
+	}
+	if page.Whole.Heat != nil {
+		page.Whole.Arrows = nil // the last few causes would be a blot at its end
 	}
 	return err
 }

@@ -1,6 +1,7 @@
 package view
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -49,9 +50,8 @@ func Timeline(t inspect.Timeline, unit string) string {
 	l.axis(&c, unit)
 	if t.Heat != nil {
 		l.heat(&c)
-	} else {
-		l.events(&c, colours, unit)
 	}
+	l.events(&c, colours, unit)
 	c.advance(timelineWidth+2*margin, 22+l.height*float64(len(t.Rows)))
 	return c.svg()
 }
@@ -99,7 +99,7 @@ func (l lanes) events(c *canvas, colours colours, unit string) {
 			continue
 		}
 		from, to := point{l.x(arrow.Departure), l.y(arrow.FromRow)}, point{l.x(e.Time), l.y(arrow.ToRow)}
-		colour := colours.of[e.Kind.Name]
+		colour := cmp.Or(colours.of[e.Kind.Name], ink)
 		if arrow.Cause {
 			c.add(`<path d="M%.1f %.1fL%sL%s" fill="none" stroke="%s" stroke-width="1.6"/>`, l.x(arrow.CauseTime), from.y, from, to, ink)
 		} else if !e.Timer {

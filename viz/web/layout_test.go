@@ -14,6 +14,15 @@ import (
 // textFaults lists text that lies on other text, text that is cut off with no way to see the rest, and cards that overlap.
 const textFaults = `(() => {
 	const faults = [], boxes = [], walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), range = document.createRange();
+	const clippers = new Map(); // by element: it and those around it that cut off what they hold
+	const clippersOf = e => {
+		if (e && !clippers.has(e)) {
+			const style = getComputedStyle(e), clips = style.overflowX !== 'visible' && (style.display !== 'inline' || e instanceof SVGSVGElement);
+			const recoverable = clips && (style.overflowX === 'auto' || style.textOverflow === 'ellipsis' && e.closest('[title], summary'));
+			clippers.set(e, [...clips ? [{edge: e.getBoundingClientRect(), recoverable}] : [], ...clippersOf(e.parentElement)]);
+		}
+		return clippers.get(e) ?? [];
+	};
 	const meet = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 1;
 	while (walker.nextNode()) {
 		const node = walker.currentNode, text = node.data.trim();
@@ -21,11 +30,8 @@ const textFaults = `(() => {
 		range.selectNodeContents(node);
 		for (const whole of range.getClientRects()) {
 			const box = {node, text, left: whole.left, right: whole.right, top: whole.top + whole.height / 6, bottom: whole.bottom - whole.height / 6};
-			for (let e = node.parentElement; e; e = e.parentElement) {
-				const style = getComputedStyle(e), edge = e.getBoundingClientRect();
-				if (style.overflowX === 'visible' || style.display === 'inline' && !(e instanceof SVGSVGElement)) continue;
+			for (const {edge, recoverable} of clippersOf(node.parentElement)) {
 				const cut = box.left < edge.left - 1 || box.right > edge.right + 1 || box.top < edge.top - 1 || box.bottom > edge.bottom + 1;
-				const recoverable = style.overflowX === 'auto' || style.textOverflow === 'ellipsis' && e.closest('[title], summary');
 				if (cut && !recoverable && box.bottom > box.top && box.right > box.left) faults.push('clipped: ' + text);
 				box.left = Math.max(box.left, edge.left), box.right = Math.min(box.right, edge.right);
 				box.top = Math.max(box.top, edge.top), box.bottom = Math.min(box.bottom, edge.bottom);
@@ -41,7 +47,8 @@ const textFaults = `(() => {
 	return faults;
 })()`
 
-// With SIMSIM_SCREENSHOTS set to a folder, this also tries a large window, and leaves a picture of each page there.
+// With SIMSIM_SCREENSHOTS set to a folder, this also tries a large window and the machine of each plugin
+// that has a view, and leaves a picture of each page there.
 func TestNoTextOverlapsOrIsClipped(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it opens every built-in plugin in a browser")
@@ -60,6 +67,7 @@ func TestNoTextOverlapsOrIsClipped(t *testing.T) {
 		{"pingpong", "pingpong", nil}, {"phold", "phold", []string{"model.lps=10000"}}, {"nodes", "phold", []string{"model.lps=11", "model.compute=0.3", fiveNodes}},
 		{"pdevs", "pdevs", nil}, {"large-tree", "pdevs", []string{"model.nodes=2000"}}, {"pdesmas", "pdesmas", nil}, {"sync", "sync", nil},
 		{"agents", "agents", nil}, {"msc", "msc", nil}, {"msc-shop", "msc-shop", nil}, {"layered", "layered", nil}, {"cellular", "cellular", nil}, {"ethernet", "ethernet", nil},
+		{"replog", "replog", nil},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			b := browser{t, b.ctx}
@@ -72,6 +80,8 @@ func TestNoTextOverlapsOrIsClipped(t *testing.T) {
 					if !must(chromedp.Run(b.ctx, chromedp.Evaluate[bool](fmt.Sprintf(`document.querySelector('[data-stage=%s]').ariaPressed == 'true'`, stage)))) {
 						if stage == "model" { // the plugin has no view
 							continue
+						} else if folder == "" {
+							break
 						}
 						b.press("m")
 					}

@@ -41,6 +41,17 @@ func TestALongMoveRecordsOnlyItsEnd(t *testing.T) {
 	}
 }
 
+// Each of 8 messages keeps one of the 16 cores busy, so a row is half full: level 4.5 of 9.
+func TestHeatIsTheShareOfAllCores(t *testing.T) {
+	address := serve(t, "{plugin: phold, model: {lps: 8, compute: 1, delay: 0, lookahead: 0}, hardware: {processors: [{name: cpu, cores: 16}]}}")
+	send(request(address, "POST", "/command", `"goto 4000"`))
+	_, body := send(request(address, "POST", "/frame", `{"window": {"from": 0, "to": 480}}`))
+	var f frame
+	if err := json.Unmarshal([]byte(body), &f); err != nil || len(f.Timeline.Heat) != 1 || strings.Trim(f.Timeline.Heat[0], "5") != "" {
+		t.Errorf("heat %q, %v", f.Timeline.Heat, err)
+	}
+}
+
 const manyLPs = "{plugin: phold, model: {lps: 10000}, stop: {events: 10000000}}"
 
 // The page is played by a client that asks for a frame four times a second, as the browser does.

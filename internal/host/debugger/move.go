@@ -29,9 +29,11 @@ const Endless = math.MaxUint64
 const shortMove = 10_000
 
 // Under Options.Record, a move records a run's first events, and so many before its own end.
+// One that is known to end early records all. An event costs ten times as much when it is recorded.
 const (
-	recordedOpening = 100_000
+	recordedOpening = 20_000
 	recordedEnding  = 25_000
+	recordedWhole   = 125_000
 )
 
 func (s *Session) ahead(n uint64) uint64 { return s.at.Events + min(n, Endless-s.at.Events) }
@@ -214,7 +216,7 @@ func (s *Session) recordsLazily(m inspect.Move) bool {
 func (s *Session) planRecording(leg *inspect.Move, last uint64) {
 	switch {
 	case !s.recordsLazily(*leg):
-	case len(leg.Points) > 0 || last-s.at.Events <= recordedEnding || last <= recordedOpening+recordedEnding:
+	case len(leg.Points) > 0 || last-s.at.Events <= recordedEnding || last <= recordedWhole:
 		leg.Record = true
 	case s.at.Events < recordedOpening:
 		leg.Record, leg.Events = true, min(leg.Events, recordedOpening)

@@ -3,6 +3,7 @@ package inspect
 import (
 	"math"
 
+	"github.com/simsim-go/simsim/hardware"
 	"github.com/simsim-go/simsim/internal/sim/kernel"
 	"github.com/simsim-go/simsim/internal/sim/trace"
 )
@@ -27,6 +28,8 @@ type Window struct {
 	// length to suit the latest events.
 	Follow bool `json:"follow"`
 	Fit    bool `json:"fit"`
+	// AllCauses lets a timeline with Heat have as many Arrows as one without.
+	AllCauses bool `json:"all_causes,omitempty"`
 }
 
 // Timeline is a Window's content, at a size that does not grow with the run.
@@ -40,7 +43,7 @@ type Timeline struct {
 	Spans  []Span  `json:"spans"`
 	Arrows []Arrow `json:"arrows"`
 	// Heat has, for each row, a digit for each of equal stretches of the window:
-	// the share of it spent computing if Busy, else its events against the most.
+	// the share of it that the cores computed if Busy, else its events against the most.
 	Heat []string `json:"heat"`
 	Busy bool     `json:"busy"`
 	// Since is the time before which nothing was recorded.
@@ -82,7 +85,7 @@ var Chart = define("timeline", func(p *inspector, w Window) (Timeline, error) {
 	listed := p.history.covers(t.Window.From) && p.list(&t)
 	if !listed {
 		t.Spans, t.Arrows = nil, nil
-		p.history.heat(&t, p.kernel.Machine().Processors())
+		p.history.heat(&t, m)
 	}
 	p.addCauses(&t)
 	return t, nil
@@ -225,12 +228,15 @@ func (p *inspector) addCauses(t *Timeline) {
 		listed[arrow.Event.Number] = i
 	}
 	events := &p.history.events
-	added := 0
+	room := maxAhead
+	if t.Window.AllCauses {
+		room = maxDrawn
+	}
 	for r := events.at(events.count); r != nil && r.Time >= t.Window.From; r = events.at(r.Cause) {
 		if i, ok := listed[r.Number]; ok {
 			t.Arrows[i].Cause = true
-		} else if t.crosses(&r.Hop) && r.Time > r.CauseTime && added < maxAhead {
-			added++
+		} else if t.crosses(&r.Hop) && r.Time > r.CauseTime && room > 0 {
+			room--
 			t.Arrows = append(t.Arrows, p.arrow(t, &r.Hop))
 			t.Arrows[len(t.Arrows)-1].Cause = true
 		}
@@ -238,7 +244,8 @@ func (p *inspector) addCauses(t *Timeline) {
 }
 
 // heat sums the window's load: from the rings where they reach, else from the overview.
-func (h *history) heat(t *Timeline, processors int) {
+func (h *history) heat(t *Timeline, m *hardware.Machine) {
+	processors := m.Processors()
 	grid := make([][heatColumns]load, len(t.Rows))
 	length := (t.Window.To - t.Window.From) / heatColumns
 	column := func(time float64) float64 { return (time - t.Window.From) / length }
@@ -266,10 +273,15 @@ func (h *history) heat(t *Timeline, processors int) {
 			})
 		}
 	}
-	t.shade(grid, length)
+	capacity := make([]float64, len(grid))
+	for i := range t.Window.Count {
+		capacity[i/t.Band] += length * float64(max(m.Processor(int32(t.Window.First+i)).Cores, 1))
+	}
+	t.shade(grid, capacity)
 }
 
-func (t *Timeline) shade(grid [][heatColumns]load, length float64) {
+// shade takes the work that each row's cores could do in a column.
+func (t *Timeline) shade(grid [][heatColumns]load, capacity []float64) {
 	var most load
 	for row := range grid {
 		for _, l := range grid[row] {
@@ -282,7 +294,7 @@ func (t *Timeline) shade(grid [][heatColumns]load, length float64) {
 		for c, l := range grid[row] {
 			share := l.events / max(most.events, 1e-300)
 			if t.Busy {
-				share = l.busy / (length * float64(min(t.Band, t.Window.Count-row*t.Band)))
+				share = l.busy / capacity[row]
 			}
 			digits[c] = '0' + byte(math.Ceil(heatLevels*min(share, 1)))
 		}

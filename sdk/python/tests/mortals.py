@@ -4,6 +4,7 @@
 from dataclasses import dataclass
 
 import simsim
+from simsim import Context, Counter, Job, Loss, Message, Pool, Process, Steps, Timer, World
 
 
 @dataclass
@@ -12,15 +13,17 @@ class Params:
 
 
 class Node:
-    def __init__(self, seen, withdraws):
-        self.seen, self.withdraws, self.job, self.timer = seen, withdraws, None, None
+    def __init__(self, seen: Counter, withdraws: bool) -> None:
+        self.seen, self.withdraws = seen, withdraws
+        self.job: Job | None = None
+        self.timer: Timer | None = None
 
-    def start(self, c):
+    def start(self, c: Context[int]) -> None:
         self.timer = c.after(c.random.random(), "tick", 1)
 
     restart = start
 
-    def handle(self, c, m):
+    def handle(self, c: Context[int], m: Message[int]) -> None:
         self.seen.add(m.payload)
         if m.kind == "tick":
             self.start(c)
@@ -30,12 +33,12 @@ class Node:
             c.compute(c.random.random())
             c.send((c.lp + 1) % 3, "note", 8, int(c.now))
 
-    def crash(self, c, lost):
+    def crash(self, c: Context[int], lost: Loss[int]) -> None:
         payloads = sum(m.to + m.payload for m in lost.unsent) + sum(m.payload for m in lost.timers)
         self.seen.add(1000 * lost.jobs + payloads + c.cancel(self.timer))
 
 
-def worker(me, seen, lock, withdraws):
+def worker(me: Process[int], seen: Counter, lock: Pool, withdraws: bool) -> Steps:
     seen.add(me.restarts)
     while True:
         seen.add((yield me.receive()).payload)
@@ -46,7 +49,7 @@ def worker(me, seen, lock, withdraws):
             me.withdraw(job)
 
 
-def build(w, p):
+def build(w: World[int], p: Params) -> None:
     if p.withdraws:
         w.allow_withdrawal()
     seen = w.counter("seen", "")
