@@ -37,8 +37,8 @@ class NotebookTest(unittest.TestCase):
         with self.assertRaisesRegex(simsim.InputError, "holds no runs.csv"):
             simsim.load(self.folder)
         with self.assertRaises(simsim.RunError) as caught:
-            simsim.sweep("phold", set={"stop.events": 9}, axes={"limits.pending": [9, 9999]}, replications=1)
-        failed, done = caught.exception.runs
+            simsim.sweep("phold", set={"stop.events": 9, "limits.pending": 9}, axes={"model.lps": [5, 99]}, replications=1)
+        done, failed = caught.exception.runs
         self.assertTrue(math.isnan(failed["makespan"]))
         self.assertIn("limits.pending", failed["reason"])
         self.assertEqual(done["events"], 9)
