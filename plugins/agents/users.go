@@ -7,9 +7,9 @@ import (
 	"github.com/simsim-go/simsim/sdk/dist"
 )
 
-// patience is the number of requests after which the model checks that the run
+// graceRequests is the number of requests after which the model checks that the run
 // can come to an end.
-const patience = 20_000
+const graceRequests = 20_000
 
 // users is the sources of requests. Their timers are the home server's.
 type users struct {
@@ -89,11 +89,11 @@ func (u *users) request() {
 	} else {
 		home.create(w.newMobile(w.mobile(), home, true))
 	}
-	if u.requests++; u.requests != patience || w.params.Analysis.Horizon > 0 {
+	if u.requests++; u.requests != graceRequests || w.params.Analysis.Horizon > 0 {
 		return
 	}
 	if w.agents == 0 && w.gateway.mailbox.size == 0 && w.servers[Home].due.size == 1 {
-		w.c.Failf("the gateway has created no mobile agent for %d requests, so there is no round trip to estimate", patience)
+		w.c.Failf("the gateway has created no mobile agent for %d requests, so there is no round trip to estimate", graceRequests)
 	}
 	if w.tour != nil {
 		if why := w.tour.overload(float64(u.active) / u.interval.Mean()); why != "" {

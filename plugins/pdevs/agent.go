@@ -120,7 +120,7 @@ func (a *agent) recipient() int32 {
 		}
 		return a.members[k]
 	}
-	// The stranger of rank k comes after every member that has at most k strangers before it.
+	// The k-th agent outside the group comes after every member that has at most k such agents before it.
 	k := a.choices.IntN(others - mates)
 	return int32(k + sort.Search(len(a.members), func(i int) bool { return int(a.members[i])-i > k }))
 }

@@ -26,7 +26,7 @@ import (
 //		Processor int
 //		// Factor is the time for one unit of work.
 //		Factor float64
-//		// Links lead to the first LPs, at most Probed of them.
+//		// Links lead to the first LPs, at most MaxLinks of them.
 //		Links []balance.Link
 //	}
 //	// Bytes is the size of the message in which an LP describes itself.
@@ -177,8 +177,8 @@ func (s *simulation[V]) addBalancer(w *sdk.World[Packet], options Options, custo
 	return nil
 }
 
-// probeBytes is the size of the message from which a link's cost for each byte is taken.
-const probeBytes = 1024
+// sampleBytes is the size of the message from which a link's cost for each byte is taken.
+const sampleBytes = 1024
 
 // introduce tells the root of this LP's processor and links.
 func (p *process[V]) introduce(c *context) {
@@ -192,11 +192,11 @@ func (p *process[V]) introduce(c *context) {
 	}
 	host := &p.recorder.Hosts[p.self]
 	host.Processor, host.Factor = known[processor.Name], processor.Factor
-	for other := range sdk.LP(min(len(p.processes), balance.Probed)) {
+	for other := range sdk.LP(min(len(p.processes), balance.MaxLinks)) {
 		link := balance.Link{Startup: math.Inf(1)}
 		if empty, err := hardware.Transfer(p.self, other, 0); err == nil {
-			full, _ := hardware.Transfer(p.self, other, probeBytes) // the route exists
-			link = balance.Link{Startup: empty, PerByte: max(0, full-empty) / probeBytes}
+			full, _ := hardware.Transfer(p.self, other, sampleBytes) // the route exists
+			link = balance.Link{Startup: empty, PerByte: max(0, full-empty) / sampleBytes}
 		}
 		host.Links = append(host.Links, link)
 	}

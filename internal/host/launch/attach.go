@@ -23,11 +23,11 @@ func Attach(address string, logger hclog.Logger) (*Conn, error) {
 	if err != nil {
 		return nil, attachError(err)
 	}
-	probe, err := net.Dial(addr.Network(), addr.String())
+	conn, err := net.Dial(addr.Network(), addr.String())
 	if err != nil {
 		return nil, attachError(fmt.Errorf("no plugin waits at %s", addr))
 	}
-	probe.Close()
+	conn.Close()
 	attached, detach := context.WithCancel(context.Background())
 	c := &Conn{log: &relay{logger: logger}}
 	config := c.clientConfig(logger, token)

@@ -41,7 +41,7 @@ type prober struct {
 	heard  time.Time
 }
 
-func (p *prober) patient() error {
+func (p *prober) checkTimeout() error {
 	if time.Since(p.heard) > silence {
 		return fmt.Errorf("the other end has been silent for %s", silence)
 	}
@@ -61,7 +61,7 @@ func (p *prober) next() (frame, time.Duration, error) {
 				return p.frames[0], p.heard.Sub(began), err
 			}
 		}
-		if err = errors.Join(err, p.patient()); err != nil {
+		if err = errors.Join(err, p.checkTimeout()); err != nil {
 			return frame{}, 0, err
 		}
 	}
@@ -80,7 +80,7 @@ func echo(ctx context.Context, l *link) error {
 		f, _, err := p.next()
 		if err == nil {
 			spin(min(time.Duration(f.delay*float64(time.Second)), MaxPause))
-			err = p.send(f, &p.wires, p.patient)
+			err = p.send(f, &p.wires, p.checkTimeout)
 		}
 		if errors.Is(err, io.EOF) {
 			return nil
@@ -158,7 +158,7 @@ func (p *prober) measure(size float64, pause time.Duration) (Cost, error) {
 	for began := time.Now(); len(trips) < leastTrips || (len(trips) < mostTrips && time.Since(began) < timePerSize); {
 		spin(pause)
 		start := time.Now()
-		if err := p.send(frame{size: uint64(size), delay: pause.Seconds()}, &p.wires, p.patient); err != nil {
+		if err := p.send(frame{size: uint64(size), delay: pause.Seconds()}, &p.wires, p.checkTimeout); err != nil {
 			return Cost{}, err
 		}
 		sent := time.Since(start)

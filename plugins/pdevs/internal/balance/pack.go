@@ -103,17 +103,17 @@ func (u *usage) add(other usage) { u.count, u.work = u.count+other.count, u.work
 func (p *packer) pack(s *Survey, count int, now, placement []int32) {
 	lps := p.share(s, count)
 	p.cut(s, p.load[0]/float64(count*piecesPerLP), count == 1, placement)
-	homeless := p.pieces[:0]
+	unplaced := p.pieces[:0]
 	for _, piece := range p.pieces {
 		if lp := now[piece]; p.load[piece] <= p.room[lp] {
 			placement[piece], p.room[lp] = lp, p.room[lp]-p.load[piece]
 		} else {
-			homeless = append(homeless, piece)
+			unplaced = append(unplaced, piece)
 		}
 	}
 	roomiest := &byRoom{lps, p.room}
 	heap.Init(roomiest)
-	for _, piece := range homeless {
+	for _, piece := range unplaced {
 		placement[piece] = lps[0]
 		p.room[lps[0]] -= p.load[piece]
 		heap.Fix(roomiest, 0)

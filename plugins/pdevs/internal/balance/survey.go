@@ -61,12 +61,12 @@ type Host struct {
 	Processor int
 	// Factor is the time for one unit of work.
 	Factor float64
-	// Links lead to the first LPs, at most Probed of them.
+	// Links lead to the first LPs, at most MaxLinks of them.
 	Links []Link
 }
 
-// Probed bounds the links that an LP measures, so that there is no table of all pairs.
-const Probed = 32
+// MaxLinks bounds the links that an LP measures, so that there is no table of all pairs.
+const MaxLinks = 32
 
 // Link is the cost of a message. Startup is infinite where there is no route.
 type Link struct{ Startup, PerByte float64 }
@@ -80,9 +80,9 @@ func (s *Survey) Link(from, to int32) Link {
 	switch {
 	case from == to:
 		return Link{}
-	case to < Probed:
+	case to < MaxLinks:
 		return s.Hosts[from].Links[to]
-	case from < Probed:
+	case from < MaxLinks:
 		return s.Hosts[to].Links[from]
 	}
 	return s.Hosts[from].Links[0]
