@@ -237,5 +237,7 @@
 //	type wire.Metric struct {
 //		Name string
 //		Help string
+//		// Unit is as the model has declared it, such as time or bytes. The host sets it.
+//		Unit string
 //	}
 package batch

@@ -112,6 +112,8 @@ type Progress struct {
 //	type wire.Metric struct {
 //		Name string
 //		Help string
+//		// Unit is as the model has declared it, such as time or bytes. The host sets it.
+//		Unit string
 //	}
 //
 //	type wire.Series struct {
