@@ -70,6 +70,29 @@ var readable = []struct{ name, text, want string }{
 		a par c { a -> b [label="p"]; ---; a -> c [label="q"]; }; a opt c { c -> a [label="o"]; }; }`, blocks},
 	{"PlantUML blocks", "@startuml\na -> b : m\nalt#Gold #Blue ok\nb->c:x\nelse\na <-- b: y\nend\nloop 2..3 times\na ->> c: z\nend\n" +
 		"par\na -[#red]> b: p\nelse\na -\\ c: q\nend\nopt\nc -> a: o\nend opt\n@enduml", blocks},
+	{"PlantUML, a procedure's own variables", `@startuml
+		!procedure $inner()
+		!$i = 0
+		!while $i < 2
+		a -> b : m$i
+		!$i = $i + 1
+		!endwhile
+		!$total = $total + 1
+		!local $kept = 9
+		!endprocedure
+		!procedure $outer()
+		!$i = 0
+		!while $i < 2
+		$inner()
+		!$i = $i + 1
+		!endwhile
+		!endprocedure
+		!$total = 0
+		!$kept = 1
+		$outer()
+		b -> a : $total $kept
+		@enduml`, "a>b:m0 a>b:m1 a>b:m0 a>b:m1 b>a:2 1"},
+	{"PlantUML, brackets after a macro", "@startuml\n!define SEND(x,y) x -> y\nSEND(a,b) : get(key)\n@enduml", "a>b:get(key)"},
 	{"PlantUML looks", `@startuml
 		!theme plain
 		skinparam sequence {

@@ -46,6 +46,9 @@ type macro struct {
 	body                 []line
 }
 
+// scope has a call's own variables, each with the value that it hides, or nil.
+type scope map[string]*string
+
 // preprocessor expands the variables, conditions, macros and includes of PlantUML.
 type preprocessor struct {
 	*chart.Chart
@@ -53,6 +56,8 @@ type preprocessor struct {
 	variables map[string]string
 	macros    map[string]*macro
 	included  map[string]bool
+	// calls has the scope of each macro that is running, the innermost last.
+	calls []scope
 	// folder is that of the file being read.
 	folder string
 	// lacksLibrary says that an include was passed over, so that macros may be unknown.
@@ -66,9 +71,9 @@ type preprocessor struct {
 var (
 	umlComment    = regexp.MustCompile(`/'.*?'/`)
 	umlDirective  = regexp.MustCompile(`^!\s*(?:(?:unquoted|final)\s+)*(end\s+(?:procedure|function)|\w+)\s*(.*)$`)
-	umlAssignment = regexp.MustCompile(`^!\s*(?:(?:global|local)\s+)?(\$?\w+)\s*(\??)=\s*(.*?);?$`)
+	umlAssignment = regexp.MustCompile(`^!\s*(?:(global|local)\s+)?(\$?\w+)\s*(\??)=\s*(.*?);?$`)
 	umlSignature  = regexp.MustCompile(`^(\$?\w+)(?:\(([^)]*)\))?\s*(.*)$`)
-	umlCall       = regexp.MustCompile(`^(\$?\w+)(?:\s*\((.*)\)(.*))?$`)
+	umlCall       = regexp.MustCompile(`^(\$?\w+)(?:\s*\((.*\).*))?$`)
 	jsonString    = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
 	umlWord       = regexp.MustCompile(`\$?\w+`)
 	umlArgument   = regexp.MustCompile(`(?:"[^"]*"|\([^()]*\)|[^,])+`)
@@ -183,13 +188,52 @@ func (p *preprocessor) single(l line, name, rest string) error {
 
 // assign keeps a value that it cannot work out as its text, which does for a label.
 func (p *preprocessor) assign(match []string) {
-	name, onlyIfNew, expression := match[1], match[2] != "", match[3]
+	reach, name := match[1], match[2]
+	onlyIfNew, expression := match[3] != "", match[4]
 	if _, known := p.variables[name]; !known || !onlyIfNew {
-		p.variables[name] = p.valueOrText(expression)
+		value := p.valueOrText(expression)
+		if len(p.calls) > 0 && (reach == "local" || reach == "" && !p.isGlobal(name)) {
+			p.localise(name)
+		}
+		p.variables[name] = value
 	}
 	if strings.HasPrefix(expression, "{") || strings.HasPrefix(expression, "[") {
 		p.openJSON = openBrackets(expression)
 	}
+}
+
+// isGlobal reports whether a variable exists, and belongs to no call.
+func (p *preprocessor) isGlobal(name string) bool {
+	for _, call := range p.calls {
+		if _, owns := call[name]; owns {
+			return false
+		}
+	}
+	_, known := p.variables[name]
+	return known
+}
+
+// localise makes a variable the innermost call's own.
+func (p *preprocessor) localise(name string) {
+	call := p.calls[len(p.calls)-1]
+	if _, owns := call[name]; owns {
+		return
+	}
+	call[name] = nil
+	if value, known := p.variables[name]; known {
+		call[name] = &value
+	}
+}
+
+// endCall gives back the values that the innermost call has hidden.
+func (p *preprocessor) endCall() {
+	for name, hidden := range p.calls[len(p.calls)-1] {
+		delete(p.variables, name)
+		if hidden != nil {
+			p.variables[name] = *hidden
+		}
+	}
+	p.calls = p.calls[:len(p.calls)-1]
 }
 
 // openBrackets is how many more a line of JSON opens than it closes.
@@ -247,12 +291,36 @@ func (p *preprocessor) expand(l line) error {
 	call := umlCall.FindStringSubmatch(l.text)
 	switch {
 	case call != nil && p.macros[call[1]] != nil:
-		return p.call(l.number, p.macros[call[1]], call[2], call[3])
+		list, tail := cutArguments(call[2])
+		return p.call(l.number, p.macros[call[1]], list, tail)
 	case call != nil && p.lacksLibrary && strings.HasPrefix(l.text, call[1]+"("):
 		p.WarnOncef("macro", l.number, "macros such as %s come from an include that was not read, and are passed over", call[1])
 		return nil
 	}
 	return p.emit(line{l.number, strings.TrimSpace(p.substitute(l.text))})
+}
+
+// cutArguments splits what follows a call's opening bracket at the bracket that closes
+// it, or else at the last one.
+func cutArguments(text string) (list, tail string) {
+	depth, quoted := 1, false
+	for i, r := range text {
+		switch {
+		case r == '"':
+			quoted = !quoted
+		case r == '(' && !quoted:
+			depth++
+		case r == ')':
+			list, tail = text[:i], text[i+1:]
+			if !quoted {
+				depth--
+			}
+		}
+		if depth == 0 {
+			break
+		}
+	}
+	return list, tail
 }
 
 // call runs a macro's body, with the text that followed the call at its end.
@@ -270,23 +338,17 @@ func (p *preprocessor) call(number int, m *macro, list, tail string) error {
 		}
 		own[name] = p.valueOrText(strings.TrimSpace(value))
 	}
-	hidden := map[string]string{}
+	p.calls = append(p.calls, scope{})
+	defer p.endCall()
 	for name := range own {
-		if value, known := p.variables[name]; known {
-			hidden[name] = value
-		}
+		p.localise(name)
 	}
 	maps.Copy(p.variables, own)
 	body := numbered(m.body, number)
 	if len(body) > 0 {
 		body[len(body)-1].text += tail
 	}
-	err := p.run(body)
-	for name := range own {
-		delete(p.variables, name)
-	}
-	maps.Copy(p.variables, hidden)
-	return err
+	return p.run(body)
 }
 
 func numbered(lines []line, number int) []line {
