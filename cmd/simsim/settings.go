@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/pflag"
 	"github.com/spf13/viper"
 
-	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/conf/textfile"
 	"github.com/simsim-go/simsim/internal/conf/tree"
 )
 
@@ -21,7 +21,11 @@ var settable = []string{"log-level", "jobs", "port", "shards", "at-once", "sbatc
 // needs names the flag without which a setting would be an error.
 var needs = map[string]string{"port": "web", "shards": "slurm", "at-once": "slurm", "sbatch": "slurm"}
 
-const settingsVariable = "SIMSIM_SETTINGS"
+const (
+	settingsVariable = "SIMSIM_SETTINGS"
+	settingsVersion  = "1"
+	maxSettingsBytes = 1 << 20
+)
 
 // applySettings gives the flags that are not on the command line their values from
 // SIMSIM_* variables, or else from the settings file.
@@ -35,11 +39,11 @@ func applySettings(flags *pflag.FlagSet) error {
 		return err
 	}
 	for _, name := range settable {
-		flag, needed := flags.Lookup(name), flags.Lookup(needs[name])
-		if flag == nil || flag.Changed || !settings.IsSet(name) || needed != nil && needed.Value.String() != "true" {
+		flag := flags.Lookup(name)
+		if flag == nil || flag.Changed || !settings.IsSet(name) || !applies(name, flags) {
 			continue
 		}
-		values := []string{settings.GetString(name)}
+		values := []string{strings.TrimSpace(settings.GetString(name))}
 		if _, isList := flag.Value.(pflag.SliceValue); isList {
 			values = settings.GetStringSlice(name)
 		}
@@ -49,6 +53,9 @@ func applySettings(flags *pflag.FlagSet) error {
 			}
 			variable := "SIMSIM_" + strings.ToUpper(strings.ReplaceAll(name, "-", "_"))
 			complaint := fmt.Sprintf("%s is no value for --%s", input.Quote(value), name)
+			if name == "log-level" {
+				complaint += "; " + input.Choices(value, logLevels)
+			}
 			if os.Getenv(variable) != "" {
 				return input.Errorf("%s: %s", variable, complaint)
 			}
@@ -56,6 +63,17 @@ func applySettings(flags *pflag.FlagSet) error {
 		}
 	}
 	return nil
+}
+
+func applies(name string, flags *pflag.FlagSet) bool {
+	isOn := func(name string) bool {
+		on, _ := flags.GetBool(name) // off, if the command has no such flag
+		return on
+	}
+	if name == "jobs" { // it suits this machine, and a Slurm task has the cores that it is given
+		return !isOn("slurm")
+	}
+	return needs[name] == "" || isOn(needs[name])
 }
 
 func isValid(name, value string) bool {
@@ -72,19 +90,31 @@ func readSettings(settings *viper.Viper) (map[string]tree.Pos, error) {
 	if path == "" {
 		dir, err := os.UserConfigDir()
 		path = filepath.Join(dir, "simsim", "settings.yaml")
-		if info, statErr := os.Stat(path); err != nil || statErr != nil || info.Size() == 0 {
+		if _, statErr := os.Stat(path); err != nil || statErr != nil {
 			return nil, nil
 		}
 	}
-	file, err := config.Load(path)
+	text, err := textfile.Read(path, maxSettingsBytes)
 	if err != nil {
 		return nil, err
 	}
+	root, err := tree.ParseYAML(text, tree.Pos{File: path})
+	if err != nil {
+		return nil, err
+	}
+	if root.Kind != tree.Map && root.Kind != tree.Null {
+		return nil, root.Pos.Errorf("", "settings are lines such as \"jobs: 4\", but this holds %s", root.Describe())
+	}
 	values, written := map[string]any{}, map[string]tree.Pos{}
-	for _, field := range file.Root().Fields {
+	for _, field := range root.Fields {
 		name := strings.ToLower(strings.ReplaceAll(field.Key, "_", "-"))
+		earlier, repeated := written[name]
 		written[name] = field.Pos
 		switch {
+		case repeated:
+			return nil, field.Pos.Errorf(field.Key, "line %d has this setting already", earlier.Line)
+		case name == "version" && field.Value.Text != settingsVersion:
+			return nil, field.Pos.Errorf(field.Key, "this SimSim reads settings of version %s, not %s", settingsVersion, field.Value.Describe())
 		case name == "version", field.Value.Kind == tree.Null:
 		case !slices.Contains(settable, name):
 			return nil, field.Pos.Errorf(field.Key, "unknown setting; %s", input.Choices(name, settable))

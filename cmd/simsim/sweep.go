@@ -164,7 +164,7 @@ func (f *sweepFlags) readShard() (shard batch.Shard, err error) {
 func (f *sweepFlags) taskCommand(a *app) ([]string, error) {
 	self, selfErr := os.Executable()
 	dir, dirErr := filepath.Abs(f.out)
-	command := []string{self, "sweep", dir, "--jobs=0", "--kernel=" + f.kernel.String(), "--timeout=" + f.timeout.String(), "--log-level=" + a.logLevel}
+	command := []string{self, "sweep", dir, "--kernel=" + f.kernel.String(), "--timeout=" + f.timeout.String(), "--log-level=" + a.logLevel}
 	return command, errors.Join(selfErr, dirErr)
 }
 
