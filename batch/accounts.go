@@ -42,10 +42,20 @@ func (s *study) recounted(was *Run, is *journal.Entry) map[string]float64 {
 	return shares
 }
 
+// noteRecounted keeps the greatest share of each metric.
+func (b *BuildRecord) noteRecounted(shares map[string]float64) {
+	if b.Recounted == nil {
+		b.Recounted = map[string]float64{}
+	}
+	for name, share := range shares {
+		b.Recounted[name] = max(b.Recounted[name], share)
+	}
+}
+
 // checkDecisive refuses a decision that has come to rest on a recounted metric since the runs were kept.
-func (s *study) checkDecisive(build BuildRecord) error {
+func (s *study) checkDecisive() error {
 	for _, metric := range s.decisive {
-		if build.Recounted[metric] > 0 {
+		if slices.ContainsFunc(s.manifest.Builds, func(b BuildRecord) bool { return b.Recounted[metric] > 0 }) {
 			return input.Errorf("%s holds runs of the first release, whose %s counts work beyond their stop, so nothing can be decided on it. "+
 				"Add --redo to set the folder's runs aside and do them all with this build, or choose another folder", s.dir, metric)
 		}

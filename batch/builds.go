@@ -160,8 +160,9 @@ const sampleSize = 16
 // acceptBuild adds the study's build to the folder's, if it repeats a sample of the runs.
 func (s *study) acceptBuild(ctx context.Context, stored []storedVariant, runs *journal.Journal) error {
 	own := s.build()
-	if known := s.buildIndex(own.ID); known >= 0 {
-		return s.checkDecisive(s.manifest.Builds[known])
+	err := s.checkDecisive()
+	if err != nil || s.buildIndex(own.ID) >= 0 {
+		return err
 	}
 	sample, originals := s.drawSample(stored, runs)
 	latest := s.manifest.Builds[len(s.manifest.Builds)-1]
@@ -174,7 +175,7 @@ func (s *study) acceptBuild(ctx context.Context, stored []storedVariant, runs *j
 		log.Info("another build made this folder's runs; repeating a sample to compare", "runs", len(sample))
 	}
 	changes, recounts := make([]string, len(sample)), make([]map[string]float64, len(sample))
-	err := s.each(ctx, len(sample), func(ctx context.Context, plugin *host.Plugin, i int) (bool, error) {
+	err = s.each(ctx, len(sample), func(ctx context.Context, plugin *host.Plugin, i int) (bool, error) {
 		entry, err := s.attempt(ctx, plugin, sample[i])
 		if err != nil {
 			return false, err
@@ -195,11 +196,9 @@ func (s *study) acceptBuild(ctx context.Context, stored []storedVariant, runs *j
 	if len(sample) > 0 {
 		log.Info("the results agree, so the folder's runs are kept")
 	}
-	own.Repeated, own.Recounted = len(sample), map[string]float64{}
+	own.Repeated = len(sample)
 	for _, shares := range recounts {
-		for name, share := range shares {
-			own.Recounted[name] = max(own.Recounted[name], share)
-		}
+		own.noteRecounted(shares)
 	}
 	s.manifest.Builds = append(s.manifest.Builds, own)
 	return nil

@@ -36,10 +36,16 @@ func (s *searcher) inherit(ctx context.Context, v variant, settings []grid.Setti
 		if err != nil {
 			return false, err
 		}
-		if change := resultChange(stored, entry, s.recounted(stored, entry)); change != "" {
+		shares := s.recounted(stored, entry)
+		if change := resultChange(stored, entry, shares); change != "" {
 			return false, s.refuseBuild(first, 1, []string{describeRun(entry) + ": " + change})
 		}
-		return true, nil
+		if len(shares) == 0 {
+			return true, nil
+		}
+		// A later search may have other goals, and find this variant without repeating it.
+		s.manifest.Builds[s.buildIndex(s.build().ID)].noteRecounted(shares)
+		return true, s.save()
 	})
 	s.storedKeys[v.Key] = key
 	v.Key = key
