@@ -9,7 +9,7 @@ model:
   event_cost: 5us
   phold: {entities: 256, population: 2, remote: 0.25}
 
-  cost_factor: 1          # of your machine, beside that one
+  cost_factor: 1          # multiplies the costs below; under 1 for a faster machine
   send_cost: 0.35us       # MPI_Isend, as measured
   receive_cost: 0.43us    # the matching receive
   pack_cost: 1.2us        # as for the conservative scheduler, and a search tree that anti-messages need
