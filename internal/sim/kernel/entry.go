@@ -12,7 +12,9 @@ func tag(class Class, kind uint16, handle uint32) uint64 {
 	return uint64(class)<<48 | uint64(kind)<<32 | uint64(handle)
 }
 
-func withFate(tag uint64, fate Fate) uint64 { return tag&(1<<56-1) | uint64(fate)<<56 }
+const fateBits = 0xff << 56
+
+func withFate(tag uint64, fate Fate) uint64 { return tag&^fateBits | uint64(fate)<<56 }
 
 func fateOf(e entry) Fate     { return Fate(e.Tag >> 56) }
 func targetOf(e entry) int32  { return int32(e.Route) }
@@ -20,15 +22,16 @@ func classOf(e entry) Class   { return Class(e.Tag >> 48) }
 func kindOf(e entry) uint16   { return uint16(e.Tag >> 32) }
 func handleOf(e entry) uint32 { return uint32(e.Tag) }
 
+// unpack runs for every event. With calls of the functions above it would be too large to inline.
 func unpack(e entry, event *Event) {
-	event.Time, event.ID = e.Time, e.ID
-	event.From, event.To = int32(e.Route>>32), targetOf(e)
-	event.Handle, event.Kind = handleOf(e), kindOf(e)
-	class := classOf(e)
-	if class == remoteMessage {
-		class = Message
-	}
-	event.Class, event.Fate = class, fateOf(e)
+	event.Time = e.Time
+	event.ID = e.ID
+	event.From = int32(e.Route >> 32)
+	event.To = int32(e.Route)
+	event.Handle = uint32(e.Tag)
+	event.Kind = uint16(e.Tag >> 32)
+	event.Class = Class(e.Tag>>48) &^ overNetwork
+	event.Fate = Fate(e.Tag >> 56)
 }
 
 func eventOf(e entry) Event {

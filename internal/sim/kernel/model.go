@@ -13,7 +13,12 @@ const (
 	Start
 	Crash
 	Restart
-	remoteMessage // a Message that came over the network
+)
+
+// In the queue, a Message that goes over the network has a bit more in its class.
+const (
+	overNetwork   Class = 1 << 7
+	remoteMessage       = Message | overNetwork
 )
 
 // Fate is what has become of a message or timer. From Withdrawn on, no handler runs, and

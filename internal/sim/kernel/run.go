@@ -176,7 +176,7 @@ func (k *Kernel) arrive(e entry) {
 	unpack(e, &k.event)
 	k.events++
 	hash := (k.fingerprint ^ math.Float64bits(e.Time)) * fingerprintFactor
-	hash = (hash ^ hash>>32 ^ e.Route ^ k.kinds.hash(kindOf(e)) ^ uint64(fateOf(e))<<56) * fingerprintFactor
+	hash = (hash ^ hash>>32 ^ e.Route ^ k.kinds.hash(kindOf(e)) ^ e.Tag&fateBits) * fingerprintFactor
 	k.fingerprint = hash ^ hash>>32
 	k.origin.Number, k.origin.Time = k.events, e.Time
 	k.origin.LP, k.origin.Kind = targetOf(e), kindOf(e)
