@@ -1,6 +1,9 @@
 package hardware_test
 
-import "testing"
+import (
+	"strings"
+	"testing"
+)
 
 func TestADiskServesAccessesAndIsNoCPU(t *testing.T) {
 	// LP 0 computes for 4. LP 1 makes two accesses of 2 + 30/10 each.
@@ -18,6 +21,24 @@ func TestADiskServesAccessesAndIsNoCPU(t *testing.T) {
 	const ssd = "processors: [{name: ssd, node: n0, disk: {latency: 9}}]"
 	for _, network := range []string{"topology: {type: star, nodes: 2}", "links: [{from: n0, to: n1}]"} {
 		expect(t, "{"+network+", "+ssd+"}", []step{{work: []float64{1}}, {lp: 2, to: 2, work: []float64{1}}}, 1, 2)
+	}
+}
+
+func TestTheBytesOfADiskAreNoLostWork(t *testing.T) {
+	for _, discipline := range []string{"fifo", "sharing"} {
+		steps := []step{{work: []float64{4}}, {lp: 1, work: []float64{30, 30}}}
+		result := expect(t, "{placement: [web, ssd], processors: [{name: ssd, node: web, discipline: "+discipline+
+			", disk: {bandwidth: 10}}], faults: {crashes: [{at: 1}]}}", steps, 0, 0)
+		if lost := result.Metrics["crashes.lost_work"]; !near(lost, 3) {
+			t.Errorf("%s: work of %g is lost, want the CPU's 3", discipline, lost)
+		}
+	}
+}
+
+func TestADiskHasOneSpeed(t *testing.T) {
+	_, _, err := try("{processors: [{name: ssd, factor: 2, disk: {bandwidth: 10}}]}", step{})
+	if err == nil || !strings.Contains(err.Error(), "not both") {
+		t.Error(err)
 	}
 }
 

@@ -58,7 +58,7 @@ func (m *Machine) MustHold(message *Message, now float64) bool {
 func (m *Machine) dependsOnOthers(message *Message, now float64) bool {
 	n := &m.network
 	switch {
-	case !m.Remote(message.From, message.To) && !(n.ordered && n.disturbed):
+	case !m.Remote(message.From, message.To) && (!n.ordered || !n.disturbed):
 		return false
 	case n.holdsAll:
 		return true

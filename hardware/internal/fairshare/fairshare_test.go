@@ -105,12 +105,13 @@ func TestTransfersEndWhenProgressiveFillingSays(t *testing.T) {
 					ids, active = append(ids[:i], ids[i+1:]...), append(active[:i], active[i+1:]...)
 				}
 			}
-			switch which, link := r.IntN(len(routes)), r.IntN(len(links)); {
+			which, link := r.IntN(len(routes)), r.IntN(len(links))
+			switch change := r.IntN(10); {
 			case next == 60:
-			case r.IntN(10) == 0:
+			case change == 0:
 				capacities[link] = draw()
 				s.Resize(links[link], capacities[link])
-			case r.IntN(10) == 0:
+			case change == 1:
 				plain[which].weight = draw()
 				s.Reweigh(routes[which], plain[which].weight, plain[which].limit)
 			default:

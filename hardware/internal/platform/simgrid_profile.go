@@ -83,13 +83,19 @@ func parseProfile(file string, line int, text string, period float64) (*topology
 	case loopAfter >= 0:
 		series.Period = last + loopAfter
 	}
-	if series.Period > 0 && last >= series.Steps[0].At+series.Period && len(series.Steps) > 1 { // the next round replaces it at once
-		series.Steps = series.Steps[:len(series.Steps)-1]
+	trimLoop(series)
+	return series, nil
+}
+
+// trimLoop drops a last step that the next round replaces at once, and the period of a single step.
+func trimLoop(series *topology.Series) {
+	last := len(series.Steps) - 1
+	if series.Period > 0 && last > 0 && series.Steps[last].At >= series.Steps[0].At+series.Period {
+		series.Steps = series.Steps[:last]
 	}
 	if len(series.Steps) == 1 {
 		series.Period = 0
 	}
-	return series, nil
 }
 
 func plainNumber(text string) (float64, bool) {

@@ -160,7 +160,8 @@ func squaredErrors(costs []live.Cost, isLast bool) (sum float64) {
 		return math.Inf(1)
 	}
 	for _, c := range costs {
-		sum += math.Pow((fixed+perByte*c.Size)/c.Time-1, 2)
+		miss := (fixed+perByte*c.Size)/c.Time - 1
+		sum += float64(miss * miss)
 	}
 	return sum
 }

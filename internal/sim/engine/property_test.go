@@ -116,27 +116,33 @@ func (m machine) yaml(processor, network, rest string) string {
 		m.discipline, m.cores, m.factor, m.quantum, m.preemptive, processor, m.startup, m.perByte, m.sending, m.receiving, m.reordered, network, rest)
 }
 
+// randomCase keeps to what the reference can simulate.
+func randomCase(seed uint64) (m machine, f features, events int, until float64) {
+	r := rand.New(rand.NewPCG(seed, 1))
+	m = randomMachine(r)
+	f = features{spawns: r.IntN(2) == 0, stops: r.IntN(4) == 0}
+	// On a processor that books its sends, these can slip a message in front of one whose
+	// arrival stands. The reference books nothing.
+	if m.reordered || (m.discipline != "fifo" && m.discipline != "delay") {
+		f.moves, f.posts = r.IntN(2) == 0, r.IntN(2) == 0
+	}
+	events, until = pick(r, 1000, 1000, 1+r.IntN(60)), pick(r, 1e9, 40*r.Float64())
+	if seed%2 == 1 { // the reference counts no event for what is lost
+		events, f.withdraws = 10000, r.IntN(2) == 0
+		f.stops = f.stops && !f.withdraws // the reference would still let go the messages that waited for the freed core
+		if !f.withdraws || r.IntN(2) == 0 {
+			m.addFaults(r)
+			f.moves = f.moves && m.reordered
+		}
+	}
+	// Jobs that a post starts together end their turns together, in an order that rounding decides.
+	f.posts = f.posts && (m.discipline != "round_robin" || m.cores == 1)
+	return m, f, events, until
+}
+
 func TestAPlainSimulatorGivesTheSameTimesAndAccounts(t *testing.T) {
 	for seed := range uint64(rounds(800)) {
-		r := rand.New(rand.NewPCG(seed, 1))
-		m := randomMachine(r)
-		f := features{spawns: r.IntN(2) == 0, stops: r.IntN(4) == 0}
-		// On a processor that books its sends, these can slip a message in front of one whose
-		// arrival stands. The reference books nothing.
-		if m.reordered || (m.discipline != "fifo" && m.discipline != "delay") {
-			f.moves, f.posts = r.IntN(2) == 0, r.IntN(2) == 0
-		}
-		events, until := pick(r, 1000, 1000, 1+r.IntN(60)), pick(r, 1e9, 40*r.Float64())
-		if seed%2 == 1 { // the reference counts no event for what is lost
-			events, f.withdraws = 10000, r.IntN(2) == 0
-			f.stops = f.stops && !f.withdraws // the reference would still let go the messages that waited for the freed core
-			if !f.withdraws || r.IntN(2) == 0 {
-				m.addFaults(r)
-				f.moves = f.moves && m.reordered
-			}
-		}
-		// Jobs that a post starts together end their turns together, in an order that rounding decides.
-		f.posts = f.posts && (m.discipline != "round_robin" || m.cores == 1)
+		m, f, events, until := randomCase(seed)
 		s := withoutTies(randomScript(seed, f), seed)
 		config := m.yaml("", "", "") + fmt.Sprintf("stop: {events: %d, time: %v}", events, until)
 		want, run := simulate(m, s, events, until), open(s, config)
@@ -236,12 +242,13 @@ func TestEveryMixOfFeaturesKeepsTheInvariantsAndGivesOneResult(t *testing.T) {
 		processor := pick(r, "", "", ", cpus: 2", ", rates: [1, 1.5, 0.7]", ", switch_cost: 0.1, turns: lp", ", speed: [{at: 2, speed: 0}, {at: 3, speed: 0.5}], speed_period: 5")
 		network, rest := pick(r, "", "", ", model: shared", ", model: tcp", ", jitter: exp(1)", ", model: simgrid_lv08"), ""
 		network += pick(r, "", "", ", nic: 5") + pick(r, "", "", ", ranges: [{from: 0.5, startup: 0.3}, {from: 10, bandwidth: 20, mode: rendezvous}]")
-		if r.IntN(3) == 0 {
+		switch isPlain := r.IntN(3) == 0; {
+		case isPlain:
 			m = machine{discipline: "fifo", processors: m.processors, cores: 1, factor: m.factor, quantum: 1, startup: m.startup}
 			processor, network = "", ""
-		} else if m.processors == 0 {
+		case m.processors == 0:
 			rest = pick(r, "", ", topology: {type: ring, nodes: 5}")
-		} else if m.processors == 3 { // the third LP is on a disk of the first one's node
+		case m.processors == 3: // the third LP is on a disk of the first one's node
 			rest = ", processors: [{name: p2, node: p0, discipline: " + pick(r, disciplines...) + ", disk: {latency: 0.2" + pick(r, "", ", bandwidth: 3") + "}}]"
 		}
 		f := features{spawns: r.IntN(2) == 0, moves: r.IntN(2) == 0, weights: m.cores == 1, stops: r.IntN(4) == 0, lookahead: pick(r, 0, 1.5)}
@@ -259,7 +266,7 @@ func TestEveryMixOfFeaturesKeepsTheInvariantsAndGivesOneResult(t *testing.T) {
 		for _, way := range []string{"fast", "observed", "batched"} {
 			s, queue := randomScript(seed, f), ""
 			if seed%3 > 0 {
-				s.restart = func(lp int32, count int) []action {
+				s.restart = func(_ int32, count int) []action {
 					return []action{compute(0.3), timer(2, uint32(2000+count))}[:min(2, max(0, 200-count))]
 				}
 			}

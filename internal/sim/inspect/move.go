@@ -70,11 +70,12 @@ var Go = define("go", (*inspector).move)
 
 func (p *inspector) move(m Move) (moved Moved, err error) {
 	k := p.kernel
-	if !m.Record {
+	switch {
+	case !m.Record:
 		p.history = nil
-	} else if !p.moved {
+	case !p.moved:
 		p.history = &history{kernel: k}
-	} else if p.history == nil {
+	case p.history == nil:
 		p.history = lateHistory(k)
 	}
 	p.moved = true

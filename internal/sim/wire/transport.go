@@ -10,7 +10,7 @@ import (
 // once, before its first Build. Any problem in answer declines all of it.
 const Negotiate Method[TransportOffer, Transport] = "transport"
 
-// TransportVariable, set to grpc, keeps the host from offering a ring.
+// TransportVariable keeps the host from offering a ring, if it is set to grpc.
 const TransportVariable = "SIMSIM_TRANSPORT"
 
 // TransportOffer is what the host can do.
