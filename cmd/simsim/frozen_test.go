@@ -256,6 +256,16 @@ func TestStoppedRunsOfTheFirstReleaseAreKeptUnlessTheirAccountsDecide(t *testing
 	}
 }
 
+func TestALaterSearchDoesNotDecideOnTheFirstReleasesAccounts(t *testing.T) {
+	l := newLab(t, "")
+	if err := os.CopyFS(l.dir, os.DirFS("testdata/first-release")); err != nil {
+		t.Fatal(err)
+	}
+	search := []string{"search", "stopped-search.yaml", "--out=stopped-search", "--set=search.replications=3"}
+	l.exits(0, "simsim", search...)
+	l.mentions(l.exits(2, "simsim", append(search, "--set=goals=[makespan < 1e9]")...), "whose makespan counts work beyond", "--redo")
+}
+
 const importingPlugin = `#!/usr/bin/python3 -B
 import importlib
 from dataclasses import dataclass
