@@ -52,7 +52,7 @@ type causes struct{ ofEvent map[uint32]uint64 }
 
 func (causes) Handling(uint64, kernel.Event)   {}
 func (causes) Worked(kernel.Work)              {}
-func (c causes) Scheduled(s kernel.Scheduling) { c.ofEvent[s.Event.Handle] = s.Origin.Number }
+func (c causes) Scheduled(s kernel.Scheduling) { c.ofEvent[s.Event.Handle] = s.Number }
 
 // Under these, a message leaves or arrives long after other handlers have run.
 func TestAHeldMessageKeepsItsCause(t *testing.T) {
