@@ -138,7 +138,7 @@ func (s *sequential[M]) wakeByEvent(entry *list.Element) {
 // resumeReady gives those behind a process that computes an event of their own, or
 // their actions would wait for its work.
 func (s *sequential[M]) resumeReady() {
-	for i := 0; i < len(s.ready); i++ { // it may grow
+	for i := 0; i < len(s.ready); i++ { //nolint:intrange // it may grow
 		entry := s.ready[i]
 		if s.isComputing {
 			s.wakeByEvent(entry)
