@@ -43,7 +43,7 @@ func main() {
 	case *release != "":
 		err = store(current)
 	default:
-		err = compare(current)
+		err = check(current)
 	}
 	if err != nil {
 		log.Fatal(err)
@@ -108,11 +108,15 @@ func stored() (all []*types.Package, err error) {
 // subject is the top-level name with which a message of apidiff begins.
 var subject = regexp.MustCompile(`\w+`)
 
-func compare(current []*types.Package) error {
+func check(current []*types.Package) error {
 	old, err := stored()
 	if err != nil {
 		return err
 	}
+	return compare(old, current)
+}
+
+func compare(old, current []*types.Package) error {
 	byPath := map[string]*types.Package{}
 	for _, p := range current {
 		byPath[p.Path()] = p
