@@ -48,11 +48,13 @@ func (s *searcher) limit() (strategy, error) {
 			return err
 		}
 		a := &s.answer
-		if a.Found = best >= 0; !a.Found {
+		a.Found = best >= 0
+		if !a.Found {
 			a.Summary = fmt.Sprintf("No %s in the range meets the goals: even at %s they are %s.", axis.Name, values[0].Label, verdicts[0])
 			return nil
 		}
-		if a.Set = values[best].Settings; axis.Numeric {
+		a.Set = values[best].Settings
+		if axis.Numeric {
 			a.Value = &values[best].Number
 		}
 		a.Summary = fmt.Sprintf("The %s %s that meets the goals is %s", a.Find, axis.Name, values[best].Label)
@@ -88,12 +90,14 @@ func (s *searcher) crossing() (strategy, error) {
 		return nil, input.AtPath("search.between", "needs two settings, each with a name and the overrides to set")
 	}
 	for i, side := range s.section.Between {
-		if c.settings[i], err = s.Settings(side, fmt.Sprintf("search.between[%d]", i)); err != nil {
+		c.settings[i], err = s.Settings(side, fmt.Sprintf("search.between[%d]", i))
+		if err != nil {
 			return nil, err
 		}
 		_, _ = s.identify(c.settings[i]) // only to hash its files in time; it may be valid with the axis's value alone
 	}
-	if c.along, err = s.axis(); err == nil && (!c.along.Numeric || len(c.along.Values) < 2) {
+	c.along, err = s.axis()
+	if err == nil && (!c.along.Numeric || len(c.along.Values) < 2) {
 		err = input.AtPath("search", "a crossing needs two or more numbers to search along")
 	}
 	return c.find, err

@@ -134,7 +134,8 @@ func (u *submitter) run(ctx context.Context) error {
 		if err != nil {
 			return u.leave(ctx, job, err)
 		}
-		if _, left = u.unfinished(u.shards, u.runs); left > 0 && end.Cancelled {
+		_, left = u.unfinished(u.shards, u.runs)
+		if left > 0 && end.Cancelled {
 			u.log.Error("someone cancelled the array or a task of it, so it is not submitted again; the same command resumes", "job", job.ID)
 			return nil
 		}

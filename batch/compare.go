@@ -157,14 +157,17 @@ func average(replications []wire.Series, confidence float64) Curve {
 	var recurring, all int
 	for _, x := range curve.X {
 		e := samples[x].Estimate(confidence)
-		if curve.Y, all = append(curve.Y, e), all+e.N; e.N > 1 {
+		curve.Y, all = append(curve.Y, e), all+e.N
+		if e.N > 1 {
 			recurring += e.N
 		}
 	}
 	if rising && 2*recurring > all {
 		return curve
 	}
-	curve.X, curve.Y, curve.Single = first.X, nil, len(replications) > 1
+	curve.X = first.X
+	curve.Y = nil
+	curve.Single = len(replications) > 1
 	for _, y := range first.Y[:len(first.X)] {
 		var alone interval.Sample
 		alone.Add(y)

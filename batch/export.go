@@ -167,7 +167,8 @@ func writeMatrices(files *outdir.Set, subject string, planes []*grid.Plane, cell
 		var rows [][]string
 		for y, value := range slices.Backward(plane.Y.Values) {
 			row := make([]string, len(header))
-			if row[0] = value.Label; plane.Y.Name == "" {
+			row[0] = value.Label
+			if plane.Y.Name == "" {
 				row[0] = subject
 			}
 			for x := range plane.X.Values {

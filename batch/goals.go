@@ -170,7 +170,9 @@ func (goals Goals) judge(estimateOf func(metric string) Estimate, leftOut func(m
 		low, high := j.Estimate.Bounds()
 		switch {
 		case overloaded:
-			j.Verdict, j.Note, j.Overloaded = Missed, "the system is unstable", true
+			j.Verdict = Missed
+			j.Note = "the system is unstable"
+			j.Overloaded = true
 		case j.Estimate.N == 0:
 			j.Note = noValue
 		case j.LeftOut.Count() > 0:

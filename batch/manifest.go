@@ -78,7 +78,9 @@ func (m *Manifest) inputs() frozen.Record {
 // describe is the study's manifest, with all the files that it has met so far.
 func (s *study) describe() *Manifest {
 	m, files := s.manifest, s.inputs.Record()
-	m.Inputs, m.Named, m.Kept = files.Hashes, files.Named, files.Kept
+	m.Inputs = files.Hashes
+	m.Named = files.Named
+	m.Kept = files.Kept
 	return &m
 }
 

@@ -233,7 +233,8 @@ func (p *Point) Estimate(metric string) Estimate {
 // X.ci_high, and any M with M.ci_low and M.ci_high.
 func ofOneRun(metric string, value func(string) float64) Estimate {
 	e := interval.None()
-	if e.Mean = value(metric); math.IsNaN(e.Mean) {
+	e.Mean = value(metric)
+	if math.IsNaN(e.Mean) {
 		return e
 	}
 	e.N = 1

@@ -166,7 +166,8 @@ type tally struct {
 func (t *tally) add(done, total int) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	if t.done, t.total = t.done+done, t.total+total; t.tell != nil {
+	t.done, t.total = t.done+done, t.total+total
+	if t.tell != nil {
 		t.tell(t.done, t.total)
 	}
 }
@@ -291,7 +292,9 @@ func simulate(ctx context.Context, plugin *host.Plugin, cfg *config.Config, entr
 	if err != nil {
 		return err
 	}
-	entry.StopReason, entry.Fingerprint, entry.Warnings = result.StopReason, result.Fingerprint, result.Warnings
+	entry.StopReason = result.StopReason
+	entry.Fingerprint = result.Fingerprint
+	entry.Warnings = result.Warnings
 	entry.Metrics = metricsOf(result)
 	if len(result.Processors) > 0 {
 		entry.Busiest = slices.MaxFunc(result.Processors, func(a, b hardware.Use) int { return cmp.Compare(a.Utilisation, b.Utilisation) }).Name
@@ -317,7 +320,9 @@ func solve(ctx context.Context, plugin *host.Plugin, cfg *config.Config, entry *
 		}
 		return err
 	}
-	entry.StopReason, entry.Metrics, entry.Warnings = solved, solution.Metrics, solution.Notes
+	entry.StopReason = solved
+	entry.Metrics = solution.Metrics
+	entry.Warnings = solution.Notes
 	if !solution.Exact {
 		entry.Warnings = slices.Insert(entry.Warnings, 0, "the solution is approximate: "+solution.Method)
 	}

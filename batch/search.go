@@ -112,7 +112,8 @@ func Search(ctx context.Context, cfg *config.Config, dir string, options Options
 		return nil, cfg.Locate(err)
 	}
 	if dir == "" {
-		if dir, err = os.MkdirTemp("", "simsim-search"); err != nil {
+		dir, err = os.MkdirTemp("", "simsim-search")
+		if err != nil {
 			return nil, err
 		}
 		defer os.RemoveAll(dir)
@@ -126,7 +127,8 @@ func Search(ctx context.Context, cfg *config.Config, dir string, options Options
 	if s.section.Find == "crossing" {
 		s.decisive = append(s.decisive, s.section.Metric)
 	}
-	if s.runs, err = s.enter(ctx, dir, "search", nil); err != nil {
+	s.runs, err = s.enter(ctx, dir, "search", nil)
+	if err != nil {
 		return nil, err
 	}
 	if err := errors.Join(cfg.Locate(find(ctx)), s.runs.Close()); err != nil {
@@ -144,20 +146,26 @@ type strategy func(context.Context) error
 
 func newSearcher(ctx context.Context, cfg *config.Config, options Options) (s *searcher, err error) {
 	s = &searcher{progress: &tally{tell: options.Progress}, used: map[journal.ID]bool{}, measured: map[string]bool{}}
-	if s.section, err = readSection[searchSection](cfg, searchSchema, "search"); err != nil {
+	s.section, err = readSection[searchSection](cfg, searchSchema, "search")
+	if err != nil {
 		return nil, err
 	}
-	s.answer.Find, s.design.Confidence, s.design.Metric = s.section.Find, s.section.Confidence, s.section.Metric
-	if s.design.Goals, err = ReadGoals(cfg); err != nil {
+	s.answer.Find = s.section.Find
+	s.design.Confidence = s.section.Confidence
+	s.design.Metric = s.section.Metric
+	s.design.Goals, err = ReadGoals(cfg)
+	if err != nil {
 		return nil, err
 	}
 	if err := s.checkKeys(cfg.Root().Field("search")); err != nil {
 		return nil, err
 	}
-	if s.effort, err = readEffort(s.section.Replications); err != nil {
+	s.effort, err = readEffort(s.section.Replications)
+	if err != nil {
 		return nil, err
 	}
-	if options.Solve = options.Solve || s.section.Solve; options.Solve {
+	options.Solve = options.Solve || s.section.Solve
+	if options.Solve {
 		s.effort = effort{1, 1}
 	}
 	s.study, err = newStudy(ctx, cfg, options, nil)
@@ -260,7 +268,8 @@ func (s *searcher) replicate(ctx context.Context, n int, sides [][]grid.Setting)
 		}
 		for r := range n {
 			t := task{variant: v, replication: r, settings: func() []grid.Setting { return settings }}
-			if all = append(all, t); !s.used[t.id()] && s.runs.Find(t.id()) == nil {
+			all = append(all, t)
+			if !s.used[t.id()] && s.runs.Find(t.id()) == nil {
 				missing = append(missing, t)
 			}
 			s.used[t.id()] = true
@@ -271,7 +280,8 @@ func (s *searcher) replicate(ctx context.Context, n int, sides [][]grid.Setting)
 	}
 	runs := make([]*Run, len(all))
 	for i, t := range all {
-		switch runs[i] = s.runs.Find(t.id()); {
+		runs[i] = s.runs.Find(t.id())
+		switch {
 		case runs[i].Status == OK || runs[i].StopReason == unsolved:
 		case runs[i].Refused:
 			return nil, &input.Error{File: "a setting is refused", Message: runs[i].Reason}

@@ -52,16 +52,19 @@ func NewSweep(ctx context.Context, cfg *config.Config, options Options) (*Sweep,
 		Metric: section.Metric, Highest: section.Best == "highest", Winner: section.Winner, Plot: section.Plot,
 		Scale: section.Scale, Surface: section.Surface,
 	}}}
-	if s.plan.Goals, err = ReadGoals(cfg); err != nil {
+	s.plan.Goals, err = ReadGoals(cfg)
+	if err != nil {
 		return nil, err
 	}
-	if s.plan.Replications, err = readReplications(section.Replications); err != nil {
+	s.plan.Replications, err = readReplications(section.Replications)
+	if err != nil {
 		return nil, err
 	}
 	if options.Solve {
 		s.plan.Replications = replications{Min: 1, Max: 1}
 	}
-	if s.study, err = newStudy(ctx, cfg, options, nil); err != nil {
+	s.study, err = newStudy(ctx, cfg, options, nil)
+	if err != nil {
 		return nil, err
 	}
 	if err := s.lay(ctx, section); err != nil {
@@ -82,7 +85,8 @@ func (s *Sweep) lay(ctx context.Context, section sweepSection) error {
 	s.plan.Axes = g.Axes
 	total := len(g.Points) * s.plan.Replications.Min
 	if section.Baseline != nil {
-		if s.plan.Baseline, err = s.study.Overrides(section.Baseline, "sweep.baseline"); err != nil {
+		s.plan.Baseline, err = s.study.Overrides(section.Baseline, "sweep.baseline")
+		if err != nil {
 			return err
 		}
 		total *= 2
@@ -109,12 +113,14 @@ func (s *Sweep) identifyPoints(ctx context.Context) (err error) {
 	for i := range s.plan.Points {
 		point := &s.plan.Points[i]
 		at := point.At
-		if point.variant, err = s.study.identify(s.plan.settings(at, false)); err != nil {
+		point.variant, err = s.study.identify(s.plan.settings(at, false))
+		if err != nil {
 			return s.plan.blame(err, at, false)
 		}
 		if len(s.plan.Baseline) > 0 {
 			point.Baseline = new(variant)
-			if *point.Baseline, err = s.study.identify(s.plan.settings(at, true)); err != nil {
+			*point.Baseline, err = s.study.identify(s.plan.settings(at, true))
+			if err != nil {
 				return s.plan.blame(err, at, true)
 			}
 		}
@@ -266,7 +272,8 @@ func (s *Sweep) RunShard(ctx context.Context, dir string, shard Shard) error {
 		return err
 	}
 	failed, err := s.work(ctx, shard, runs)
-	if err = errors.Join(err, runs.Close()); err == nil && len(failed) > 0 {
+	err = errors.Join(err, runs.Close())
+	if err == nil && len(failed) > 0 {
 		err = fmt.Errorf("%d of this shard's runs failed, and the same command retries them. The first: %s", len(failed), terminal.Clean(failed[0].Reason))
 	}
 	return err

@@ -204,7 +204,8 @@ func cheapestSet(costs []float64, suffices func(set) (bool, error)) (best set, f
 			return false
 		}
 		var does bool
-		if does, err = suffices(s); does {
+		does, err = suffices(s)
+		if does {
 			enough = append(enough, s)
 		}
 		return !does

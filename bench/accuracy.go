@@ -29,7 +29,8 @@ func benchAccuracy(s *session) {
 		for i, length := range lengths {
 			var v struct{ Bias float64 }
 			must(0, json.Unmarshal(s.simsim(slices.Concat([]string{"validate", "--json", "--time-unit", length, "--runs", fmt.Sprint(s.rounds)}, model[1:])...).stdout, &v))
-			if row += fmt.Sprintf(" | %+.1f%%", 100*v.Bias); i < coarse {
+			row += fmt.Sprintf(" | %+.1f%%", 100*v.Bias)
+			if i < coarse {
 				sizes = append(sizes, 100*math.Abs(v.Bias))
 			}
 		}

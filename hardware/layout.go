@@ -76,7 +76,8 @@ func (l *layout) nameHosts() (map[string]int32, error) {
 		if _, taken := hosts[host.Name]; taken {
 			return nil, input.AtPath("platform", "two hosts are named %s", input.Quote(host.Name))
 		}
-		if hosts[host.Name] = int32(i); !filled[host.Name] {
+		hosts[host.Name] = int32(i)
+		if !filled[host.Name] {
 			p := Processor{Name: host.Name, Settings: Settings{Cores: host.Cores}}
 			if host.Speed > 0 {
 				p.Factor = l.spec.Processor.Factor * baseline / host.Speed
@@ -197,7 +198,8 @@ func (l *layout) numberNodes(hosts map[string]int32) {
 	for i, p := range l.named {
 		node, known := hosts[p.Node]
 		if !known {
-			if node, known = others[p.Node]; !known {
+			node, known = others[p.Node]
+			if !known {
 				node = int32(len(hosts) + i)
 				others[p.Node] = node
 			}
@@ -232,7 +234,8 @@ func (l *layout) rotate(hosts map[string]int32) error {
 		if p.Disk != nil {
 			continue
 		}
-		if all = append(all, int32(index)); !declared[p.Name] {
+		all = append(all, int32(index))
+		if !declared[p.Name] {
 			l.rotation = append(l.rotation, int32(index))
 		}
 	}

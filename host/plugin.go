@@ -96,10 +96,12 @@ func start(ctx context.Context, chosen config.Plugin, options Options, limits ke
 func attach(ctx context.Context, address string, chosen config.Plugin, options Options) (p *Plugin, err error) {
 	p = newPlugin(chosen, options)
 	p.program, _ = launch.Find(chosen.Name, chosen.Dir, options.Builtins) // a debugger builds its own, so there may be none
-	if p.conn, err = launch.Attach(address, p.options.Logger.Named(p.label)); err != nil {
+	p.conn, err = launch.Attach(address, p.options.Logger.Named(p.label))
+	if err != nil {
 		return nil, err
 	}
-	if p, err = p.described(ctx); err == nil {
+	p, err = p.described(ctx)
+	if err == nil {
 		p.options.Logger.Info("attached, with hang detection off", "plugin", p.description.Name, "because", wire.AttachVariable+" is set")
 	}
 	return p, err
@@ -118,7 +120,8 @@ func newPlugin(chosen config.Plugin, options Options) *Plugin {
 // described asks a connected plugin what it is, and closes it if it cannot tell.
 func (p *Plugin) described(ctx context.Context) (_ *Plugin, err error) {
 	defer p.abortAfter(ctx)()
-	if p.description, err = wire.Describe.Call(p.conn, wire.None{}); err == nil {
+	p.description, err = wire.Describe.Call(p.conn, wire.None{})
+	if err == nil {
 		err = p.description.Parameters.Check()
 	}
 	if err != nil {
@@ -129,7 +132,8 @@ func (p *Plugin) described(ctx context.Context) (_ *Plugin, err error) {
 }
 
 func (p *Plugin) connect(ctx context.Context, chosen config.Plugin, timeout time.Duration) (err error) {
-	if p.program, err = launch.Find(chosen.Name, chosen.Dir, p.options.Builtins); err != nil {
+	p.program, err = launch.Find(chosen.Name, chosen.Dir, p.options.Builtins)
+	if err != nil {
 		return err
 	}
 	if chosen.Checksum != "" {

@@ -28,7 +28,8 @@ func (p *Plugin) Open(ctx context.Context, cfg *config.Config) (*Simulation, err
 	defer p.abortAfter(ctx)()
 	s := &Simulation{plugin: p, config: cfg, engine: p.conn}
 	var err error
-	if s.setup, err = cfg.Setup(p.description.Parameters); err != nil {
+	s.setup, err = cfg.Setup(p.description.Parameters)
+	if err != nil {
 		return nil, err
 	}
 	limits, err := limitsOf(cfg)
@@ -41,7 +42,8 @@ func (p *Plugin) Open(ctx context.Context, cfg *config.Config) (*Simulation, err
 		return nil, err
 	}
 	p.limitMemory(limits)
-	if s.placement, err = p.place(network != nil); err != nil {
+	s.placement, err = p.place(network != nil)
+	if err != nil {
 		return nil, err
 	}
 	if s.placement == InHost {

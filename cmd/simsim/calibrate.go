@@ -89,7 +89,8 @@ func (a *app) calibrate(ctx context.Context, args []string, flags *calibrateFlag
 	}
 	network.WarnOfPoorFit()
 	a.warn(network.Warnings)
-	if err = outdir.Replace(flags.out, outdir.Bytes([]byte(network.File()))); err == nil {
+	err = outdir.Replace(flags.out, outdir.Bytes([]byte(network.File())))
+	if err == nil {
 		a.logger.Info("wrote " + flags.out + "; name it under include, in a config that sets no network costs itself")
 	}
 	if flags.json {

@@ -114,10 +114,12 @@ func checkedConfig(name string, flags checkFlags) (*config.Config, error) {
 		return nil, err
 	}
 	here := tree.Pos{File: "simsim check", Line: tree.NoLines}
-	if here.Dir, err = filepath.Abs("."); err != nil {
+	here.Dir, err = filepath.Abs(".")
+	if err != nil {
 		return nil, err
 	}
-	if cfg, err = cfg.WithNode("plugin", &tree.Node{Kind: tree.String, Text: name, Pos: here}); err != nil {
+	cfg, err = cfg.WithNode("plugin", &tree.Node{Kind: tree.String, Text: name, Pos: here})
+	if err != nil {
 		return nil, err
 	}
 	return cfg.WithAll(flags.settings...)

@@ -85,7 +85,8 @@ func openingWords(config string) string {
 		if len(sentence)+len(word) > longest {
 			return sentence + "…"
 		}
-		if sentence += word + " "; strings.HasSuffix(word, ".") && len(word) > len("Fig.") {
+		sentence += word + " "
+		if strings.HasSuffix(word, ".") && len(word) > len("Fig.") {
 			break
 		}
 	}

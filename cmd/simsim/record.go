@@ -45,7 +45,9 @@ func (a *app) record(ctx context.Context, request record.Request) error {
 	if err := checkFolderOf(request.Out); err != nil {
 		return err
 	}
-	request.Stdin, request.Stdout, request.Stderr = os.Stdin, a.stdout, os.Stderr
+	request.Stdin = os.Stdin
+	request.Stdout = a.stdout
+	request.Stderr = os.Stderr
 	request.Log = func(message string) { a.logger.Info(message) }
 	recording, err := record.NS3(ctx, request)
 	if recording == nil {

@@ -45,7 +45,8 @@ func (a *app) solve(ctx context.Context, path string, flags *solveFlags) error {
 	}
 	if flags.compare {
 		var simulated *host.Result
-		if simulated, err = plugin.Run(ctx, cfg); simulated == nil {
+		simulated, err = plugin.Run(ctx, cfg)
+		if simulated == nil {
 			return err
 		}
 		a.warn(simulated.Warnings)

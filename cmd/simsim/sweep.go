@@ -85,7 +85,8 @@ func sweepCommand(a *app) *cobra.Command {
 func (a *app) sweep(ctx context.Context, path string, f *sweepFlags) error {
 	options, err := f.options(a)
 	shard, shardErr := f.readShard()
-	if err = errors.Join(err, shardErr); err != nil {
+	err = errors.Join(err, shardErr)
+	if err != nil {
 		return err
 	}
 	sweep, err := f.open(ctx, path, options)
@@ -98,11 +99,13 @@ func (a *app) sweep(ctx context.Context, path string, f *sweepFlags) error {
 	case f.dryRun:
 		return a.dryRun(ctx, sweep)
 	case f.shard != "":
-		if err = sweep.RunShard(ctx, f.out, shard); err == nil {
+		err = sweep.RunShard(ctx, f.out, shard)
+		if err == nil {
 			return a.print(terminal.Clean(fmt.Sprintf("Shard %s is done. After the last: simsim report %s", f.shard, f.out)) + "\n")
 		}
 	case f.slurm:
-		if f.cluster.Command, err = f.taskCommand(a); err == nil {
+		f.cluster.Command, err = f.taskCommand(a)
+		if err == nil {
 			results, err = sweep.RunOnSlurm(ctx, f.out, f.cluster)
 		}
 	default:
@@ -150,7 +153,8 @@ func (f *sweepFlags) readShard() (shard batch.Shard, err error) {
 		return shard, nil
 	}
 	index, count, _ := strings.Cut(f.shard, "/")
-	if shard.Index, err = strconv.Atoi(index); err == nil {
+	shard.Index, err = strconv.Atoi(index)
+	if err == nil {
 		shard.Count, err = strconv.Atoi(count)
 	}
 	if err != nil || shard.Index < 0 || shard.Index >= shard.Count {

@@ -55,7 +55,8 @@ func (f *validateFlags) check() (err error) {
 	if f.unit == "" {
 		return nil
 	}
-	if f.Unit, err = units.Parse(f.unit, units.Time); err != nil || f.Unit < 1e-12 || f.Unit > 1e6 {
+	f.Unit, err = units.Parse(f.unit, units.Time)
+	if err != nil || f.Unit < 1e-12 || f.Unit > 1e6 {
 		return input.Errorf("--time-unit must be a duration such as 1ms or 50us, not %s", input.Quote(f.unit))
 	}
 	return nil
@@ -84,7 +85,8 @@ func (a *app) validate(ctx context.Context, path string, flags *validateFlags) e
 	if err != nil {
 		return err
 	}
-	if a.warn(validation.Warnings); flags.json {
+	a.warn(validation.Warnings)
+	if flags.json {
 		return printJSON(a, validation)
 	}
 	return a.print(text.Validation(validation))
@@ -100,7 +102,8 @@ func (a *app) validateSweep(ctx context.Context, cfg *config.Config, flags *vali
 		return err
 	}
 	a.warn(sweep.Points[0].Warnings)
-	if err = errors.Join(err, report.WriteValidation(flags.out, sweep)); flags.json {
+	err = errors.Join(err, report.WriteValidation(flags.out, sweep))
+	if flags.json {
 		return errors.Join(err, printJSON(a, sweep))
 	}
 	return errors.Join(err, a.print(text.Validations(sweep)))

@@ -81,7 +81,8 @@ func (c *Config) WithAll(settings ...string) (*Config, error) {
 			return nil, input.Errorf("--set %s: write PATH=VALUE, as in model.rounds=5", input.Quote(setting))
 		}
 		var err error
-		if c, err = c.With(path, value); err != nil {
+		c, err = c.With(path, value)
+		if err != nil {
 			return nil, err
 		}
 	}

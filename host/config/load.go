@@ -84,7 +84,8 @@ func (l *loader) include(root *tree.Node) (*tree.Node, error) {
 	}
 	var base *tree.Node
 	for _, file := range headSchema.Field("include").Files(files) {
-		if l.included++; l.included > maxIncludes {
+		l.included++
+		if l.included > maxIncludes {
 			return nil, listed.Pos.Errorf("include", "more than the limit of %d files are included; does one include itself?", maxIncludes)
 		}
 		data, err := textfile.ReadBytes(file, maxFileBytes)

@@ -170,10 +170,12 @@ func (t *traveller) Handle(p *Platform, _ Message) {
 }
 
 func (t *traveller) leave(p *Platform) {
-	if t.Ahead = t.Ahead[1:]; t.tour.Found > 0 && p.Rand().Float64() < t.tour.Found {
+	t.Ahead = t.Ahead[1:]
+	if t.tour.Found > 0 && p.Rand().Float64() < t.tour.Found {
 		t.Ahead = t.Ahead[:0]
 	}
-	if t.AtStop = len(t.Ahead) > 0 && t.tour.Order != "star"; t.AtStop {
+	t.AtStop = len(t.Ahead) > 0 && t.tour.Order != "star"
+	if t.AtStop {
 		p.Go(t.Ahead[0])
 	} else {
 		p.Go(Home)

@@ -47,7 +47,10 @@ func (g *gauge) pool(other gauge) {
 	if g.span == 0 || other.least < g.least {
 		g.least = other.least
 	}
-	g.span, g.area, g.squares, g.most = g.span+other.span, g.area+other.area, g.squares+other.squares, max(g.most, other.most)
+	g.span = g.span + other.span
+	g.area = g.area + other.area
+	g.squares = g.squares + other.squares
+	g.most = max(g.most, other.most)
 }
 
 func (g gauge) mean() float64 { return g.area / g.span }
@@ -77,7 +80,8 @@ func (m *meter) tell(now float64) {
 
 // credit books busy time all at once.
 func (m *meter) credit(now, time float64) {
-	if m.area += time; m.windows != nil {
+	m.area += time
+	if m.windows != nil {
 		m.windows.Add(now, time)
 	}
 }

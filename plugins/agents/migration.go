@@ -62,7 +62,9 @@ func (s *server) sendOff(a *agent, to *server) {
 		}
 	}
 	s.release(a)
-	a.from, a.to, a.classes.loaded = s, to, 0
+	a.from = s
+	a.to = to
+	a.classes.loaded = 0
 	w.c.Post(s.user.lp, to.user.lp, "arrive", size, event{what: agentArrives, agent: a, value: w.now})
 }
 
@@ -135,7 +137,8 @@ func (s *server) keep(index int) {
 	}
 	s.cache = append(slices.DeleteFunc(s.cache, func(i int) bool { return i == index }), index)
 	for i, kept := range slices.Backward(s.cache) {
-		if room -= classes[kept].Size; room < 0 {
+		room -= classes[kept].Size
+		if room < 0 {
 			s.cache = slices.Delete(s.cache, 0, i+1)
 			return
 		}

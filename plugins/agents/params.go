@@ -211,7 +211,8 @@ func (p *Params) sites(d directory) ([]site, error) {
 	for i := range all {
 		s := &all[i]
 		s.Name, s.Type, s.Speed = d.names[i], cmp.Or(s.Type, &p.ServerType), cmp.Or(s.Speed, 1)
-		if s.Overhead = s.Overhead.over(p.Overhead); Server(i) != Home {
+		s.Overhead = s.Overhead.over(p.Overhead)
+		if Server(i) != Home {
 			s.Times = listOr(s.Times, times)
 		}
 	}

@@ -108,7 +108,10 @@ func (r *report) declareObserved() error {
 
 func (r *report) reset(now float64) {
 	*r.residence, *r.network = stats.Tally{}, stats.Tally{}
-	r.records, r.pulls, r.cacheHits, r.classBytes = nil, 0, 0, 0
+	r.records = nil
+	r.pulls = 0
+	r.cacheHits = 0
+	r.classBytes = 0
 	for _, s := range r.world.servers {
 		s.seen.residence = stats.Tally{}
 		s.seen.present.reset(now)
@@ -146,7 +149,8 @@ func (r *report) left(a *agent, s *server) {
 	w := r.world
 	time := w.real(w.now - a.arrived)
 	s.seen.present.add(w.now, -1)
-	if s.seen.residence.Add(time); s.number != Home {
+	s.seen.residence.Add(time)
+	if s.number != Home {
 		r.residence.Add(time)
 	}
 	if w.params.Records > 0 {
@@ -156,7 +160,8 @@ func (r *report) left(a *agent, s *server) {
 
 func (r *report) died(a *agent) {
 	w := r.world
-	if w.study.Leave(); !a.timed {
+	w.study.Leave()
+	if !a.timed {
 		return
 	}
 	rtt := w.real(w.now - a.born)

@@ -110,7 +110,8 @@ func (r *resource) submit(a *agent, work float64) {
 	w := s.world
 	work = w.params.Shrink.Stretch(work) / s.site.Speed
 	a.blocked = true
-	if r.count(1); r.byWork {
+	r.count(1)
+	if r.byWork {
 		r.busy.credit(w.now, work*r.hardware.Factor/r.capacity)
 	}
 	if r != &s.user {
@@ -126,7 +127,8 @@ func (r *resource) finish() { r.count(-1) }
 
 func (r *resource) count(change float64) {
 	now := r.server.world.now
-	if r.jobs.add(now, change); !r.byWork && r.jobs.value <= r.capacity {
+	r.jobs.add(now, change)
+	if !r.byWork && r.jobs.value <= r.capacity {
 		r.busy.set(now, r.jobs.value/r.capacity)
 	}
 }
@@ -143,7 +145,8 @@ type ghostPhases struct {
 func (g *ghostPhases) delay() float64 {
 	for g.left--; g.left < 0; {
 		mean := g.On
-		if g.on = !g.on; !g.on {
+		g.on = !g.on
+		if !g.on {
 			mean = g.Off
 		}
 		g.left += float64(mean * g.random.ExpFloat64())

@@ -84,7 +84,8 @@ func newServer(w *world, number Server, site site) *server {
 	s := &server{world: w, number: number, name: site.Name, site: site, named: map[string]Address{}}
 	settings := sdk.Settings{Discipline: sdk.FIFO, Rates: site.Overhead.UserRates}
 	if *site.Type == "compute" {
-		if settings.Discipline = sdk.RoundRobin; w.params.Concatenate {
+		settings.Discipline = sdk.RoundRobin
+		if w.params.Concatenate {
 			settings.Discipline = sdk.Sharing
 		}
 	}
@@ -204,7 +205,8 @@ func (s *server) step() {
 	if s.ready.size > 0 {
 		a := *s.ready.pop()
 		m := a.mailbox.pop()
-		if s.seen.mail.add(w.now, -1); m.From.id == 0 {
+		s.seen.mail.add(w.now, -1)
+		if m.From.id == 0 {
 			w.study.Leave() // a user's request, which has waited for the gateway
 		}
 		a.ready, w.platform.agent = false, a
@@ -231,7 +233,10 @@ func (s *server) create(a *agent) {
 
 // receive gives a mobile agent its mailbox here.
 func (s *server) receive(a *agent) {
-	a.at, a.to, a.arrived, a.leaving = s, nil, s.world.now, false
+	a.at = s
+	a.to = nil
+	a.arrived = s.world.now
+	a.leaving = false
 	s.seen.present.add(a.arrived, 1)
 	s.fallsDue(starts+a.id, a)
 }

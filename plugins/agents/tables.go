@@ -93,13 +93,15 @@ func (r *report) addHistogram(out *sdk.Report) {
 	var cumulative float64
 	for i, count := range counts {
 		share, end := float64(count)/float64(observed.Count()), "∞"
-		if cumulative += share; i < h.Cells {
+		cumulative += share
+		if i < h.Cells {
 			curve.X, curve.Y = append(curve.X, float64(i+1)*width), append(curve.Y, share)
 			end = sdk.Format(curve.X[i])
 		}
 		table.Rows = append(table.Rows, []string{end, strconv.FormatUint(count, 10), percent(share), percent(cumulative)})
 	}
-	if out.Tables = append(out.Tables, table); h.To > 0 {
+	out.Tables = append(out.Tables, table)
+	if h.To > 0 {
 		out.Series = append(out.Series, curve)
 	}
 }

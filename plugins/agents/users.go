@@ -75,7 +75,8 @@ func (u *users) handle(e *event) {
 	case horizonReached:
 		w.c.Stop(sdk.StopHorizon)
 	default:
-		if u.think(e.index); w.params.Shrink.Keeps(u.thinning) {
+		u.think(e.index)
+		if w.params.Shrink.Keeps(u.thinning) {
 			u.request()
 		}
 	}
@@ -89,7 +90,8 @@ func (u *users) request() {
 	} else {
 		home.create(w.newMobile(w.mobile(), home, true))
 	}
-	if u.requests++; u.requests != graceRequests || w.params.Analysis.Horizon > 0 {
+	u.requests++
+	if u.requests != graceRequests || w.params.Analysis.Horizon > 0 {
 		return
 	}
 	if w.agents == 0 && w.gateway.mailbox.size == 0 && w.servers[Home].due.size == 1 {

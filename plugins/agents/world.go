@@ -47,10 +47,12 @@ func newWorld(builder *sdk.World[event], p Params) (*world, error) {
 	if err != nil {
 		return nil, err
 	}
-	if w.study, err = builder.Study(p.Analysis); err != nil {
+	w.study, err = builder.Study(p.Analysis)
+	if err != nil {
 		return nil, err
 	}
-	if w.directory, err = newDirectory(&p); err != nil {
+	w.directory, err = newDirectory(&p)
+	if err != nil {
 		return nil, err
 	}
 	sites, err := p.sites(w.directory)
@@ -80,9 +82,11 @@ func mayRepeat(d dist.Dist) bool {
 // adopt fills in what the application leaves to the config.
 func (w *world) adopt(app *Application) error {
 	w.ties = w.ties || app.Mobile != nil || app.Gateway != nil || w.params.Gateway != nil || mayRepeat(w.users.interval)
-	if w.mobile = app.Mobile; w.mobile == nil && app.Gateway == nil {
+	w.mobile = app.Mobile
+	if w.mobile == nil && app.Gateway == nil {
 		var err error
-		if w.tour, err = newTour(w); err != nil {
+		w.tour, err = newTour(w)
+		if err != nil {
 			return err
 		}
 		w.mobile = w.tour.newTraveller

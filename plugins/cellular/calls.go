@@ -123,7 +123,8 @@ func (a *agent) Handle(c *context, m *sdk.Message[ticket]) {
 func (a *agent) serve(c *context, t ticket) {
 	n := a.cluster.network
 	person, delay := &n.users[t.user], c.Now()-t.since
-	if n.waits[a.service].Add(delay); t.call != person.call {
+	n.waits[a.service].Add(delay)
+	if t.call != person.call {
 		return
 	}
 	switch a.service {
@@ -142,13 +143,15 @@ func (a *agent) serve(c *context, t ticket) {
 		n.endCall(c, t)
 		return
 	case movement:
-		if n.move(person, c.Now()); person.here != person.home || !n.radio.isClear(person.at, person.home, person.channel) {
+		n.move(person, c.Now())
+		if person.here != person.home || !n.radio.isClear(person.at, person.home, person.channel) {
 			n.handoffs.Inc()
 			n.request(c, reallocation, person.here, t)
 			return
 		}
 	default:
-		if n.disconnect(person); delay > n.HandoffDeadline || !n.connect(person) {
+		n.disconnect(person)
+		if delay > n.HandoffDeadline || !n.connect(person) {
 			a.cluster.observe(c, reallocation, true)
 			n.endCall(c, t)
 			return

@@ -96,7 +96,8 @@ func build(w *sdk.World[ticket], p params) error {
 func newNetwork(w *sdk.World[ticket], p params) (n *network, err error) {
 	w.FailOnLoss()
 	if low, high := p.HoldingTime.Range(); low == high {
-		if p.HoldingTime, err = dist.Parse(fmt.Sprintf("exp(%g)", low)); err != nil {
+		p.HoldingTime, err = dist.Parse(fmt.Sprintf("exp(%g)", low))
+		if err != nil {
 			return nil, sdk.Invalid("holding_time", "%v", err)
 		}
 	}
@@ -104,7 +105,8 @@ func newNetwork(w *sdk.World[ticket], p params) (n *network, err error) {
 	if err := p.check(); err != nil {
 		return nil, err
 	}
-	if n.radio, err = newRadio(&p); err != nil {
+	n.radio, err = newRadio(&p)
+	if err != nil {
 		return nil, err
 	}
 	if err := n.declareMetrics(w); err != nil {

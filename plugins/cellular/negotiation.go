@@ -77,7 +77,8 @@ func (k *cluster) Start(c *context) { c.After(k.Step, kindStep, ticket{}) }
 
 func (k *cluster) Handle(c *context, m *sdk.Message[ticket]) {
 	if m.Kind == kindReviewed {
-		if k.reviewed++; k.reviewed%2 == 0 {
+		k.reviewed++
+		if k.reviewed%2 == 0 {
 			c.Post(c.Self(), k.first+sdk.LP(newCall), kindDecide, 0, ticket{})
 			c.Post(c.Self(), k.first+sdk.LP(reallocation), kindDecide, 0, ticket{})
 		}
@@ -146,7 +147,8 @@ func (a *agent) negotiate(c *context, m *sdk.Message[ticket]) {
 	tell := func(to sdk.LP, kind string) { c.Post(c.Self(), to, kind, 0, ticket{status: a.status}) }
 	switch m.Kind {
 	case kindReview:
-		if a.status = m.Payload.status; a.wantsMore() {
+		a.status = m.Payload.status
+		if a.wantsMore() {
 			k.requests.Inc()
 			tell(rival, kindPlea)
 		}

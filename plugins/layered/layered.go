@@ -88,10 +88,12 @@ func (s *system) searchers() *level { return s.levels[len(s.levels)-1] }
 func build(w *sdk.World[note], p params) (err error) {
 	w.FailOnLoss()
 	s := &system{params: p}
-	if s.levels, err = p.layOut(); err != nil {
+	s.levels, err = p.layOut()
+	if err != nil {
 		return err
 	}
-	if s.transmission, err = dist.Parse(fmt.Sprintf("erlang(%d, %g)", p.Stages, 1/p.StageRate)); err != nil {
+	s.transmission, err = dist.Parse(fmt.Sprintf("erlang(%d, %g)", p.Stages, 1/p.StageRate))
+	if err != nil {
 		return sdk.Invalid("stage_rate", "%v", err)
 	}
 	for depth, l := range s.waiting() {
@@ -175,7 +177,8 @@ func (a *asker) Handle(c *sdk.Context[note], m *sdk.Message[note]) {
 	q := &a.open[at]
 	if m.Kind == "answer" {
 		q.searchers += m.Payload.searchers
-		if q.answers++; q.answers < a.level.children {
+		q.answers++
+		if q.answers < a.level.children {
 			return
 		}
 		c.Cancel(q.timer)

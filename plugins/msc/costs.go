@@ -29,7 +29,8 @@ func (m *model) newPriceList() (*priceList, error) {
 	l := &priceList{model: m, entries: map[*chart.Node][]*costSpec{}, shape: dist.Must("exp(1)")}
 	if m.ServiceCV != 1 {
 		var err error
-		if l.shape, err = dist.Parse(fmt.Sprintf("cv(1, %g)", m.ServiceCV)); err != nil {
+		l.shape, err = dist.Parse(fmt.Sprintf("cv(1, %g)", m.ServiceCV))
+		if err != nil {
 			return nil, sdk.Invalid("service_cv", "%v", err)
 		}
 	}

@@ -30,7 +30,8 @@ func (s *solver) judge(caveats []string) sdk.Solution {
 	ranked := s.where((*queue).hasLevels)
 	shared := s.where(func(q *queue) bool { return !q.isInTurn() })
 	productForm := len(mixed)+len(ranked) == 0
-	if s.method = s.Method; s.method == "auto" {
+	s.method = s.Method
+	if s.method == "auto" {
 		switch {
 		case !productForm || len(general) > 0:
 			s.method = klb

@@ -116,7 +116,8 @@ func (g *figures) stationTable(s sheet) sdk.Table {
 		name, sum := "station."+at.slug, sums[i]
 		utilisation := at.utilisation(sum.service.sum)
 		servers, share := fmt.Sprint(at.servers()), fmt.Sprintf("%.1f%%", 100*utilisation)
-		if s.metrics[name+".utilisation"] = utilisation; at.Discipline == sdk.Delay {
+		s.metrics[name+".utilisation"] = utilisation
+		if at.Discipline == sdk.Delay {
 			servers, share = "-", "-"
 		}
 		table.Rows = append(table.Rows, []string{

@@ -50,7 +50,8 @@ func newLibrary(specs []chartSpec, fromTables []*chart.Chart) (*library, error) 
 	}
 	for i, spec := range specs {
 		if l.ofSpec[i] == nil {
-			if l.ofSpec[i] = l.byName[chart.Key(spec.Name)]; l.ofSpec[i] == nil {
+			l.ofSpec[i] = l.byName[chart.Key(spec.Name)]
+			if l.ofSpec[i] == nil {
 				return nil, sdk.Unknown(specPath(i)+".name", "chart", spec.Name, l.names())
 			}
 		}
@@ -230,7 +231,8 @@ func (l *library) link(roots []*chart.Chart) (reached []*chart.Chart, err error)
 			if n.Kind != chart.Reference || err != nil {
 				return
 			}
-			if n.Target = l.byName[chart.Key(n.Label)]; n.Target != nil {
+			n.Target = l.byName[chart.Key(n.Label)]
+			if n.Target != nil {
 				reach(n.Target)
 				return
 			}
@@ -252,7 +254,8 @@ func markLast(c *chart.Chart, name, path string) error {
 	var labels []string
 	c.Last = map[*chart.Node]bool{}
 	for _, message := range chart.NewPaths(c).Messages {
-		if labels = append(labels, message.Label); wanted.fitsMessage(chart.Key(message.Label)) {
+		labels = append(labels, message.Label)
+		if wanted.fitsMessage(chart.Key(message.Label)) {
 			c.Last[message.Node] = true
 		}
 	}

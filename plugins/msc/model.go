@@ -145,11 +145,13 @@ func (m *model) addCharts(l *library) (err error) {
 	for _, f := range m.flows {
 		roots = append(roots, f.chart)
 	}
-	if m.charts, err = l.link(roots); err != nil {
+	m.charts, err = l.link(roots)
+	if err != nil {
 		return err
 	}
 	// Those without traffic are checked too, so that a sweep may set a rate to 0.
-	if m.named, err = l.link(slices.Concat(m.charts, l.ofSpec)); err != nil {
+	m.named, err = l.link(slices.Concat(m.charts, l.ofSpec))
+	if err != nil {
 		return err
 	}
 	if err := settleBlocks(m.named, m.Blocks); err != nil {
@@ -233,7 +235,8 @@ func (m *model) addVisits() error {
 			}
 			m.warnings = append(m.warnings, f.chart.Errorf(0, "the charts that %q refers to have no message, so its requests take no time", f.chart.Name).Error())
 		}
-		if total += len(f.paths.Messages); total > maxMessages {
+		total += len(f.paths.Messages)
+		if total > maxMessages {
 			return f.chart.Errorf(0, "the charts have more than %d messages", maxMessages)
 		}
 		f.visits = make([]visit, len(f.paths.Messages))

@@ -92,7 +92,8 @@ func build(w *sdk.World[token], p params) error {
 	if err != nil {
 		return err
 	}
-	if s.model, err = newModel(p); err != nil {
+	s.model, err = newModel(p)
+	if err != nil {
 		return err
 	}
 	s.populate(w)

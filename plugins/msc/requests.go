@@ -171,7 +171,8 @@ func (r *request) record(step int32, work, now float64) {
 func (r *request) proceed(c *context, done int32) {
 	next := r.steps[done].Next
 	if len(next) == 0 {
-		if r.open--; r.open == 0 {
+		r.open--
+		if r.open == 0 {
 			r.source.finish(c, r)
 		}
 	}

@@ -41,7 +41,8 @@ func (m *model) addEntities() {
 			numbers[key], m.entities = len(m.entities), append(m.entities, &entity{Entity: e})
 		}
 		known := m.entities[numbers[key]]
-		if known.Label = cmp.Or(known.Label, e.Label); e.Label != "" && chart.Key(e.Label) != chart.Key(known.Label) {
+		known.Label = cmp.Or(known.Label, e.Label)
+		if e.Label != "" && chart.Key(e.Label) != chart.Key(known.Label) {
 			m.warnings = append(m.warnings, fmt.Sprintf("%q and %q are taken as one entity, since both are named %s", known.Label, e.Label, e.Name))
 		}
 		return numbers[key]
@@ -97,7 +98,8 @@ func (m *model) addResources(table []sheets.Resource) error {
 	var unclaimed []string
 	declared := map[*resource]bool{}
 	for _, e := range m.entities {
-		if e.resource = cmp.Or(e.resource, byName[chart.Key(e.Name)], byName[chart.Key(e.Label)]); e.resource == nil {
+		e.resource = cmp.Or(e.resource, byName[chart.Key(e.Name)], byName[chart.Key(e.Label)])
+		if e.resource == nil {
 			e.resource, unclaimed = called(e.Name), append(unclaimed, e.Name)
 		}
 		if !declared[e.resource] {

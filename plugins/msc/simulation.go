@@ -99,7 +99,8 @@ func (s *simulation) reset(float64) {
 // enter lets an overloaded system run for one batch, to show where it jams.
 func (s *simulation) enter(c *context) {
 	s.study.Enter(c)
-	if s.entered++; s.entered == s.model.Analysis.BatchSize && s.model.Analysis.Horizon == 0 {
+	s.entered++
+	if s.entered == s.model.Analysis.BatchSize && s.model.Analysis.Horizon == 0 {
 		if why := s.model.overload(); why != "" {
 			s.study.Overloaded(c, why)
 		}

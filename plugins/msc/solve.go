@@ -105,7 +105,8 @@ func (s *solver) gather() {
 	}
 	for _, f := range s.flows {
 		paths, complete := f.paths.List()
-		if s.paths = append(s.paths, paths); !complete {
+		s.paths = append(s.paths, paths)
+		if !complete {
 			s.sampled = append(s.sampled, f.chart.Name)
 		}
 		if slices.ContainsFunc(paths, func(p chart.Path) bool { return !p.IsChain() }) {

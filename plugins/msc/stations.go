@@ -110,7 +110,8 @@ func (m *model) visits(yield func(*flow, *visit) bool) {
 func (m *model) warnOfDefaultNetwork() {
 	remote := false
 	for _, v := range m.visits {
-		if remote = remote || v.transit == 1; v.transit != 0 && v.transit != 1 {
+		remote = remote || v.transit == 1
+		if v.transit != 0 && v.transit != 1 {
 			return
 		}
 	}

@@ -83,7 +83,8 @@ func (a *agent) planMessage() {
 }
 
 func (a *agent) schedule() {
-	if a.due = min(a.nextMessage, a.phaseEnd); len(a.outbox) > 0 {
+	a.due = min(a.nextMessage, a.phaseEnd)
+	if len(a.outbox) > 0 {
 		a.due = min(a.due, a.outbox[0].due)
 	}
 }

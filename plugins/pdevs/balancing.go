@@ -159,19 +159,23 @@ func (s *simulation[V]) addBalancer(w *sdk.World[Packet], options Options, custo
 			}
 		}
 		ewald := &balance.Ewald{Interval: given.Interval, Delay: given.Delay, DelayOnce: given.ChargeDelay == "once", Enhanced: options.Balancer != "basic"}
-		if b.balancer = ewald; options.Balancer == "adaptive" {
+		b.balancer = ewald
+		if options.Balancer == "adaptive" {
 			ewald.Change, ewald.Approved = given.Change, given.Approved
 		}
 	case "predictive":
 		b.balancer = new(balance.Predictive)
 	case "custom":
-		if b.balancer = custom; custom == nil {
+		b.balancer = custom
+		if custom == nil {
 			return sdk.Invalid("balancer", "this plugin has no balancer of its own; a plugin adds one with Model.SetBalancer")
 		}
 	default:
 		return nil
 	}
-	b.cost, b.unheard, b.processors = given.Cost, options.LPs-1, map[string]int{}
+	b.cost = given.Cost
+	b.unheard = options.LPs - 1
+	b.processors = map[string]int{}
 	s.recorder = balance.NewRecorder(s.tree, options.LPs, options.MigrationCost)
 	s.recorder.Begin(b.balancer.Next())
 	return nil
@@ -221,7 +225,8 @@ func (p *process[V]) pause(c *context, next Time) bool {
 // hear counts an LP's introduction, for which the first survey may be waiting.
 func (p *process[V]) hear(c *context) {
 	b := &p.balancing
-	if b.unheard--; b.unheard == 0 && p.root.paused {
+	b.unheard--
+	if b.unheard == 0 && p.root.paused {
 		p.send(c, kindSurvey, Outside, Top, b.next)
 	}
 }
@@ -229,7 +234,8 @@ func (p *process[V]) hear(c *context) {
 // report answers an lb-message, with all that the model and those within it know.
 func (p *process[V]) report(c *context, n *node[V]) {
 	size := n.reported + p.recorder.Report(int32(n.id))
-	if n.reported = 0; n.id != Top {
+	n.reported = 0
+	if n.id != Top {
 		p.nodes[n.parent].reported += size
 	}
 	c.Send(p.lpOf(n.parent), kindSurvey, size, Packet{to: n.parent, from: n.id, modelTime: p.balancing.next})

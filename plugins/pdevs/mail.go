@@ -44,7 +44,10 @@ func (m *mail[V]) add(b *bag, l label) {
 // put takes a label for a bag. Its last bag must not be read any further.
 func (m *mail[V]) put(b *bag, index int32) {
 	l := &m.labels[index]
-	l.next, b.first, b.count, b.size = b.first, index, b.count+1, b.size+l.size
+	l.next = b.first
+	b.first = index
+	b.count = b.count + 1
+	b.size = b.size + l.size
 }
 
 // open returns a bag's events, by sender and then in the order of their sending.

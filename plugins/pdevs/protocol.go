@@ -64,7 +64,8 @@ func (p *process[V]) sendOutput(c *context, n *node[V], t Time) {
 }
 
 func (p *process[V]) sendInput(c *context, n *node[V], t Time) {
-	if n.active = false; n.lp == p.self && n.atomic == nil {
+	n.active = false
+	if n.lp == p.self && n.atomic == nil {
 		p.forwarding++
 	}
 	c.Send(n.lp, kindInput, n.in.size, Packet{n.id, n.parent, t, int(n.in.count)})
@@ -100,12 +101,14 @@ func (p *process[V]) step(c *context, t Time) {
 		return
 	}
 	if p.recorder != nil {
-		if r.paused = p.pause(c, next); r.paused {
+		r.paused = p.pause(c, next)
+		if r.paused {
 			return
 		}
 		p.recorder.Step()
 	}
-	if r.stepsAtOnce++; next > r.now {
+	r.stepsAtOnce++
+	if next > r.now {
 		r.stepsAtOnce = 0
 	} else if r.stepsAtOnce > maxStepsAtOnce {
 		c.Failf("an endless loop: %d steps at model time %s", maxStepsAtOnce, r.now)
@@ -193,7 +196,9 @@ func (p *process[V]) passInputs(c *context, n *node[V], t Time) {
 			p.sendInput(c, child, t)
 		}
 	}
-	n.in, n.waiting, n.involved = bag{}, n.involved, 0
+	n.in = bag{}
+	n.waiting = n.involved
+	n.involved = 0
 	if p.forwarding == 0 {
 		for _, id := range p.deferred {
 			p.sendInput(c, &p.nodes[id], t)
@@ -276,7 +281,8 @@ func (p *process[V]) collectOutput(c *context, n *node[V]) {
 	m := &p.mail
 	m.opened = n.atomic.Output(m.opened[:0])
 	for _, e := range m.opened {
-		switch e.From = n.id; {
+		e.From = n.id
+		switch {
 		case e.To == Outside:
 			n.leaving += e.Size
 		case e.To < Top || int(e.To) >= len(p.nodes) || e.To == n.id:

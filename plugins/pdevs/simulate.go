@@ -142,7 +142,9 @@ func (s *simulation[V]) addNodes(m *Model[V], options Options) error {
 		if n.atomic == nil && len(children) == 0 {
 			return fmt.Errorf("coupled model %d is empty", id)
 		}
-		n.span, n.firstEdge, n.children = s.spanOf(n.id), int32(len(s.edges)), int32(len(children))
+		n.span = s.spanOf(n.id)
+		n.firstEdge = int32(len(s.edges))
+		n.children = int32(len(children))
 		for _, child := range children {
 			s.nodes[child].edge = int32(len(s.edges))
 			s.edges = append(s.edges, edge{child: ID(child), rank: s.tree.Rank[child]})

@@ -96,7 +96,8 @@ func (s *simulation[V]) groups() sdk.Table {
 	for _, group := range slices.Sorted(maps.Keys(members)) {
 		ids := members[group]
 		list := fmt.Sprint(ids[:min(len(ids), maxListed)])
-		if list = list[1 : len(list)-1]; len(ids) > maxListed {
+		list = list[1 : len(list)-1]
+		if len(ids) > maxListed {
 			list += " …"
 		}
 		table.Rows = append(table.Rows, []string{strconv.Itoa(group), strconv.Itoa(len(ids)), list})

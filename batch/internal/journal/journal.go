@@ -166,7 +166,8 @@ func (j *Journal) write(line []byte) (err error) {
 			return err
 		}
 		name := fmt.Sprintf("%s-%s-%s%s", time.Now().UTC().Format("20060102T150405.000"), j.label, rand.Text()[:8], ending)
-		if j.own, err = os.OpenFile(filepath.Join(j.dir, name), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+		j.own, err = os.OpenFile(filepath.Join(j.dir, name), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		if err != nil {
 			return err
 		}
 		j.synced = time.Now()

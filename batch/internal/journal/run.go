@@ -157,7 +157,8 @@ func (l *layout) fill(values []float64, metrics map[string]float64) (fits bool) 
 		return false
 	}
 	for i, name := range l.names {
-		if values[i], fits = metrics[name]; !fits {
+		values[i], fits = metrics[name]
+		if !fits {
 			return false
 		}
 	}

@@ -176,13 +176,15 @@ func (g *graphML) addEdge(e *element, directed bool) error {
 	var ends [2]int32
 	for i, side := range []string{"source", "target"} {
 		var known bool
-		if ends[i], known = g.byID[e.get(side)]; !known {
+		ends[i], known = g.byID[e.get(side)]
+		if !known {
 			return e.errorf("has %s=%s, which is no node's id", side, input.Quote(e.get(side)))
 		}
 	}
 	latency, latencyErr := g.latency(e, g.places[ends[0]], g.places[ends[1]])
 	bandwidth, err := g.bandwidth(e)
-	if err = cmp.Or(latencyErr, err); err != nil {
+	err = cmp.Or(latencyErr, err)
+	if err != nil {
 		return err
 	}
 	g.edges++

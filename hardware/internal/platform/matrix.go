@@ -33,7 +33,8 @@ func readMatrix(file, text string, options Options) (*topology.Topology, error) 
 	n := len(rows)
 	graph := &topology.Graph{Routing: options.Routing}
 	t := &topology.Topology{Router: graph}
-	if t.Hosts, err = matrixHosts(file, labels, options.Hosts); err != nil {
+	t.Hosts, err = matrixHosts(file, labels, options.Hosts)
+	if err != nil {
 		return nil, err
 	}
 	for i := range rows {
@@ -119,7 +120,8 @@ func matrixHosts(file string, labels, names []string) ([]topology.Host, error) {
 func matrixLink(table *textfile.Table, row textfile.Row, first, width int) (link topology.Link, linked bool, err error) {
 	var values [extendedValues]float64
 	for i := range width {
-		if values[i], err = table.Number(row, first+i); err != nil {
+		values[i], err = table.Number(row, first+i)
+		if err != nil {
 			return link, false, err
 		}
 		if values[i] < 0 || (values[i] != 0 && (values[i] < 1e-100 || values[i] > 1e100)) {
@@ -130,8 +132,11 @@ func matrixLink(table *textfile.Table, row textfile.Row, first, width int) (link
 	if background >= 1 {
 		return link, false, table.Errorf(row, "value %d is a background load of %g; it must be a share below 1", first+2, background)
 	}
-	if link = topology.NewLink(roundTrip/2, 1/(bandwidth*bytesPerMegabit)); width == extendedValues {
-		link.RoundTrip, link.Background, link.NodeDelay = roundTrip, background, 0
+	link = topology.NewLink(roundTrip/2, 1/(bandwidth*bytesPerMegabit))
+	if width == extendedValues {
+		link.RoundTrip = roundTrip
+		link.Background = background
+		link.NodeDelay = 0
 		if nodeRate > 0 {
 			link.NodeDelay = 1 / nodeRate
 		}

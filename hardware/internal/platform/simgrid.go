@@ -134,7 +134,8 @@ func (s *simGrid) addZone(parent *zone, e *element) error {
 	if name == "vivaldi" {
 		z.star.places, s.Distance = map[int32][3]float64{}, s.distance
 	}
-	if err = s.fill(z, e); z.size != 1 || z.gateway.zone != nil {
+	err = s.fill(z, e)
+	if z.size != 1 || z.gateway.zone != nil {
 		z.gateway = nil
 	}
 	return err
@@ -147,13 +148,15 @@ func readHost(e *element) (host topology.Host, err error) {
 	if err != nil || state < 0 || state >= len(speeds) {
 		return host, e.errorf("has pstate=%s, but its speeds are numbered 0 to %d", input.Quote(e.get("pstate")), len(speeds)-1)
 	}
-	if host.Speed, err = flops.read(e, "speed", speeds[state]); err != nil {
+	host.Speed, err = flops.read(e, "speed", speeds[state])
+	if err != nil {
 		return host, err
 	}
 	if _, bare := strconv.Atoi(speeds[0]); len(speeds) == 2 && bare == nil && strings.HasSuffix(speeds[1], "f") {
 		return host, e.errorf("has speed=%s; write decimals with a point, or give each power state its unit", input.Quote(e.get("speed", "power")))
 	}
-	if host.Cores, err = strconv.Atoi(cmp.Or(e.get("core"), "1")); err != nil || host.Cores < 1 || host.Cores > 1e6 {
+	host.Cores, err = strconv.Atoi(cmp.Or(e.get("core"), "1"))
+	if err != nil || host.Cores < 1 || host.Cores > 1e6 {
 		return host, e.errorf("has core=%s; it must be a whole number from 1 to 1000000", input.Quote(e.get("core")))
 	}
 	return host, checkInert(e.children...)
@@ -165,7 +168,8 @@ func (s *simGrid) addHost(z *zone, e *element, others ...string) error {
 	load, loadErr := s.readProfileFile(e, "speed_file", "availability_file")
 	state, stateErr := s.readProfileFile(e, "state_file")
 	err := e.only(append(others, "id", "speed", "power", "core", "pstate", "coordinates", "speed_file", "availability_file", "state_file")...)
-	if err = cmp.Or(err, hostErr, loadErr, stateErr); err != nil {
+	err = cmp.Or(err, hostErr, loadErr, stateErr)
+	if err != nil {
 		return err
 	}
 	host.Name = e.get("id")
@@ -222,7 +226,8 @@ func (s *simGrid) addRoute(z *zone, e *element) error {
 // end finds an end of a route, and the host or router at which its links end. That of a
 // bypass may lie at any depth.
 func (s *simGrid) end(z *zone, e *element, side string, isBypass bool) (end, gateway *point, err error) {
-	if end = s.points[e.get(side)]; end == nil || (end.parent != z && !isBypass) {
+	end = s.points[e.get(side)]
+	if end == nil || (end.parent != z && !isBypass) {
 		return nil, nil, e.errorf("has %s=%s, which is no host, router or zone of the zone that holds the route", side, input.Quote(e.get(side)))
 	}
 	if end.zone == nil {

@@ -27,7 +27,8 @@ func (c *cluster) route(links []int32, from, to int32) []int32 {
 	if from < c.hosts {
 		links = c.cables.appendUp(links, int(from))
 	}
-	if links = append(links, c.backbone...); to < c.hosts {
+	links = append(links, c.backbone...)
+	if to < c.hosts {
 		links = append(links, c.cables.cable(int(to)).down)
 	}
 	return links
@@ -41,7 +42,8 @@ func (s *simGrid) addCluster(parent *zone, e *element) error {
 	own, cableErr := readCable(e, "bw", "lat", "sharing_policy", "SPLITDUPLEX")
 	numbers, radicalErr := readRadical(e, s.roomForHosts())
 	p, err := s.addPoint(parent, e, e.get("id"))
-	if err = cmp.Or(attributesErr, err, cableErr, radicalErr); err != nil {
+	err = cmp.Or(attributesErr, err, cableErr, radicalErr)
+	if err != nil {
 		return err
 	}
 	z, before := newZone(p, ""), len(s.Hosts)
@@ -88,7 +90,8 @@ func (s *simGrid) addFlatCluster(z *zone, e *element, own cableSpec, numbers []i
 	c.limiters, err = s.layLimiters(e, len(numbers), nameOf)
 	hostsErr := s.addNumberedHosts(z, e, numbers)
 	_, routerErr := s.addPoint(z, e, cmp.Or(e.get("router_id"), e.get("prefix")+id+"_router"+e.get("suffix")))
-	if err = cmp.Or(err, hostsErr, routerErr); err != nil {
+	err = cmp.Or(err, hostsErr, routerErr)
+	if err != nil {
 		return err
 	}
 	// Zero, the default of both, means that there is no backbone.

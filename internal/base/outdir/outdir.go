@@ -63,10 +63,12 @@ func publish(path string, fill func(io.Writer) error, move func(draft, path stri
 	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err == nil {
 		buffered := bufio.NewWriter(file)
-		if err = fill(buffered); err == nil {
+		err = fill(buffered)
+		if err == nil {
 			err = buffered.Flush()
 		}
-		if err = errors.Join(err, file.Close()); err == nil {
+		err = errors.Join(err, file.Close())
+		if err == nil {
 			err = move(draft, path)
 		}
 	}

@@ -12,7 +12,8 @@ var harmless = regexp.MustCompile(`^[\w./:,+@-][\w./:,=+@-]*$`)
 func Join(args ...string) string {
 	words := make([]string, len(args))
 	for i, arg := range args {
-		if words[i] = arg; !harmless.MatchString(arg) {
+		words[i] = arg
+		if !harmless.MatchString(arg) {
 			words[i] = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
 		}
 	}

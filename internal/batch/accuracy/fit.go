@@ -196,7 +196,8 @@ func (f *fitter) readParameters(cfg *config.Config, parameters []fitParameter) e
 			if bound.given == nil {
 				continue
 			}
-			if *bound.target, err = units.Parse(bound.given.Text, described.Unit); err != nil {
+			*bound.target, err = units.Parse(bound.given.Text, described.Unit)
+			if err != nil {
 				return bound.given.Pos.Errorf("fit.parameters", "%v", err)
 			}
 		}
@@ -212,7 +213,8 @@ func (f *fitter) readParameters(cfg *config.Config, parameters []fitParameter) e
 func (f *fitter) take(logs []float64) {
 	for i := range f.Parameters {
 		p := &f.Parameters[i]
-		if p.Value = min(max(math.Exp(logs[i]), p.low), p.high); p.whole {
+		p.Value = min(max(math.Exp(logs[i]), p.low), p.high)
+		if p.whole {
 			p.Value = math.Round(p.Value)
 		}
 	}

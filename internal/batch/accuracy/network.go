@@ -105,7 +105,8 @@ func (n *Network) splitFixed(fixed float64) {
 		n.SendOverhead *= fixed / sum
 		n.ReceiveOverhead *= fixed / sum
 	}
-	if n.Startup = fixed - n.SendOverhead - n.ReceiveOverhead; n.Startup < 1e-9*fixed {
+	n.Startup = fixed - n.SendOverhead - n.ReceiveOverhead
+	if n.Startup < 1e-9*fixed {
 		n.Startup = 0
 	}
 }

@@ -81,7 +81,8 @@ func (r *observationReader) chooseMetrics(wanted []string) error {
 		if name != "" && slices.Contains(r.names, name) {
 			return r.Errorf(r.header, "two columns are named %s", input.Quote(name))
 		}
-		if r.names, r.units = append(r.names, name), append(r.units, unit); !settingColumn.MatchString(name) && !slices.Contains([]string{"", "replication", "status"}, name) {
+		r.names, r.units = append(r.names, name), append(r.units, unit)
+		if !settingColumn.MatchString(name) && !slices.Contains([]string{"", "replication", "status"}, name) {
 			offered = append(offered, name)
 		}
 	}

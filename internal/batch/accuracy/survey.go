@@ -36,7 +36,8 @@ func (v *Validator) survey(ctx context.Context, cfg *config.Config) (s survey, e
 	}
 	s.chooseUnit(v.Unit, cfg)
 	// Any cost will do, since a model may need time to pass.
-	if cfg, err = cfg.With("hardware.network", fmt.Sprintf("{startup: %g}", 1e-5/s.plan.Unit)); err != nil {
+	cfg, err = cfg.With("hardware.network", fmt.Sprintf("{startup: %g}", 1e-5/s.plan.Unit))
+	if err != nil {
 		return s, err
 	}
 	simulation, err := v.Plugin.Open(ctx, cfg)
@@ -125,7 +126,8 @@ var timeWithUnit = regexp.MustCompile(`\d\s*(?:ns|us|µs|ms|s|min|h)\b`)
 func (s *survey) chooseUnit(given float64, cfg *config.Config) {
 	model, _ := cfg.Root().Field("model").MarshalJSON() // never fails
 	inSeconds := timeWithUnit.Match(model)
-	switch s.plan.Unit = given; {
+	s.plan.Unit = given
+	switch {
 	case given == 0 && inSeconds:
 		s.plan.Unit = 1
 	case given == 0:

@@ -83,7 +83,8 @@ func quantity(t *textfile.Table, row textfile.Row, column int, unit string, dime
 	if err != nil {
 		return 0, err
 	}
-	if value, err = units.Parse(units.Format(value)+" "+unit, dimensions...); err != nil {
+	value, err = units.Parse(units.Format(value)+" "+unit, dimensions...)
+	if err != nil {
 		return 0, t.Errorf(row, "column %d: %v", column+1, err)
 	}
 	return value, nil
@@ -92,7 +93,8 @@ func quantity(t *textfile.Table, row textfile.Row, column int, unit string, dime
 // tabulated finds the columns by their headers, or takes a table of just two
 // columns as bytes and seconds.
 func tabulated(path, text string) (t timings, err error) {
-	if t.Table, err = textfile.ParseTable(path, text, 0); err != nil {
+	t.Table, err = textfile.ParseTable(path, text, 0)
+	if err != nil {
 		return t, err
 	}
 	for at, row := range t.Rows {
@@ -105,7 +107,8 @@ func tabulated(path, text string) (t timings, err error) {
 			}
 		}
 		if sizes > 0 && times > 0 {
-			if t.Rows = t.Rows[at+1:]; sizes+times > 2 {
+			t.Rows = t.Rows[at+1:]
+			if sizes+times > 2 {
 				return t, t.Errorf(row, "more than one column holds sizes, or times")
 			}
 			return t, nil

@@ -193,7 +193,8 @@ func (v *Validator) runLive(ctx context.Context, cfg *config.Config, plan live.P
 	timeout := 2*time.Minute + 20*predicted
 	for began := time.Now(); err == nil; {
 		var outcome live.Outcome
-		if outcome, err = live.Wait.Call(simulation, false); outcome.Done {
+		outcome, err = live.Wait.Call(simulation, false)
+		if outcome.Done {
 			return outcome, err
 		}
 		if err == nil && (ctx.Err() != nil || time.Since(began) > timeout) {

@@ -162,7 +162,8 @@ func (r *axisReader) fromNodes(nodes []*tree.Node) (Axis, error) {
 	for _, node := range nodes {
 		parts := slices.Repeat([]*tree.Node{node}, len(r.Paths))
 		if len(r.Paths) > 1 && node.Kind == tree.List {
-			if parts = node.Items; len(parts) != len(r.Paths) {
+			parts = node.Items
+			if len(parts) != len(r.Paths) {
 				return axis, node.Pos.Errorf(r.key+".values", "an entry has %d values for %d paths", len(parts), len(r.Paths))
 			}
 		}
@@ -172,7 +173,9 @@ func (r *axisReader) fromNodes(nodes []*tree.Node) (Axis, error) {
 			value.Cells = append(value.Cells, cell)
 			value.Settings = append(value.Settings, newSetting(r.Paths[i], r.targets[i], part))
 			if i == 0 {
-				value.Label, value.Number, axis.Numeric = cell, number, axis.Numeric && numeric
+				value.Label = cell
+				value.Number = number
+				axis.Numeric = axis.Numeric && numeric
 			}
 		}
 		axis.Values = append(axis.Values, value)

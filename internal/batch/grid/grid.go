@@ -58,7 +58,8 @@ func (s Space) Grid(spec Spec) (*Grid, error) {
 		err = g.checkOverlap(readers)
 	}
 	if err == nil && spec.Where != "" {
-		if err = g.keep(spec.Where); err != nil {
+		err = g.keep(spec.Where)
+		if err != nil {
 			err = input.AtPath("sweep.where", "%v", err)
 		}
 	}
@@ -87,7 +88,8 @@ func (g *Grid) cross(readers []*axisReader) error {
 			return err
 		}
 		g.Axes = append(g.Axes, axis)
-		if total *= len(axis.Values); total > MaxPoints {
+		total *= len(axis.Values)
+		if total > MaxPoints {
 			return input.AtPath("sweep.axes", "the grid has at least %s points, above the limit of %s; take fewer values, or a sample",
 				terminal.Number(float64(total)), terminal.Number(MaxPoints))
 		}

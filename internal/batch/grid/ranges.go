@@ -36,7 +36,8 @@ func (r *axisReader) number(n *tree.Node, key string) (float64, error) {
 }
 
 func (r *axisReader) ends() (from, to float64, err error) {
-	if from, err = r.number(r.From, "from"); err == nil {
+	from, err = r.number(r.From, "from")
+	if err == nil {
 		to, err = r.number(r.To, "to")
 	}
 	switch {

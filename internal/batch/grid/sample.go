@@ -54,7 +54,8 @@ func (r *axisReader) sample(shares []float64) (Axis, []int, error) {
 	from, to = min(from, to), max(from, to)
 	numbers := make([]float64, len(shares))
 	for i, share := range shares {
-		if numbers[i] = r.between(from, to, share); r.whole() && !r.logarithmic() {
+		numbers[i] = r.between(from, to, share)
+		if r.whole() && !r.logarithmic() {
 			numbers[i] = min(from+math.Floor(share*(to-from+1)), to) // rounding would halve the ends' shares
 		}
 	}

@@ -76,7 +76,8 @@ func Parse(settings []Setting, dir string) ([]Setting, error) {
 func (s Space) Apply(settings []Setting) (cfg *config.Config, err error) {
 	cfg = s.Config
 	for _, setting := range settings {
-		if cfg, err = cfg.WithNode(setting.path, setting.value); err != nil {
+		cfg, err = cfg.WithNode(setting.path, setting.value)
+		if err != nil {
 			return nil, err
 		}
 	}

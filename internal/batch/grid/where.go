@@ -55,7 +55,8 @@ func (g *Grid) keep(condition string) error {
 	slices.Sort(names)
 	readers := make([]func(Point) any, len(names))
 	for i, name := range names {
-		if readers[i], err = g.variable(name); err != nil {
+		readers[i], err = g.variable(name)
+		if err != nil {
 			return err
 		}
 	}
@@ -76,7 +77,8 @@ func (g *Grid) keep(condition string) error {
 			kept = append(kept, point)
 		}
 	}
-	if g.Points = kept; len(kept) == 0 {
+	g.Points = kept
+	if len(kept) == 0 {
 		return fmt.Errorf("is false at every point")
 	}
 	return nil
@@ -118,7 +120,8 @@ func (g *Grid) configValue(p Point, path string) any {
 	if !found {
 		node = nil
 	}
-	if node, _ = target.Resolve(node, path, tree.Pos{}); !node.IsScalar() { // a wrong value is blamed when the point is checked
+	node, _ = target.Resolve(node, path, tree.Pos{})
+	if !node.IsScalar() { // a wrong value is blamed when the point is checked
 		return nil
 	}
 	return typed(node.Text)

@@ -60,7 +60,10 @@ var withUnits = []string{units.Time, units.Bytes, units.Rate, units.Bandwidth, u
 // includes or that includes it, so that key is not required.
 func Config(title string, config *schema.Schema) *Schema {
 	root := From(config)
-	root.Draft, root.Title, root.Type, root.Required = "http://json-schema.org/draft-07/schema#", title, Types{"object"}, nil
+	root.Draft = "http://json-schema.org/draft-07/schema#"
+	root.Title = title
+	root.Type = Types{"object"}
+	root.Required = nil
 	include := root.Properties["include"]
 	include.Type = append(include.Type, "string")
 	return root
@@ -87,7 +90,8 @@ func From(s *schema.Schema) *Schema {
 	case schema.Raw:
 		return out
 	case schema.Integer, schema.Number:
-		if out.Type = (Types{string(s.Type)}); slices.Contains(withUnits, s.Unit) {
+		out.Type = (Types{string(s.Type)})
+		if slices.Contains(withUnits, s.Unit) {
 			out.Type, out.Pattern = append(out.Type, "string"), quantity
 		}
 	case schema.Distribution:
@@ -95,7 +99,8 @@ func From(s *schema.Schema) *Schema {
 	case schema.Boolean:
 		out.Type = Types{"boolean"}
 	case schema.String, schema.File:
-		if out.Type = (Types{"string"}); s.Choices == nil {
+		out.Type = (Types{"string"})
+		if s.Choices == nil {
 			out.Type = append(out.Type, "number") // a name such as 7 needs no quotes
 		}
 	case schema.List:
@@ -103,7 +108,8 @@ func From(s *schema.Schema) *Schema {
 	case schema.Object:
 		out.Type, out.Properties, out.AdditionalProperties = Types{"object"}, map[string]*Schema{}, new(false)
 		for _, field := range s.Fields {
-			if out.Properties[field.Key] = From(field); field.Required {
+			out.Properties[field.Key] = From(field)
+			if field.Required {
 				out.Required = append(out.Required, field.Key)
 			}
 		}

@@ -19,7 +19,8 @@ import (
 func (s *Schema) Resolve(n *tree.Node, path string, parent tree.Pos) (*tree.Node, error) {
 	if n == nil || (n.Kind == tree.Null && (s.Type == Object || s.Type == List || s.Optional)) {
 		var err error
-		if n, err = s.absent(path, parent); n == nil {
+		n, err = s.absent(path, parent)
+		if n == nil {
 			return nil, err
 		}
 	}
@@ -91,7 +92,8 @@ func (s *Schema) resolveList(n *tree.Node, path string) (*tree.Node, error) {
 			return nil, item.Pos.Errorf(itemPath, "must be %s, not nothing", s.Item.Allowed())
 		}
 		var err error
-		if resolved.Items[i], err = s.Item.Resolve(item, itemPath, n.Pos); err != nil {
+		resolved.Items[i], err = s.Item.Resolve(item, itemPath, n.Pos)
+		if err != nil {
 			return nil, err
 		}
 	}

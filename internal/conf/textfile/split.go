@@ -23,7 +23,8 @@ func (s *splitter) row() (row Row, closed bool) {
 	}
 	for more := true; more; {
 		cell, closed := s.cell()
-		if row.Cells = append(row.Cells, cell); !closed {
+		row.Cells = append(row.Cells, cell)
+		if !closed {
 			return row, false
 		}
 		s.text, more = strings.CutPrefix(s.text, s.separator)
@@ -44,7 +45,8 @@ func (s *splitter) cell() (cell string, closed bool) {
 		if next < 0 {
 			return "", false
 		}
-		if end += next; !strings.HasPrefix(rest[end:], `""`) {
+		end += next
+		if !strings.HasPrefix(rest[end:], `""`) {
 			break
 		}
 		end += 2
@@ -89,7 +91,8 @@ func findSeparator(text string) rune {
 				holding[i]++
 			}
 		}
-		if lines++; lines == sampled {
+		lines++
+		if lines == sampled {
 			break
 		}
 	}

@@ -86,7 +86,8 @@ func NewTable(name string, rows []Row) *Table {
 	for _, row := range rows {
 		used := 0
 		for i, cell := range row.Cells {
-			if cell = strings.TrimSpace(cell); cell != "" {
+			cell = strings.TrimSpace(cell)
+			if cell != "" {
 				used = i + 1
 			}
 			row.Cells[i] = cell
@@ -154,7 +155,8 @@ func (t *Table) Header(required []string, optional ...string) ([]int, error) {
 			if len(matches) > 1 {
 				return nil, t.Errorf(row, "columns %d and %d both stand for %q", matches[0]+1, matches[1]+1, name)
 			}
-			if columns[i] = append(matches, -1)[0]; columns[i] < 0 && i < len(required) {
+			columns[i] = append(matches, -1)[0]
+			if columns[i] < 0 && i < len(required) {
 				missing = append(missing, name)
 			}
 		}

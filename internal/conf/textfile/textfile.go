@@ -99,7 +99,8 @@ func Decode(name string, data []byte) (string, error) {
 			return "", input.AtLine(name, line, "this line is not UTF-8, though others are; save the whole file as UTF-8")
 		}
 		var err error
-		if data, err = source.NewDecoder().Bytes(data); err != nil {
+		data, err = source.NewDecoder().Bytes(data)
+		if err != nil {
 			return "", input.AtLine(name, 0, "cannot decode it: %v", err)
 		}
 	}
@@ -138,7 +139,8 @@ func detect(data []byte) encoding.Encoding {
 func mixedLine(data []byte) int {
 	number, first, proven := 0, 0, bytes.HasPrefix(data, []byte("\ufeff"))
 	for line := range bytes.Lines(data) {
-		if number++; utf8.Valid(line) {
+		number++
+		if utf8.Valid(line) {
 			proven = proven || utf8.RuneCount(line) < len(line)
 		} else if first == 0 {
 			first = number

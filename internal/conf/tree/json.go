@@ -47,10 +47,12 @@ func (p *jsonParser) next() byte {
 
 func (p *jsonParser) value(depth int) (node *Node, err error) {
 	first := p.next()
-	if node = (&Node{Pos: p.here()}); depth > MaxDepth {
+	node = (&Node{Pos: p.here()})
+	if depth > MaxDepth {
 		return nil, tooDeep(node.Pos)
 	}
-	if p.nodes++; p.nodes > MaxNodes {
+	p.nodes++
+	if p.nodes > MaxNodes {
 		return nil, tooMany(node.Pos)
 	}
 	switch first {
@@ -65,7 +67,8 @@ func (p *jsonParser) value(depth int) (node *Node, err error) {
 		if end := strings.IndexAny(word, ",]} \t\r\n"); end >= 0 {
 			word = word[:end]
 		}
-		if p.at += len(word); word != "null" {
+		p.at += len(word)
+		if word != "null" {
 			node.Kind, node.Text = Plain, word
 		}
 	}
@@ -80,7 +83,8 @@ func (p *jsonParser) quoted() (text string) {
 			p.at++
 		}
 	}
-	if p.at++; !escaped {
+	p.at++
+	if !escaped {
 		return source[start+1 : p.at-1]
 	}
 	_ = json.Unmarshal([]byte(source[start:p.at]), &text) // it is valid
@@ -108,7 +112,8 @@ func (p *jsonParser) fields(node *Node, depth int) (err error) {
 		if err := seen.add(field); err != nil {
 			return err
 		}
-		if field.Value, err = p.value(depth); err != nil {
+		field.Value, err = p.value(depth)
+		if err != nil {
 			return err
 		}
 		node.Fields = append(node.Fields, field)

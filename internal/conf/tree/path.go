@@ -17,17 +17,20 @@ func SplitPath(path string) ([]string, error) {
 		var step string
 		if inner, bracketed := strings.CutPrefix(rest, "["); bracketed {
 			var closed bool
-			if step, rest, closed = strings.Cut(inner, "]"); !closed {
+			step, rest, closed = strings.Cut(inner, "]")
+			if !closed {
 				step = ""
 			}
 		} else {
 			end := strings.IndexAny(rest+".", ".[")
 			step, rest = rest[:end], rest[end:]
 		}
-		if step = strings.TrimSpace(step); step == "" || len(steps) >= MaxDepth {
+		step = strings.TrimSpace(step)
+		if step == "" || len(steps) >= MaxDepth {
 			return nil, fmt.Errorf("%s is not a path like model.phases[0].span", input.Quote(path))
 		}
-		if steps = append(steps, step); rest == "" {
+		steps = append(steps, step)
+		if rest == "" {
 			return steps, nil
 		}
 	}
@@ -93,7 +96,8 @@ func (n *Node) with(steps []string, value *Node) (*Node, error) {
 	switch n.Kind {
 	case Map:
 		i := n.fieldIndex(step)
-		if changed.Fields = slices.Clone(n.Fields); i < 0 {
+		changed.Fields = slices.Clone(n.Fields)
+		if i < 0 {
 			i, changed.Fields = len(n.Fields), append(changed.Fields, Field{Key: step, Pos: value.Pos})
 		}
 		changed.Fields[i].Value, err = changed.Fields[i].Value.with(steps[1:], value)
@@ -102,7 +106,8 @@ func (n *Node) with(steps []string, value *Node) (*Node, error) {
 		if i < 0 || i > len(n.Items) {
 			return nil, fmt.Errorf("the config has no entry %s there, but %d entries, counted from 0", input.Quote(step), len(n.Items))
 		}
-		if changed.Items = slices.Clone(n.Items); i == len(n.Items) {
+		changed.Items = slices.Clone(n.Items)
+		if i == len(n.Items) {
 			changed.Items = append(changed.Items, nil)
 		}
 		changed.Items[i], err = changed.Items[i].with(steps[1:], value)
@@ -136,7 +141,8 @@ func SplitCall(text string) (name string, args []string, ok bool) {
 	if !opened || !closed {
 		return "", nil, false
 	}
-	if name = strings.ToLower(strings.TrimSpace(name)); name == "trace" {
+	name = strings.ToLower(strings.TrimSpace(name))
+	if name == "trace" {
 		return name, []string{strings.Trim(strings.TrimSpace(rest), `"'`)}, true
 	}
 	for arg := range strings.SplitSeq(rest, ",") {

@@ -56,7 +56,8 @@ func (p *tomlParser) checkNesting(text string) error {
 	for i := range len(text) {
 		switch text[i] {
 		case '[', '{':
-			if open++; open > 100*MaxDepth {
+			open++
+			if open > 100*MaxDepth {
 				return tooDeep(p.origin.atLine(p.lines.at(i)))
 			}
 		case ']', '}':
@@ -92,14 +93,16 @@ func (p *tomlParser) descend(table *Node, expression *unstable.Node, depth int) 
 	var key Field
 	for parts := expression.Key(); parts.Next(); {
 		key = Field{Key: string(parts.Node().Data), Pos: p.pos(parts.Node())}
-		if depth++; depth > MaxDepth {
+		depth++
+		if depth > MaxDepth {
 			return nil, key, 0, tooDeep(key.Pos)
 		}
 		if parts.IsLast() {
 			break
 		}
 		var err error
-		if table, err = p.child(table, key, Map); err != nil {
+		table, err = p.child(table, key, Map)
+		if err != nil {
 			return nil, key, 0, err
 		}
 		if len(table.Items) > 0 {
@@ -129,7 +132,8 @@ func (p *tomlParser) keyValue(table *Node, expression *unstable.Node, depth int)
 	if err != nil {
 		return err
 	}
-	if field.Value, err = p.value(expression.Value(), field.Pos, depth); err != nil {
+	field.Value, err = p.value(expression.Value(), field.Pos, depth)
+	if err != nil {
 		return err
 	}
 	return p.add(table, field)
@@ -142,7 +146,8 @@ func (p *tomlParser) value(source *unstable.Node, at Pos, depth int) (*Node, err
 	if depth > MaxDepth {
 		return nil, tooDeep(at)
 	}
-	if p.nodes++; p.nodes > MaxNodes {
+	p.nodes++
+	if p.nodes > MaxNodes {
 		return nil, tooMany(at)
 	}
 	node := &Node{Kind: Plain, Pos: at}

@@ -84,7 +84,8 @@ func (c *yamlConverter) value(source *yaml.Node, depth int) (*Node, error) {
 	if depth > MaxDepth {
 		return nil, tooDeep(at)
 	}
-	if c.nodes++; c.nodes > MaxNodes {
+	c.nodes++
+	if c.nodes > MaxNodes {
 		return nil, tooMany(at)
 	}
 	node := &Node{Pos: at}
@@ -140,7 +141,8 @@ func (c *yamlConverter) fields(source *yaml.Node, depth int) ([]Field, error) {
 			return nil, field.Pos.Errorf("", "a key must be a plain word")
 		}
 		var err error
-		if field.Value, err = c.value(source.Content[i+1], depth); err != nil {
+		field.Value, err = c.value(source.Content[i+1], depth)
+		if err != nil {
 			return nil, err
 		}
 		switch last := len(fields) - 1; {

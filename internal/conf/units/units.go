@@ -60,7 +60,8 @@ func Parse(text string, dimensions ...string) (float64, error) {
 		return 0, fmt.Errorf("%s is not a number: %w", input.Quote(text), err)
 	}
 	value, err := strconv.ParseFloat(strings.ReplaceAll(match[1], "_", ""), 64)
-	if value = value * factor.times / factor.over; err != nil || math.IsInf(value, 0) {
+	value = value * factor.times / factor.over
+	if err != nil || math.IsInf(value, 0) {
 		return 0, fmt.Errorf("%s is too large", input.Quote(text))
 	}
 	return value, nil

@@ -84,7 +84,8 @@ func build(construct func([]float64) (Dist, error), words []string) (Dist, error
 	args := make([]float64, len(words))
 	for i, word := range words {
 		var err error
-		if args[i], err = units.Parse(word, units.Time, units.Bytes); err != nil {
+		args[i], err = units.Parse(word, units.Time, units.Bytes)
+		if err != nil {
 			return Dist{}, err
 		}
 		if math.Abs(args[i]) > 1e100 {

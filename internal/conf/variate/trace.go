@@ -76,7 +76,8 @@ func traceRows(text string) []textfile.Row {
 		number++
 		var cells []string
 		for cell := range strings.FieldsFuncSeq(line, func(r rune) bool { return r == ';' || r == '\t' || r == '|' }) {
-			if cell = trimCell(cell); cell != "" {
+			cell = trimCell(cell)
+			if cell != "" {
 				cells = append(cells, cell)
 			}
 		}

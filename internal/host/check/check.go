@@ -174,7 +174,8 @@ func (c *checker) schema() (summary string, err error) {
 func (c *checker) run() (_ string, err error) {
 	how := c.extent
 	how.name = "first run"
-	if c.first, err = c.fresh(host.Auto, how); err != nil {
+	c.first, err = c.fresh(host.Auto, how)
+	if err != nil {
 		return "", err
 	}
 	c.firstEnd = time.Now()
@@ -280,7 +281,8 @@ func (c *checker) runAnother(p *host.Plugin) error {
 		return err
 	}
 	how := plan{events: uint64(len(c.first.events)), budget: c.extent.budget}
-	if _, err = record(c.ctx, p, nudged(other, p.Description().Parameters), how); err != nil && !p.Broken() {
+	_, err = record(c.ctx, p, nudged(other, p.Description().Parameters), how)
+	if err != nil && !p.Broken() {
 		_, err = record(c.ctx, p, other, how)
 	}
 	if err != nil {

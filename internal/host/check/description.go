@@ -30,7 +30,8 @@ func judgeDescription(d wire.Description, metrics []wire.Metric) (string, error)
 			faults = append(faults, fmt.Errorf("%s: it is required, so its default is never used", path))
 		}
 		if s.Key != "" && s.Type != schema.Object {
-			if parameters++; s.Help == "" {
+			parameters++
+			if s.Help == "" {
 				unexplained = append(unexplained, path)
 			}
 		}

@@ -50,7 +50,8 @@ func record(ctx context.Context, p *host.Plugin, cfg *config.Config, how plan) (
 			horizon = min(how.events, 2*uint64(len(t.events))+1)
 		}
 		part, err := engine.Record.Call(s, kernel.UpTo(horizon))
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		err = cmp.Or(err, ctx.Err())
+		if err != nil {
 			return nil, err
 		}
 		if part.Status.Failure != nil {
@@ -67,10 +68,12 @@ func record(ctx context.Context, p *host.Plugin, cfg *config.Config, how plan) (
 			}
 		}
 	}
-	if t.result, err = s.Result(); err != nil {
+	t.result, err = s.Result()
+	if err != nil {
 		return nil, err
 	}
-	if t.broken, err = engine.Audit.Call(s, wire.None{}); err != nil {
+	t.broken, err = engine.Audit.Call(s, wire.None{})
+	if err != nil {
 		return nil, err
 	}
 	return t, t.label(s, how.reference)
@@ -102,7 +105,8 @@ func (t *trace) label(s *host.Simulation, reference *trace) (err error) {
 			continue
 		}
 		for _, lp := range []int32{events[at].From, events[at].To} {
-			if t.labels[lp], err = engine.LabelLP.Call(s, lp); err != nil {
+			t.labels[lp], err = engine.LabelLP.Call(s, lp)
+			if err != nil {
 				return err
 			}
 		}

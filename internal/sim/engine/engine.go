@@ -134,11 +134,13 @@ func (e *Engine) open(o Opening) (none wire.None, err error) {
 		_ = tool.Close() // its run is over, and nobody is left to tell
 	}
 	*e = Engine{Plugin: e.Plugin, Network: e.Network, Table: e.Table, Tools: map[string]Tool{}}
-	if e.Setup, err = schema.Read[Setup](SetupSchema, o.Setup, "", tree.Pos{}); err != nil {
+	e.Setup, err = schema.Read[Setup](SetupSchema, o.Setup, "", tree.Pos{})
+	if err != nil {
 		return none, err
 	}
 	request := wire.BuildRequest{Seed: e.Setup.Seed, Model: e.Setup.Model, MaxLPs: e.Setup.Limits.LPs, Quiet: o.Quiet}
-	if e.Layout, err = wire.Build.Call(e.Plugin, request); err != nil {
+	e.Layout, err = wire.Build.Call(e.Plugin, request)
+	if err != nil {
 		return none, below("model", err)
 	}
 	if err := checkDeclared(e.Layout.Processors); err != nil {

@@ -43,4 +43,8 @@ type Outcome struct {
 }
 
 // Clear empties the outcome and keeps its memory.
-func (o *Outcome) Clear() { o.Events, o.Ends, o.Actions = o.Events[:0], o.Ends[:0], o.Actions[:0] }
+func (o *Outcome) Clear() {
+	o.Events = o.Events[:0]
+	o.Ends = o.Ends[:0]
+	o.Actions = o.Actions[:0]
+}

@@ -58,7 +58,8 @@ func loopback() (a, b *link, err error) {
 		return nil, nil, err
 	}
 	var far net.Conn
-	if err = listener.SetDeadline(time.Now().Add(10 * time.Second)); err == nil {
+	err = listener.SetDeadline(time.Now().Add(10 * time.Second))
+	if err == nil {
 		far, err = listener.Accept()
 	}
 	if err == nil && far.RemoteAddr().String() != near.LocalAddr().String() {
@@ -67,10 +68,12 @@ func loopback() (a, b *link, err error) {
 	if err != nil {
 		return nil, nil, errors.Join(err, near.Close())
 	}
-	if a, err = newLink(near, MaxMessageBytes); err != nil {
+	a, err = newLink(near, MaxMessageBytes)
+	if err != nil {
 		return nil, nil, errors.Join(err, far.Close())
 	}
-	if b, err = newLink(far, MaxMessageBytes); err != nil {
+	b, err = newLink(far, MaxMessageBytes)
+	if err != nil {
 		a.socket.close()
 	}
 	return a, b, err
@@ -112,15 +115,18 @@ func (l *link) parse(data []byte, frames []frame) ([]frame, error) {
 	for len(data) > 0 {
 		if missing := headerBytes - len(l.header); missing > 0 {
 			taken := min(missing, len(data))
-			if l.header, data = append(l.header, data[:taken]...), data[taken:]; taken < missing {
+			l.header, data = append(l.header, data[:taken]...), data[taken:]
+			if taken < missing {
 				break
 			}
-			if l.due = order.Uint64(l.header[16:]); order.Uint16(l.header) != magic || l.due > l.limit {
+			l.due = order.Uint64(l.header[16:])
+			if order.Uint16(l.header) != magic || l.due > l.limit {
 				return frames, fmt.Errorf("the other end sent something that is no SimSim message of at most %d bytes", l.limit)
 			}
 		}
 		taken := min(l.due, uint64(len(data)))
-		if l.due, data = l.due-taken, data[taken:]; l.due == 0 {
+		l.due, data = l.due-taken, data[taken:]
+		if l.due == 0 {
 			h := l.header
 			event := kernel.Event{Kind: order.Uint16(h[2:]), From: int32(order.Uint32(h[4:])), To: int32(order.Uint32(h[8:])), Handle: order.Uint32(h[12:])}
 			frames, l.header = append(frames, frame{event, order.Uint64(h[16:]), math.Float64frombits(order.Uint64(h[24:]))}), h[:0]

@@ -55,13 +55,16 @@ func (p *prober) next() (frame, time.Duration, error) {
 	for {
 		began := time.Now()
 		var err error
-		if ready, err = await(links, 0, ready[:0]); len(ready) > 0 {
+		ready, err = await(links, 0, ready[:0])
+		if len(ready) > 0 {
 			p.frames, err = p.receive(&p.wires, p.frames[:0])
-			if p.heard = time.Now(); len(p.frames) > 0 {
+			p.heard = time.Now()
+			if len(p.frames) > 0 {
 				return p.frames[0], p.heard.Sub(began), err
 			}
 		}
-		if err = errors.Join(err, p.checkTimeout()); err != nil {
+		err = errors.Join(err, p.checkTimeout())
+		if err != nil {
 			return frame{}, 0, err
 		}
 	}

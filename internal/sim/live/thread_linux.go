@@ -11,7 +11,8 @@ func pin(n int) (unpin func()) {
 	}
 	for core := 0; own.Count() == 0; core++ {
 		if allowed.IsSet(core) {
-			if n--; n < 0 {
+			n--
+			if n < 0 {
 				own.Set(core)
 			}
 		}

@@ -161,12 +161,14 @@ func (w *worker) look(timeout time.Duration) (err error) {
 		return errAborted
 	}
 	if len(w.links) > 0 || timeout > 0 {
-		if w.ready, err = await(w.links, timeout, w.ready[:0]); err != nil {
+		w.ready, err = await(w.links, timeout, w.ready[:0])
+		if err != nil {
 			return err
 		}
 	}
 	for _, l := range w.ready {
-		if w.frames, err = l.receive(&w.wires, w.frames[:0]); err != nil {
+		w.frames, err = l.receive(&w.wires, w.frames[:0])
+		if err != nil {
 			return err
 		}
 		for _, f := range w.frames {

@@ -116,12 +116,14 @@ func (e *Entity) Schedule(entity int, time float64, data int64) {
 	case entity != e.Index && time < e.Now+e.shape.Lookahead && !e.starting:
 		e.fail("for entity %d at %g, within the lookahead of %g", entity, time, e.shape.Lookahead)
 	}
-	if e.count++; time > e.shape.End {
+	e.count++
+	if time > e.shape.End {
 		return
 	}
 	event := Event{Time: time, Data: data, id: mix(e.cause.id, e.count), Entity: int32(entity)}
 	if time == e.Now && !e.starting {
-		if event.depth = e.cause.depth + 1; event.depth > maxDepth {
+		event.depth = e.cause.depth + 1
+		if event.depth > maxDepth {
 			e.fail("in an endless loop: %d in a row have caused each other while no model time passed", maxDepth)
 		}
 	}

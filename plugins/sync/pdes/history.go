@@ -110,7 +110,8 @@ func (h *History) execute() []Event {
 func (h *History) preserve(r *record) {
 	p := h.lp.sim.population
 	e := &p.entities[r.event.Entity]
-	if r.imaged = e.savedIn != h.serial; !r.imaged {
+	r.imaged = e.savedIn != h.serial
+	if !r.imaged {
 		return
 	}
 	e.savedIn, r.random = h.serial, e.random
@@ -181,7 +182,8 @@ func (h *History) Rollback(to Event) {
 	}
 	h.records, h.scanned = h.records[:keep], -1
 	h.coast(from)
-	if lp.last = h.lastCommitted; keep > 0 {
+	lp.last = h.lastCommitted
+	if keep > 0 {
 		lp.last = h.records[keep-1].event
 	}
 }
@@ -224,7 +226,8 @@ func (h *History) coast(from int) {
 		h.lp.spend(undoing, s.inParallel(cost))
 		s.totals.coasted++
 	}
-	if h.sinceCheckpoint = len(h.records) - from; h.sinceCheckpoint == 0 {
+	h.sinceCheckpoint = len(h.records) - from
+	if h.sinceCheckpoint == 0 {
 		h.sinceCheckpoint = h.interval
 	}
 }

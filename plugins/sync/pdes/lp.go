@@ -192,7 +192,8 @@ type process struct{ LP }
 
 func (p *process) Start(c *sdk.Context[Payload]) {
 	s := p.sim
-	if s.context = c; p.index == 0 {
+	s.context = c
+	if p.index == 0 {
 		s.begin()
 	}
 	p.protocol = s.newProtocol(&p.LP)

@@ -34,7 +34,8 @@ func (h heap[T]) raise(hole int, item *noted[T]) {
 func (h *heap[T]) drop() {
 	last := len(*h) - 1
 	item, items := (*h)[last], (*h)[:last]
-	if *h = items; last == 0 {
+	*h = items
+	if last == 0 {
 		return
 	}
 	hole := 0
@@ -77,7 +78,8 @@ func (q *queue) push(e Event) { q.events.push(e, bare{}) }
 
 func (q *queue) pop() Event {
 	e := q.events[0].Event
-	if q.events.drop(); len(q.cancelled) > 0 {
+	q.events.drop()
+	if len(q.cancelled) > 0 {
 		q.annihilate()
 	}
 	return e
@@ -144,7 +146,8 @@ func (a *agenda[T]) pop() (first noted[T], ok bool) {
 func (a *agenda[T]) refill() {
 	const share = 16
 	var sample [8 * share]float64
-	if a.limit = math.Inf(1); len(a.far) > 8*len(sample) {
+	a.limit = math.Inf(1)
+	if len(a.far) > 8*len(sample) {
 		for i := range sample {
 			sample[i] = a.far[i*(len(a.far)/len(sample))].Time
 		}

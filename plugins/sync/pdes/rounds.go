@@ -51,7 +51,10 @@ func (r *Rounds) children() (first, end int) {
 
 func (r *Rounds) ask() {
 	first, end := r.children()
-	r.asked, r.awaited, r.sum, r.first = true, end-first, 0, Never
+	r.asked = true
+	r.awaited = end - first
+	r.sum = 0
+	r.first = Never
 }
 
 // Send is LP.Send for an event or anti-message, whose Count becomes its colour:
@@ -99,7 +102,11 @@ func (r *Rounds) Report(first Event) bool {
 func (r *Rounds) report(first Event) {
 	lp, now := r.lp, r.lp.sim.context.Now()
 	if !r.cut {
-		r.colour, r.cut, r.firstRed, r.recounts, r.cutAt = r.colour+1, true, Never, 0, now
+		r.colour = r.colour + 1
+		r.cut = true
+		r.firstRed = Never
+		r.recounts = 0
+		r.cutAt = now
 	}
 	r.asked = false
 	lp.spend(waiting, lp.sim.Costs.RoundCost)

@@ -127,7 +127,8 @@ func (sim Simulator) Build(w *sdk.World[Payload]) error {
 	setting := Setting{Shape: s.shape, LPs: s.LPs, Begin: s.shape.End, Owner: func(entity int) int { return int(s.owners[entity]) }}
 	s.population.start(func(e Event) { s.first, setting.Begin = append(s.first, e), min(setting.Begin, e.Time) })
 	s.narrowToCut(&setting)
-	if s.newProtocol, err = s.Protocol(setting); err != nil {
+	s.newProtocol, err = s.Protocol(setting)
+	if err != nil {
 		return err
 	}
 	s.processes = make([]process, s.LPs)

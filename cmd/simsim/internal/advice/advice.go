@@ -357,7 +357,9 @@ func (o *Option) isCutShort() bool { return o.result.StopReason == "events" }
 
 func (o *Option) read(trace Trace) {
 	m := o.result.Metrics
-	o.Speedup, o.Low, o.High = m["speedup"], m["speedup.low"], m["speedup.high"]
+	o.Speedup = m["speedup"]
+	o.Low = m["speedup.low"]
+	o.High = m["speedup.high"]
 	o.Checked = o.High > 0
 	o.Shares = Shares{m["share.work"], m["share.overhead"], m["share.imbalance"], m["share.waiting"], m["share.messages"], m["share.rollbacks"]}
 	o.Imbalance, o.Crossing = m["imbalance"], m["messages.event"]/max(1, m["committed"])

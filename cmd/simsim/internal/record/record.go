@@ -87,7 +87,9 @@ func NS3(ctx context.Context, r Request) (*Recording, error) {
 func (r Request) run(ctx context.Context, program, library, draft string) error {
 	const grace = 5 * time.Second
 	command := exec.CommandContext(ctx, program, r.Command[1:]...)
-	command.Stdin, command.Stdout, command.Stderr = r.Stdin, r.Stdout, r.Stderr
+	command.Stdin = r.Stdin
+	command.Stdout = r.Stdout
+	command.Stderr = r.Stderr
 	command.Cancel = func() error { return command.Process.Signal(syscall.SIGTERM) }
 	command.WaitDelay = grace
 	// LD_PRELOAD cannot hold a path with a space or a colon, but a link's may have none.

@@ -94,7 +94,8 @@ func (c *Chart) size(n *Node, depth int, sizes map[*Chart]float64) (size float64
 	}
 	if n.Kind == Reference {
 		var known bool
-		if size, known = sizes[n.Target]; math.IsNaN(size) {
+		size, known = sizes[n.Target]
+		if math.IsNaN(size) {
 			return 0, c.Errorf(n.Line, "chart %q contains itself; use a loop to repeat it", n.Target.Name)
 		} else if !known {
 			sizes[n.Target] = math.NaN()
@@ -183,7 +184,8 @@ func (p *Paths) Draw(r *rand.Rand) *Plan {
 			p.taken = append(p.taken, n.draw(r))
 		}
 		outcome := p.taken[made]
-		if made++; keep {
+		made++
+		if keep {
 			at = at.grow(n, outcome)
 		}
 		return outcome
@@ -221,14 +223,16 @@ func (p *Paths) List() (paths []Path, complete bool) {
 		path := Path{Chance: 1}
 		decisions = decisions[:0]
 		path.Plan = p.unfolder.unfold(p.chart, func(n *Node) int {
-			if decisions = append(decisions, n); len(taken) < len(decisions) {
+			decisions = append(decisions, n)
+			if len(taken) < len(decisions) {
 				taken = append(taken, 0)
 			}
 			outcome := taken[len(decisions)-1]
 			path.Chance *= n.chance(outcome)
 			return outcome
 		})
-		if work += len(path.Steps) + len(taken); path.Chance > 0 {
+		work += len(path.Steps) + len(taken)
+		if path.Chance > 0 {
 			paths = append(paths, path)
 		}
 		last := len(taken) - 1

@@ -47,7 +47,8 @@ func (p *Plan) Precedes(a, b int32) bool {
 }
 
 func (p *Plan) reaches(a, b int32, budget *int) bool {
-	if *budget--; b < a || *budget < 0 {
+	*budget--
+	if b < a || *budget < 0 {
 		return false
 	}
 	head := p.Steps[b].head

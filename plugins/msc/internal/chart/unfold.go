@@ -44,7 +44,8 @@ func (u *unfolder) unfold(c *Chart, decide func(*Node) int) *Plan {
 	plan, links := &Plan{Steps: slices.Clone(u.Steps), Spans: u.Spans}, make([]int32, 2*len(u.Steps))
 	for i := range plan.Steps {
 		step := &plan.Steps[i]
-		if step.Next, links = links[:0:step.waiting], links[step.waiting:]; step.waiting == 0 {
+		step.Next, links = links[:0:step.waiting], links[step.waiting:]
+		if step.waiting == 0 {
 			plan.Ends = append(plan.Ends, int32(i))
 		}
 		for _, before := range [...]int32{step.After, step.And} {
@@ -80,7 +81,8 @@ func (u *unfolder) chart(c *Chart) {
 		}
 		span.Ends[i] = cmp.Or(u.answered[end], end)
 	}
-	if span.Ends = slices.Compact(span.Ends); len(span.Starts) == 0 { // with no message, it takes no time
+	span.Ends = slices.Compact(span.Ends)
+	if len(span.Starts) == 0 { // with no message, it takes no time
 		span.Starts, span.Ends = []int32{0}, []int32{0}
 	}
 	u.Spans = append(u.Spans, span)
@@ -129,7 +131,8 @@ func (u *unfolder) send(n *Node) {
 	}
 	number := u.numbers[n]
 	step := u.add(Step{Message: number, After: after, And: None})
-	if u.latest[number] = step; !n.Deferred {
+	u.latest[number] = step
+	if !n.Deferred {
 		u.await(n.Receiver, step)
 	}
 }
@@ -207,7 +210,8 @@ func (u *unfolder) parallel(parts []*Node) {
 }
 
 func (u *unfolder) join(a, b int32) int32 {
-	if a, b = min(a, b), max(a, b); u.Precedes(a, b) {
+	a, b = min(a, b), max(a, b)
+	if u.Precedes(a, b) {
 		return b
 	}
 	return u.add(Step{Message: None, After: b, And: a})
@@ -216,7 +220,8 @@ func (u *unfolder) join(a, b int32) int32 {
 func (u *unfolder) add(s Step) int32 {
 	index := int32(len(u.Steps))
 	after := &u.Steps[s.After]
-	if s.head = index; s.And != None {
+	s.head = index
+	if s.And != None {
 		u.Steps[s.And].waiting++
 	} else if after.waiting == 0 {
 		s.head = after.head

@@ -47,7 +47,8 @@ func readMscgen(source chart.Source, text string) ([]*chart.Chart, error) {
 		case len(m.open) > 0:
 			err = m.end(first.line)
 		default:
-			if m.accept(";"); len(m.stream) > 0 {
+			m.accept(";")
+			if len(m.stream) > 0 {
 				return nil, source.Errorf(m.at(0).line, "there is text after the chart's closing }")
 			}
 			return []*chart.Chart{m.Chart}, nil
@@ -153,7 +154,8 @@ func (m *mscgen) arc(head stream, label string) error {
 		send(from.line, sender, tidy(to.text), label)
 		return nil
 	}
-	if m.broadcast += len(m.Entities); m.broadcast > chart.MaxSize {
+	m.broadcast += len(m.Entities)
+	if m.broadcast > chart.MaxSize {
 		return m.Errorf(from.line, "the broadcasts come to more than %d messages", chart.MaxSize)
 	}
 	for _, entity := range m.Entities {

@@ -176,7 +176,8 @@ func (d *drawing) add(n *chart.Node) {
 // message adds one, unless it is lost or leaves the system, and so loads nothing.
 func (d *drawing) message(line int, from, to, label string) {
 	d.declare(from, "")
-	if d.declare(to, ""); to != "" {
+	d.declare(to, "")
+	if to != "" {
 		d.add(&chart.Node{Kind: chart.Message, Line: line, From: from, To: to, Label: tidy(label)})
 	}
 }

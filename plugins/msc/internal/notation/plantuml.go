@@ -179,8 +179,11 @@ func (p *plantUML) line(number int, line string) error {
 	case "ref":
 		_, name, whole := strings.Cut(rest, ":")
 		reference := &chart.Node{Kind: chart.Reference, Line: number, Label: tidy(name)}
-		if p.add(reference); !whole {
-			p.until, p.untilLine, p.reference = endOfText, number, reference
+		p.add(reference)
+		if !whole {
+			p.until = endOfText
+			p.untilLine = number
+			p.reference = reference
 		}
 	case "return":
 		return p.answer(number, rest)
@@ -210,7 +213,8 @@ func (p *plantUML) drawn(number int, line, word, rest string) error {
 	p.untilLine = number
 	switch {
 	case slices.Contains(umlParticipants, word):
-		if p.party(rest); strings.HasSuffix(rest, "[") {
+		p.party(rest)
+		if strings.HasSuffix(rest, "[") {
 			p.until = endOfSquare
 		}
 	case starts("..."):

@@ -45,15 +45,18 @@ func (l *lexicon) split(source chart.Source, text string) (tokens []token, err e
 		switch {
 		case unicode.IsSpace(first):
 		case starts("/*"):
-			if size = strings.Index(text[2:], "*/") + 4; size < 4 {
+			size = strings.Index(text[2:], "*/") + 4
+			if size < 4 {
 				return nil, source.Errorf(line, "this /* is never closed")
 			}
 		case slices.ContainsFunc(l.lineComments, starts):
-			if size = strings.IndexByte(text, '\n'); size < 0 {
+			size = strings.IndexByte(text, '\n')
+			if size < 0 {
 				size = len(text)
 			}
 		case strings.ContainsRune(l.quotes, first):
-			if size = l.stringSize(text); size == 0 {
+			size = l.stringSize(text)
+			if size == 0 {
 				return nil, source.Errorf(line, "this %c is never closed", first)
 			}
 			tokens = append(tokens, token{text[1 : size-1], line, true})

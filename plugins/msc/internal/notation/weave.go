@@ -87,7 +87,8 @@ func (w *weaver) advance(i int) error {
 			w.nodes = append(w.nodes, &chart.Node{Kind: chart.Receipt, Line: e.line, Of: w.sent[e.key][0]})
 			w.sent[e.key] = w.sent[e.key][1:]
 		case block:
-			if w.waiting[e.key] = append(w.waiting[e.key], i); len(w.waiting[e.key]) < len(w.covers[e.key]) {
+			w.waiting[e.key] = append(w.waiting[e.key], i)
+			if len(w.waiting[e.key]) < len(w.covers[e.key]) {
 				return nil
 			}
 			return w.enter(e)
@@ -106,7 +107,8 @@ func (w *weaver) enter(e *event) (err error) {
 	operands, node := make([][][]*event, len(e.operands)), e.node
 	for _, i := range w.waiting[e.key] {
 		part := w.axes[i][0]
-		if w.axes[i] = w.axes[i][1:]; len(part.operands) != len(operands) {
+		w.axes[i] = w.axes[i][1:]
+		if len(part.operands) != len(operands) {
 			return w.source.Errorf(part.line, "this %s has %d parts, but %d at line %d", strings.Fields(e.key)[0], len(part.operands), len(operands), e.line)
 		}
 		if part.node.Line < node.Line { // so that messages cite the block's first mention
@@ -117,7 +119,8 @@ func (w *weaver) enter(e *event) (err error) {
 		}
 	}
 	for n, axes := range operands {
-		if node.Children[n].Children, err = weave(w.source, axes); err != nil {
+		node.Children[n].Children, err = weave(w.source, axes)
+		if err != nil {
 			return err
 		}
 	}

@@ -182,10 +182,12 @@ func (z *z120) statement(s stream) error {
 	if err := z.checkSupported(s); err != nil {
 		return err
 	}
-	if z.events += max(len(z.current), 1); z.events > 10*chart.MaxSize {
+	z.events += max(len(z.current), 1)
+	if z.events > 10*chart.MaxSize {
 		return z.Errorf(line, "the chart has more than %d events", 10*chart.MaxSize)
 	}
-	switch s.next(); {
+	s.next()
+	switch {
 	case word == "instance":
 		if whole[0].is("instance") {
 			z.current = z.named(s.until(":"))
@@ -284,7 +286,8 @@ func (z *z120) transfer(a *axis, kind eventKind, preposition string, s, whole st
 // on every axis that it covers.
 func (z *z120) sharing(word string, s stream) string {
 	name := s.until("shared").String()
-	if s.next(); s.at(0).is("all") {
+	s.next()
+	if s.at(0).is("all") {
 		return word + " " + name
 	}
 	var names []string
@@ -313,7 +316,8 @@ func (z *z120) inline(line int, word string, s stream) error {
 	if s.accept("begin") {
 		key := z.sharing(word, s)
 		node := newBlock(word, s.until("shared").String(), line)
-		if node.Times = nil; word == "loop" {
+		node.Times = nil
+		if word == "loop" {
 			node.Times = countIn(bounds)
 		}
 		for _, a := range z.current {
@@ -339,7 +343,8 @@ func (z *z120) inline(line int, word string, s stream) error {
 			addOperand(e.node, s.String(), line)
 		}
 	}
-	if z.current = z.covered[top]; ends {
+	z.current = z.covered[top]
+	if ends {
 		z.covered = z.covered[:top]
 		return z.end(line)
 	}
@@ -358,7 +363,8 @@ func (z *z120) close() (err error) {
 		if a.coregion != nil {
 			return z.Errorf(a.coregion.line, "this concurrent on %s has no endconcurrent", a.name)
 		}
-		if lists[i], err = z.flatten(a.events); err != nil {
+		lists[i], err = z.flatten(a.events)
+		if err != nil {
 			return err
 		}
 	}

@@ -90,7 +90,8 @@ func (z *z120) flatten(events []*event) (flat []*event, err error) {
 		}
 		for _, e := range sorted {
 			for i, operand := range e.operands {
-				if e.operands[i], err = z.flatten(operand); err != nil {
+				e.operands[i], err = z.flatten(operand)
+				if err != nil {
 					return nil, err
 				}
 			}

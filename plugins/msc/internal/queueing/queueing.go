@@ -10,7 +10,8 @@ import "math"
 func ErlangC(servers int, load float64) float64 {
 	blocked := 1.0
 	for n := 1; n <= servers; n++ {
-		if blocked = load * blocked / (float64(n) + load*blocked); blocked < 1e-300 {
+		blocked = load * blocked / (float64(n) + load*blocked)
+		if blocked < 1e-300 {
 			return 0
 		}
 	}

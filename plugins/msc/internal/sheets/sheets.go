@@ -113,7 +113,8 @@ func (b *Book) add(sheet *sdk.Sheet, name string) (known bool, err error) {
 			continue
 		}
 		t := &table{Sheet: sheet, name: name}
-		if t.columns, err = sheet.Header(kind.required, kind.optional...); err != nil {
+		t.columns, err = sheet.Header(kind.required, kind.optional...)
+		if err != nil {
 			return true, err
 		}
 		err = kind.read(b, t)

@@ -64,7 +64,8 @@ func (t *table) describe(message *chart.Node, c *chart.Chart, row sdk.SheetRow) 
 	default:
 		return t.Errorf(row, "last must be yes, no or empty, not %q", row.Cell(last))
 	}
-	if message.Size, err = t.amount(row, size); err != nil {
+	message.Size, err = t.amount(row, size)
+	if err != nil {
 		return err
 	}
 	message.Service, err = t.amount(row, service)

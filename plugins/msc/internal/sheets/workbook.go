@@ -46,7 +46,8 @@ func (b *Book) readWorkbook(path string) error {
 		if err != nil {
 			return err
 		}
-		if found = found || known; !known && len(sheet.Rows) > 0 {
+		found = found || known
+		if !known && len(sheet.Rows) > 0 {
 			b.Warnings = append(b.Warnings, fmt.Sprintf("%s is not read: %s", place, expected))
 		}
 	}
@@ -70,7 +71,8 @@ func readRows(workbook *excelize.File, sheet string) (rows []sdk.SheetRow, err e
 		if err != nil {
 			return nil, err
 		}
-		if total += len(cells) + 1; total > maxCells {
+		total += len(cells) + 1
+		if total > maxCells {
 			return nil, fmt.Errorf("the sheet spans more than %d cells", maxCells)
 		}
 		for i, cell := range cells {

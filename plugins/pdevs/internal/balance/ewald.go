@@ -143,7 +143,8 @@ func (e *Ewald) colour(s *Survey, children []int32) {
 		for linked && colour < len(e.taken) && e.taken[colour] == len(e.members) {
 			colour++
 		}
-		if own.set = firstSet + int32(colour); colour == len(e.taken) {
+		own.set = firstSet + int32(colour)
+		if colour == len(e.taken) {
 			e.taken, e.sets = append(e.taken, -1), append(e.sets, set{number: own.set})
 		}
 		e.sets[own.set].gain += total

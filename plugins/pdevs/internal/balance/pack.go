@@ -68,7 +68,8 @@ func (p *packer) estimate(s *Survey, steps [][]Record) (total float64) {
 	var atomics, squares float64
 	for model := int32(len(p.load) - 1); model > 0; model-- {
 		own := p.seen[model]
-		if p.seen[s.tree.Parent[model]].add(own); s.tree.IsLeaf(model) {
+		p.seen[s.tree.Parent[model]].add(own)
+		if s.tree.IsLeaf(model) {
 			atomics, squares = atomics+1, squares+float64(own.count*own.count)
 		}
 	}
@@ -83,7 +84,8 @@ func (p *packer) estimate(s *Survey, steps [][]Record) (total float64) {
 			*own = p.seen[s.tree.Parent[model]]
 		}
 		if s.tree.IsLeaf(model) {
-			if p.load[model] = 1; p.seen[0].work > 0 {
+			p.load[model] = 1
+			if p.seen[0].work > 0 {
 				p.load[model] = count * own.work / own.count
 			}
 			total += p.load[model]

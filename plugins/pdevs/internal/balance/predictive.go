@@ -60,7 +60,9 @@ func (p *Predictive) Place(s *Survey, placement []int32) {
 		p.first, p.candidate, p.best = slices.Clone(placement), slices.Clone(placement), slices.Clone(placement)
 	}
 	for _, step := range s.Steps {
-		p.history, p.traced, p.records = append(p.history, step), p.traced+1, p.records+len(step)
+		p.history = append(p.history, step)
+		p.traced = p.traced + 1
+		p.records = p.records + len(step)
 	}
 	p.forget(maxSteps)
 	window := p.traced & -p.traced
@@ -100,7 +102,8 @@ func (p *Predictive) choose(s *Survey, steps [][]Record, horizon float64, now []
 	p.training, p.times = p.training[:0], p.times[:0]
 	var work float64
 	for i, step := range steps {
-		if p.times = append(p.times, p.replayer.time(s, step, now)); trains(i) {
+		p.times = append(p.times, p.replayer.time(s, step, now))
+		if trains(i) {
 			p.training = append(p.training, step)
 		}
 		for j := range step {
@@ -142,7 +145,10 @@ func (p *Predictive) gain(s *Survey, steps [][]Record, candidate []int32, fitted
 	for i, step := range steps {
 		if !fitted || !trains(i) {
 			saved := p.times[i] - p.replayer.time(s, step, candidate)
-			n, sum, squares, present = n+1, sum+saved, squares+float64(saved*saved), present+p.times[i]
+			n = n + 1
+			sum = sum + saved
+			squares = squares + float64(saved*saved)
+			present = present + p.times[i]
 		}
 	}
 	mean, present = sum/n, present/n

@@ -40,8 +40,12 @@ func NewRecorder(t *tree.Tree, lps int, migrationCost float64) *Recorder {
 
 // Begin forgets the last interval and starts the next.
 func (r *Recorder) Begin(request Request) {
-	r.request, r.step, r.tracing = request, -1, false
-	r.records, r.starts, r.Steps = make([]Record, 0, len(r.records)), r.starts[:0], nil
+	r.request = request
+	r.step = -1
+	r.tracing = false
+	r.records = make([]Record, 0, len(r.records))
+	r.starts = r.starts[:0]
+	r.Steps = nil
 	clear(r.counts)
 	for i := range r.activity {
 		r.activity[i] = activity{steps: r.activity[i].steps[:0]}
@@ -54,7 +58,8 @@ func (r *Recorder) Due() bool { return r.step+1 >= max(r.request.Steps, 1) }
 // Step starts a step.
 func (r *Recorder) Step() {
 	r.step++
-	if r.tracing = max(r.request.Steps, 1)-r.step <= r.request.Traced; r.tracing {
+	r.tracing = max(r.request.Steps, 1)-r.step <= r.request.Traced
+	if r.tracing {
 		r.starts = append(r.starts, len(r.records))
 	}
 }

@@ -48,7 +48,8 @@ func (r *replayer) outputs(s *Survey, step []Record, placement []int32) float64 
 		if above, own := placement[parent], placement[record.Model]; above != own {
 			time += s.Link(above, own).Startup + s.Link(own, above).Time(float64(record.Output))
 		}
-		if r.answer[record.Model] = 0; time > r.answer[parent] {
+		r.answer[record.Model] = 0
+		if time > r.answer[parent] {
 			r.answer[parent] = time
 		}
 	}

@@ -39,7 +39,8 @@ type partitioner struct {
 // split spreads nodes, which are in order and all in part first, over count parts.
 func (p *partitioner) split(nodes []int32, first, count int32) {
 	total := p.weigh(nodes, first)
-	if count = min(count, total); count <= 1 {
+	count = min(count, total)
+	if count <= 1 {
 		return
 	}
 	kept := (count + 1) / 2

@@ -17,7 +17,8 @@ func New(parents []int32) *Tree {
 	n := len(parents) + 1
 	t := &Tree{Parent: append([]int32{-1}, parents...), Children: make([][]int32, n), Rank: make([]int32, n), Size: make([]int32, n)}
 	for node := n - 1; node >= 0; node-- {
-		if t.Size[node]++; node > 0 {
+		t.Size[node]++
+		if node > 0 {
 			t.Size[t.Parent[node]] += t.Size[node]
 		}
 	}

@@ -108,7 +108,8 @@ func Read(path string) (*Trace, error) {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, unreadable(path, err)
 	}
-	switch head = head[:n]; {
+	head = head[:n]
+	switch {
 	case len(head) > 0 && (bytes.HasPrefix(head, []byte(recordingMagic)) || strings.HasPrefix(recordingMagic, string(head))):
 		err = b.readRecording(file)
 	case looksLikeROSS(path, head):
