@@ -26,8 +26,9 @@ linters:
           list-mode: lax
           allow:
             - github.com/simsim-go/simsim/internal/base
+            - github.com/simsim-go/simsim/internal/dev
           deny:
-            - {pkg: github.com/simsim-go/simsim, desc: "base imports nothing of ours but base"}
+            - {pkg: github.com/simsim-go/simsim, desc: "base and dev import nothing of ours but each other"}
         conf:
           files: ["${base-path}/internal/conf/**", "${base-path}/configs/**", "!$test"]
           list-mode: lax

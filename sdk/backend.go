@@ -172,7 +172,8 @@ func (b *backend) explainDefaults(wire.Defaults) (*wire.Legend, error) {
 
 func (b *backend) build(request wire.BuildRequest) (layout kernel.Layout, err error) {
 	b.drop()
-	if b.run, err = b.plugin.build(request); err != nil {
+	b.run, err = b.plugin.build(request)
+	if err != nil {
 		b.drop()
 		return layout, err
 	}

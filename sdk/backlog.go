@@ -29,7 +29,8 @@ func newBacklog(a Analysis) backlog {
 // enter counts a job, and reports whether it took a sample.
 func (b *backlog) enter() bool {
 	b.inside++
-	if b.entered++; b.entered < b.due {
+	b.entered++
+	if b.entered < b.due {
 		return false
 	}
 	b.due += b.stride

@@ -48,7 +48,11 @@ func (c *Context[M]) message(op kernel.Op, value float64, to LP, kind string, si
 		c.payloads.Slots[handle] = payload
 	}
 	action := c.out.Add(op)
-	action.LP, action.Kind, action.Handle, action.Size, action.Value = int32(to), recent.kind, handle, size, value
+	action.LP = int32(to)
+	action.Kind = recent.kind
+	action.Handle = handle
+	action.Size = size
+	action.Value = value
 }
 
 // Timer names a timer, to cancel it. The zero value names none.
@@ -102,7 +106,9 @@ func (c *Context[M]) Every(interval dist.Dist, kind string, payload M) Timer {
 
 func (c *Context[M]) setTimer(delay float64, kind uint16, handle uint32) {
 	action := c.out.Add(kernel.SetTimer)
-	action.Kind, action.Handle, action.Value = kind, handle, delay
+	action.Kind = kind
+	action.Handle = handle
+	action.Value = delay
 }
 
 // Cancel drops a timer, and reports whether it was still pending.

@@ -92,7 +92,8 @@ func (e *Estimate) Observe(c Stopper, x float64) {
 		e.open.Add(x)
 	}
 	if e.leads {
-		if s.untilCut--; s.untilCut == 0 {
+		s.untilCut--
+		if s.untilCut == 0 {
 			s.cut(c)
 		}
 	}

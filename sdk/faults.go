@@ -121,8 +121,12 @@ func (s *sequential[M]) Crash(c *Context[M], _ Loss[M]) {
 		s.messages.eachHandle(c.payloads.Release)
 	}
 	s.living.Init()
-	s.ready, s.mailbox, s.receipts = nil, nil, nil
-	s.timers, s.messages, s.isComputing = waitsByHandle{}, waitsByHandle{}, false
+	s.ready = nil
+	s.mailbox = nil
+	s.receipts = nil
+	s.timers = waitsByHandle{}
+	s.messages = waitsByHandle{}
+	s.isComputing = false
 }
 
 // Restart runs the function from its beginning.

@@ -18,7 +18,8 @@ func (r *Results) Network(delay func(Crossing) float64) { r.network = delay }
 func (r *Results) carry(crossings []Crossing) ([]float64, error) {
 	delays := make([]float64, len(crossings))
 	for i, crossing := range crossings {
-		if delays[i] = r.network(crossing); isUndefined(delays[i]) {
+		delays[i] = r.network(crossing)
+		if isUndefined(delays[i]) {
 			return nil, fmt.Errorf("it gives the message from %q to %q at time %g a delay of %g", crossing.From, crossing.To, crossing.Departure, delays[i])
 		}
 	}

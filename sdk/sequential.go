@@ -95,7 +95,11 @@ var (
 func (c *Context[M]) notify(n notice, lp LP) uint32 {
 	kind, handle := c.kind(n.kind), c.payloads.Take()
 	action := c.out.Add(n.op)
-	action.LP, action.Kind, action.Handle, action.Size, action.Value = int32(lp), kind, handle, 0, 0
+	action.LP = int32(lp)
+	action.Kind = kind
+	action.Handle = handle
+	action.Size = 0
+	action.Value = 0
 	if n.op == kernel.Post {
 		action.Value = float64(lp)
 	}

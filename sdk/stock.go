@@ -50,7 +50,9 @@ func (w *World[M]) declareStock(s *stock, name string, capacity float64) {
 	if !(capacity > 0) {
 		panic(fmt.Sprintf("sdk: %s needs a capacity above 0, not %g", name, capacity))
 	}
-	s.name, s.capacity, s.actor = name, capacity, &w.model.actor
+	s.name = name
+	s.capacity = capacity
+	s.actor = &w.model.actor
 	w.stocks = append(w.stocks, s)
 	w.Metric(name+".level.mean", "what "+name+" holds: mean over time", func() float64 { return s.mean(&s.level, w.Now()) })
 	w.Unit("share", name+".utilisation")

@@ -25,7 +25,8 @@ func (w *World[M]) AddMany(name string, n int, handler func(i int) Handler[M]) L
 	m := w.model
 	first := LP(len(m.lps))
 	m.reserve(name, "", n)
-	if m.lps = slices.Grow(m.lps, n); n > len(m.lps) {
+	m.lps = slices.Grow(m.lps, n)
+	if n > len(m.lps) {
 		prefetch.RandomAccess(m.lps)
 	}
 	for i := range n {

@@ -47,9 +47,9 @@ func (g *gauge) pool(other gauge) {
 	if g.span == 0 || other.least < g.least {
 		g.least = other.least
 	}
-	g.span = g.span + other.span
-	g.area = g.area + other.area
-	g.squares = g.squares + other.squares
+	g.span += other.span
+	g.area += other.area
+	g.squares += other.squares
 	g.most = max(g.most, other.most)
 }
 

@@ -151,7 +151,8 @@ func (a *alp[S]) sense(c *context) {
 		a.answers = append(a.answers, nil)
 	}
 	a.sim.begun++
-	if a.waiting, a.void, a.askedAt = len(a.answers), false, c.Now(); a.waiting == 0 {
+	a.waiting, a.void, a.askedAt = len(a.answers), false, c.Now()
+	if a.waiting == 0 {
 		a.think(c)
 	}
 }
@@ -165,11 +166,13 @@ func (a *process) dropAnswers() {
 
 func (a *alp[S]) takeAnswer(c *context, m *Message) {
 	a.sim.countAnswer(m, c.Now()-a.askedAt)
-	if a.waiting--; a.void {
+	a.waiting--
+	if a.void {
 		a.sim.recycle(m.matches)
 		return
 	}
-	if a.answers[m.serial-a.log[len(a.log)-1].firstSerial] = m.matches; a.waiting == 0 {
+	a.answers[m.serial-a.log[len(a.log)-1].firstSerial] = m.matches
+	if a.waiting == 0 {
 		a.think(c)
 	}
 }
@@ -209,7 +212,10 @@ func (a *alp[S]) rollBack(c *context, query ticket) {
 	}
 	a.rollbacks++
 	a.sim.undone += len(a.log) - kept
-	a.now, a.log, a.step, a.void = a.log[kept].before, a.log[:kept], query.step, true
+	a.now = a.log[kept].before
+	a.log = a.log[:kept]
+	a.step = query.step
+	a.void = true
 	standing := a.writesBefore(a.step)
 	for _, w := range a.written[standing:] {
 		a.send(c, &Message{op: opAnti, ticket: w.ticket, id: w.id, typ: w.typ})

@@ -127,7 +127,8 @@ type Actor struct {
 
 // Write sets an SSV, for every read of a later step.
 func (a *Actor) Write(id int, value Value) {
-	if a.checkID(id); !isFinite(value) {
+	a.checkID(id)
+	if !isFinite(value) {
 		a.failf("the value %v for SSV %d is not finite", value, id)
 	}
 	a.writes = append(a.writes, Match{id, canonical(value)})

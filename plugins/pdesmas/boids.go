@@ -73,7 +73,8 @@ func (p *boids) steer(b *boid, self int, seen []Match, velocities [][]Match) {
 			continue
 		}
 		offset := Value{X: other.Value.X - b.Position.X, Y: other.Value.Y - b.Position.Y}
-		if centre = plus(centre, offset); length(offset) < crowded*p.Sight {
+		centre = plus(centre, offset)
+		if length(offset) < crowded*p.Sight {
 			away = plus(away, withLength(offset, -1))
 		}
 		if b.MateCount < len(b.Mates) {
@@ -88,7 +89,8 @@ func (p *boids) steer(b *boid, self int, seen []Match, velocities [][]Match) {
 // fly moves along one axis, and bounces off the walls.
 func fly(position, velocity *float64, side float64) {
 	free := *position + *velocity
-	if *position = reflectInto(free, side); *position != free {
+	*position = reflectInto(free, side)
+	if *position != free {
 		*velocity = -*velocity
 	}
 }

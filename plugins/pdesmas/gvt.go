@@ -39,7 +39,8 @@ func (n *clp) beginWave(c *context, gvt int32) {
 
 func (n *clp) takeReport(c *context, step int32) {
 	n.lowest = min(n.lowest, step)
-	if n.awaited--; n.awaited == 0 {
+	n.awaited--
+	if n.awaited == 0 {
 		n.report(c)
 	}
 }

@@ -117,7 +117,8 @@ func (n *clp) change(c *context, m *Message) {
 		h.cancelled = slices.Delete(h.cancelled, overtaken, overtaken+1)
 		return
 	case m.op == opWrite:
-		if value = m.box.Low; !v.has(value) {
+		value = m.box.Low
+		if !v.has(value) {
 			index.Insert(space.Entry{Point: value, ID: m.id})
 		}
 		h.versions = slices.Insert(h.versions, i, version{m.ticket, value})

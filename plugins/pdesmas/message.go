@@ -116,7 +116,9 @@ func (s *simulation) send(c *context, l *link, m *Message, values int) {
 	l.sent++
 	m.port, m.sequence = l.peerPort, l.sent
 	if m.op == opRead || m.op == opWrite || m.op == opRange {
-		l.latest.sequence, l.latest.op, l.latest.typ = l.sent, m.op, m.typ
+		l.latest.sequence = l.sent
+		l.latest.op = m.op
+		l.latest.typ = m.typ
 	}
 	size := s.HeaderSize + float64(float64(values)*s.ValueSize)
 	s.messages[m.op]++
@@ -153,7 +155,8 @@ func (l *link) next(m *Message) (ok bool) {
 	if len(l.early) == 0 {
 		return false
 	}
-	if *m, ok = l.early[l.received+1]; ok {
+	*m, ok = l.early[l.received+1]
+	if ok {
 		l.received++
 		delete(l.early, l.received)
 	}

@@ -55,7 +55,11 @@ func (n *clp) search(c *context, from int32, m *Message) {
 		n.unusedMerges = n.unusedMerges[:len(n.unusedMerges)-1]
 		n.merges[handle] = merge{matches: matches, port: from, handle: asker, waiting: waiting, hops: 1}
 	default:
-		m.op, m.isRange, m.matches, m.merge, m.hops = opAnswer, true, matches, asker, 1
+		m.op = opAnswer
+		m.isRange = true
+		m.matches = matches
+		m.merge = asker
+		m.hops = 1
 		n.send(c, from, m)
 	}
 	if n.sim.Migration {
@@ -96,7 +100,8 @@ func (n *clp) gather(c *context, m *Message) {
 		n.sim.recycle(m.matches)
 	}
 	g.hops += m.hops
-	if g.waiting--; g.waiting == 0 {
+	g.waiting--
+	if g.waiting == 0 {
 		n.unusedMerges = append(n.unusedMerges, m.merge)
 		m.matches, m.merge, m.hops, g.matches = g.matches, g.handle, g.hops, nil
 		n.send(c, g.port, m)
@@ -193,7 +198,8 @@ func (n *clp) rebound(c *context, typ uint8, port int32) {
 			box = box.Union(g.bounds)
 		}
 	}
-	if sh.behind[port] = box; old.Union(box) == old {
+	sh.behind[port] = box
+	if old.Union(box) == old {
 		return
 	}
 	for _, queries := range sh.standing {

@@ -103,12 +103,14 @@ func (p *tileworld) act(a *Actor, w *worker, answers [][]Match, edge float64) {
 		X: float64(cmp.Compare(target.Value.X, w.Position.X)), Y: float64(cmp.Compare(target.Value.Y, w.Position.Y)),
 	})
 	if len(targets) == 0 || next != target.Value && !free(next) {
-		if next = nearby(a.Rand, w.Position, 1, edge); !free(next) {
+		next = nearby(a.Rand, w.Position, 1, edge)
+		if !free(next) {
 			return
 		}
 	}
 	w.Position = next
-	if a.Write(w.ID, next); w.Tile != noTile {
+	a.Write(w.ID, next)
+	if w.Tile != noTile {
 		a.Write(w.Tile, next)
 	}
 }

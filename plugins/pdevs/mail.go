@@ -46,8 +46,8 @@ func (m *mail[V]) put(b *bag, index int32) {
 	l := &m.labels[index]
 	l.next = b.first
 	b.first = index
-	b.count = b.count + 1
-	b.size = b.size + l.size
+	b.count++
+	b.size += l.size
 }
 
 // open returns a bag's events, by sender and then in the order of their sending.

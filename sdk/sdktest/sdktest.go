@@ -223,7 +223,8 @@ func open(p *sdk.Plugin, text string, settings []string) (*engine.Engine, *confi
 	if err != nil {
 		return nil, nil, err
 	}
-	if _, err = engine.Open.Call(e, engine.Opening{Setup: setup}); err != nil {
+	_, err = engine.Open.Call(e, engine.Opening{Setup: setup})
+	if err != nil {
 		_ = drop(e) // the first error says more
 		return nil, nil, cfg.Locate(err)
 	}

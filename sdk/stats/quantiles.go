@@ -78,7 +78,8 @@ func (q *Quantiles) Bins(yield func(value float64, count uint64) bool) {
 func (q *Quantiles) Quantile(p float64) float64 {
 	var seen float64
 	for value, count := range q.Bins {
-		if seen += float64(count); seen >= p*q.count {
+		seen += float64(count)
+		if seen >= p*q.count {
 			return value
 		}
 	}

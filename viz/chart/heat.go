@@ -109,7 +109,8 @@ func zeroLine(columns, rows int, value func(x, y int) float64) (segments [][2]sp
 			for side := range 4 {
 				from, a := corner(x+round[side][0], y+round[side][1])
 				to, b := corner(x+round[side+1][0], y+round[side+1][1])
-				if sum += a; (a > 0) != (b > 0) {
+				sum += a
+				if (a > 0) != (b > 0) {
 					share := a / (a - b)
 					crossings = append(crossings, spot{from.x + share*(to.x-from.x), from.y + share*(to.y-from.y)})
 				}

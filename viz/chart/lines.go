@@ -113,7 +113,9 @@ func scale(axis *plot.Axis, e extent, log bool, padding float64) {
 	e = e.widened()
 	if log && e.low > 0 {
 		room := math.Exp(padding * (math.Log(e.high) - math.Log(e.low)))
-		axis.Min, axis.Max, axis.Scale = e.low/room, min(e.high*room, math.MaxFloat64), plot.LogScale{}
+		axis.Min = e.low / room
+		axis.Max = min(e.high*room, math.MaxFloat64)
+		axis.Scale = plot.LogScale{}
 		axis.Tick.Marker = logTicks(axis.Min, axis.Max)
 		return
 	}

@@ -73,7 +73,10 @@ func nameTicks(axis *plot.Axis, names []string, room vg.Length, across bool) {
 	}
 	each, need := room/vg.Length(len(names)), vg.Length(lineHeight)
 	if across && words && widest+6 > each {
-		axis.Tick.Label.Rotation, axis.Tick.Label.XAlign, axis.Tick.Label.YAlign, need = math.Pi/6, text.XRight, text.YTop, 2*textSize
+		axis.Tick.Label.Rotation = math.Pi / 6
+		axis.Tick.Label.XAlign = text.XRight
+		axis.Tick.Label.YAlign = text.YTop
+		need = 2 * textSize
 	} else if across {
 		need = widest + 6
 	}
@@ -81,7 +84,9 @@ func nameTicks(axis *plot.Axis, names []string, room vg.Length, across bool) {
 	for i := 0; i < len(names); i += int(math.Ceil(float64(need / each))) {
 		ticks = append(ticks, plot.Tick{Value: float64(i), Label: fit(names[i], 9, longest)})
 	}
-	axis.Min, axis.Max, axis.Tick.Marker = -0.5, float64(len(names))-0.5, ticks
+	axis.Min = -0.5
+	axis.Max = float64(len(names)) - 0.5
+	axis.Tick.Marker = ticks
 }
 
 // asNumbers is nil unless every name is a number.

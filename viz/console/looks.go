@@ -82,7 +82,8 @@ func payload(ctx context.Context, c *Console, _ string) error {
 	if err != nil {
 		return err
 	}
-	if c.say("%s", c.headline(event)); event != nil {
+	c.say("%s", c.headline(event))
+	if event != nil {
 		c.say("%s", pretty(event.Payload))
 	}
 	return nil
@@ -178,7 +179,8 @@ func state(_ context.Context, c *Console, name string) error {
 	if err != nil {
 		return err
 	}
-	if c.say("LP %d (%s) on %s", state.Number, state.Name, state.Processor.Name); string(state.Dump) == "null" {
+	c.say("LP %d (%s) on %s", state.Number, state.Name, state.Processor.Name)
+	if string(state.Dump) == "null" {
 		return errors.New("the plugin offers no state")
 	}
 	c.say("%s", pretty(state.Dump))

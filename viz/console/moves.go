@@ -28,7 +28,8 @@ func counted(move func(*debugger.Session, context.Context, uint64) (debugger.Out
 
 func until(ctx context.Context, c *Console, argument string) error {
 	what, rest := cutWord(argument)
-	switch what = strings.ToLower(what); {
+	what = strings.ToLower(what)
+	switch {
 	case rest == "" && (what == "lp" || what == "kind" || what == "time"):
 		return errUsage
 	case what == "lp":
@@ -81,7 +82,8 @@ func noun(point inspect.Point) string {
 
 // arrive tells where a move has led.
 func (c *Console) arrive(outcome debugger.Outcome, err error) error {
-	if c.Outcome = outcome; err != nil {
+	c.Outcome = outcome
+	if err != nil {
 		return err
 	}
 	status := c.Session.Status()
@@ -109,7 +111,8 @@ func (c *Console) showFault() {
 	if fault == nil {
 		return
 	}
-	if c.say("The plugin failed: %s", fault.Message); fault.Event > 0 {
+	c.say("The plugin failed: %s", fault.Message)
+	if fault.Event > 0 {
 		c.say("The session stands just before event %d; queue shows what is due.", fault.Event)
 	}
 }
@@ -127,7 +130,8 @@ func addPoint(watch bool) handler {
 	return func(_ context.Context, c *Console, argument string) (err error) {
 		point := inspect.Point{Expression: argument, Watch: watch}
 		if parts := hitClause.FindStringSubmatch(argument); parts != nil {
-			if point.From, err = count(parts[2], 0); err != nil {
+			point.From, err = count(parts[2], 0)
+			if err != nil {
 				return err
 			}
 			point.Expression = parts[1]

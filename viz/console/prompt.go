@@ -88,7 +88,8 @@ func (c *Console) Prompt(ctx context.Context, hints io.Writer) error {
 			editor.AppendHistory(line)
 		}
 		name, _ := cutWord(line)
-		if repeated = ""; find(name) != nil && find(name).repeats {
+		repeated = ""
+		if find(name) != nil && find(name).repeats {
 			repeated = line
 		}
 		if err := c.pausable(ctx, line); errors.Is(err, ErrQuit) {

@@ -84,7 +84,8 @@ func render(dir string, sections []section) error {
 				group.Go(func() error { return chart.Save(pngPath, f.chart) })
 			}
 			group.Go(func() error {
-				if f.svg = chart.SVG(f.chart); s.minor {
+				f.svg = chart.SVG(f.chart)
+				if s.minor {
 					return nil
 				}
 				return outdir.Replace(svgPath, outdir.Bytes(f.svg))
@@ -170,7 +171,8 @@ func (p plotter) page(sections []section) (*page, error) {
 	}
 	for i := 0; i < len(p.Points) && content.Views == "" && err == nil; i++ {
 		details, readErr := p.Points[i].Runs[0].Details()
-		if err = readErr; len(details.Views) > 0 {
+		err = readErr
+		if len(details.Views) > 0 {
 			content.ViewsOf, content.Views = p.Axes.Label(p.Points[i].At), template.HTML(view.WithUnits(p.Manifest.Legend, details.Views...))
 		}
 	}

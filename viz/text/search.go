@@ -36,7 +36,8 @@ func trials(heading string, list []batch.Trial, unitOf map[string]string, crossi
 	for _, j := range list[0].Goals {
 		header = append(header, j.Goal.Text)
 	}
-	if header = append(header, "Verdict"); slices.ContainsFunc(list, func(t batch.Trial) bool { return t.Busiest != "" }) {
+	header = append(header, "Verdict")
+	if slices.ContainsFunc(list, func(t batch.Trial) bool { return t.Busiest != "" }) {
 		header = append(header, "Busiest")
 	}
 	var rows [][]string

@@ -127,7 +127,8 @@ func (c *canvas) legend(colours colours, marks string, width float64) {
 			c.add(`<rect x="%.1f" y="%.1f" width="10" height="10" rx="2" fill="%s"/>`, margin+x, c.y+2, colours.of[group])
 		}
 		c.text(margin+x+14, c.y+7, ` fill="`+muted+`"`, label)
-		if x += own; i == most {
+		x += own
+		if i == most {
 			break
 		}
 	}

@@ -79,7 +79,8 @@ func (s *server) frame(at focus) (*frame, error) {
 	f.Queue = part(f, session, inspect.Queue, at.Queue)
 	f.Timeline = part(f, session, inspect.Chart, at.Window)
 	var err error
-	if f.State, err = inspect.Inspect.Call(session, at.LP); err != nil { // the LP is not yet spawned
+	f.State, err = inspect.Inspect.Call(session, at.LP)
+	if err != nil { // the LP is not yet spawned
 		f.State = part(f, session, inspect.Inspect, "")
 	}
 	switch at.Stage {
@@ -129,7 +130,8 @@ func draw(v *wire.View, legend *wire.Legend, at focus) *picture {
 			p.Tables[i].Rows = table.Rows[:tableRows+1]
 		}
 	}
-	if v.Tables = nil; len(v.Nodes) > 0 {
+	v.Tables = nil
+	if len(v.Nodes) > 0 {
 		scale := max(1, leastWidth/max(at.Width, 1)) // in less room, smaller text reads better than text that overlaps
 		p.SVG = view.Fitted(scale*max(at.Width, 1), scale*at.Height, *v)
 	}

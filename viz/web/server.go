@@ -60,7 +60,8 @@ func Serve(ctx context.Context, session *debugger.Session, port uint16, announce
 	// stay held, against any request that is still on its way.
 	s.moving.Lock()
 	s.acquire()
-	if session.Between = nil; errors.Is(err, http.ErrServerClosed) {
+	session.Between = nil
+	if errors.Is(err, http.ErrServerClosed) {
 		return nil
 	}
 	return err

@@ -37,7 +37,8 @@ func (s *Session) with(cfg *config.Config, settings ...Setting) (*config.Config,
 		if err != nil {
 			return nil, err
 		}
-		if cfg, err = cfg.WithNode(setting.Path, value); err != nil {
+		cfg, err = cfg.WithNode(setting.Path, value)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -130,7 +131,8 @@ func (s *Session) Set(ctx context.Context, setting Setting) error {
 		return err
 	}
 	s.changes, s.applied = changes, s.applied+1
-	if s.ledger.forget(here.Events); here.Events == 0 {
+	s.ledger.forget(here.Events)
+	if here.Events == 0 {
 		return s.returnTo(ctx, here)
 	}
 	return nil
@@ -152,7 +154,8 @@ func (s *Session) Unset(ctx context.Context, number int) (Outcome, error) {
 		return s.move(ctx, inspect.To(back), true)
 	}
 	s.changes = slices.Delete(s.changes, number-1, number)
-	if s.ledger.forget(event); event > s.at.Events {
+	s.ledger.forget(event)
+	if event > s.at.Events {
 		return Outcome{}, nil
 	}
 	return s.move(ctx, inspect.To(event), true)

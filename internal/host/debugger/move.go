@@ -114,7 +114,8 @@ func (s *Session) Reverse(ctx context.Context) (Outcome, error) {
 		event = scan.Hit.Event
 	}
 	outcome, err := s.move(ctx, inspect.To(event), true)
-	if outcome.Divergence = cmp.Or(scan.Divergence, outcome.Divergence); !outcome.Paused {
+	outcome.Divergence = cmp.Or(scan.Divergence, outcome.Divergence)
+	if !outcome.Paused {
 		outcome.Hit = scan.Hit
 	}
 	return outcome, err
@@ -159,7 +160,8 @@ func (s *Session) retrace(ctx context.Context, m inspect.Move) (Outcome, error) 
 	defer func() { s.replaying = false }()
 	outcome, err := s.advance(ctx, m)
 	if err == nil {
-		if _, err = wire.Mute.Call(s, false); errors.Is(err, wire.ErrUnknownMethod) {
+		_, err = wire.Mute.Call(s, false)
+		if errors.Is(err, wire.ErrUnknownMethod) {
 			err = nil
 		}
 	}
@@ -175,7 +177,8 @@ func (s *Session) advance(ctx context.Context, m inspect.Move) (outcome Outcome,
 			return outcome, err
 		}
 		leg := m
-		if leg.Stride = s.ledger.stride; s.applied < len(s.changes) {
+		leg.Stride = s.ledger.stride
+		if s.applied < len(s.changes) {
 			leg.Events = min(m.Events, s.changes[s.applied].Event)
 		}
 		s.planRecording(&leg, m.Events)
@@ -198,7 +201,8 @@ func (s *Session) advance(ctx context.Context, m inspect.Move) (outcome Outcome,
 		if s.Between != nil {
 			s.Between()
 		}
-		if outcome.Paused = ctx.Err() != nil; outcome.Paused {
+		outcome.Paused = ctx.Err() != nil
+		if outcome.Paused {
 			if s.recordsLazily(m) && !leg.Record {
 				m.Events = s.ahead(recordedEnding) // a pause may fall anywhere, so let it fall where there is a history
 				_, err = s.advance(ctx, m)
@@ -232,7 +236,8 @@ func (s *Session) again(ctx context.Context, record bool, prepare func() error) 
 	m.Record = record
 	err := s.rebuild(ctx)
 	if err == nil && prepare != nil {
-		if err = prepare(); err != nil {
+		err = prepare()
+		if err != nil {
 			return errors.Join(err, s.returnTo(ctx, m))
 		}
 	}

@@ -88,7 +88,9 @@ func (s *Session) launch(ctx context.Context) error {
 	if s.plugin != nil {
 		s.plugin.Close()
 	}
-	s.plugin, s.run, s.legend = plugin, run, legend
+	s.plugin = plugin
+	s.run = run
+	s.legend = legend
 	s.reset()
 	return nil
 }
@@ -105,7 +107,10 @@ func (s *Session) rebuild(ctx context.Context) error {
 }
 
 func (s *Session) reset() {
-	s.at, s.spent, s.applied, s.ledger.agreed = inspect.Moved{Recorded: true}, 0, 0, 0
+	s.at = inspect.Moved{Recorded: true}
+	s.spent = 0
+	s.applied = 0
+	s.ledger.agreed = 0
 }
 
 // Close ends the plugin.

@@ -65,7 +65,8 @@ func (c *Conn) watch(ctx context.Context) {
 			last, waited = now, 0
 			continue
 		}
-		if waited += tick; c.timeout.Load() > 0 && int64(waited) >= c.timeout.Load() {
+		waited += tick
+		if c.timeout.Load() > 0 && int64(waited) >= c.timeout.Load() {
 			c.Abort(fmt.Errorf("it hangs: no answer in %s (limits.hang)", time.Duration(c.timeout.Load())))
 			return
 		}

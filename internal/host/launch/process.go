@@ -33,7 +33,9 @@ type process struct {
 func (p *process) Start(context.Context) error {
 	stdout, stdoutWriter := io.Pipe()
 	stderr, stderrWriter := io.Pipe()
-	p.command.Stdin, p.command.Stdout, p.command.Stderr = nil, stdoutWriter, stderrWriter
+	p.command.Stdin = nil
+	p.command.Stdout = stdoutWriter
+	p.command.Stderr = stderrWriter
 	p.command.WaitDelay = time.Second // for a child of the plugin that keeps the pipes open
 	// Wait closes this lifeline, and so does the system when the host dies.
 	if _, err := p.command.StdinPipe(); err != nil {

@@ -172,7 +172,8 @@ func (p *inspector) compile(text string, mustBeTruth bool) (*condition, error) {
 	c := &condition{text: text, mustBeTruth: mustBeTruth, found: map[string]bool{}}
 	options := append(p.functions(c), expr.Env(facts{}), expr.Patch(c), expr.DisableBuiltin("now"))
 	var err error
-	if c.program, err = expr.Compile(units.Expand(text), options...); err != nil {
+	c.program, err = expr.Compile(units.Expand(text), options...)
+	if err != nil {
 		return nil, input.Errorf("%v", plain(err))
 	}
 	if result := c.program.Node().Type(); mustBeTruth && result != nil && result.String() != "bool" && result.String() != "interface {}" {

@@ -53,7 +53,9 @@ type lineage struct {
 func (l lineage) after(h *trace.Hop) lineage {
 	renewed := h.Kind == h.CauseKind && !l.hasMessage
 	if h.Timer && (l.length == 0 || renewed) {
-		l.sourceLP, l.sourceKind, l.hasSource = h.To, h.Kind, true
+		l.sourceLP = h.To
+		l.sourceKind = h.Kind
+		l.hasSource = true
 	}
 	if h.Timer && l.hasSource && h.To == l.sourceLP && h.Kind == l.sourceKind {
 		l.arrival = h.Time

@@ -128,7 +128,8 @@ var Queue = define("queue", func(p *inspector, r Range) (Page[Event], error) {
 	for i, e := range events[first:end] {
 		var err error
 		page.Items[i] = p.describe(0, e)
-		if page.Items[i].Payload, err = p.dumpPayload(e); err != nil {
+		page.Items[i].Payload, err = p.dumpPayload(e)
+		if err != nil {
 			return page, err
 		}
 		page.Items[i].Named = p.namedPayloadOf(e)

@@ -102,13 +102,15 @@ func (p *inspector) capture(next kernel.Event) {
 		return
 	}
 	var err error
-	if p.payload, err = p.dumpPayload(next); err != nil {
+	p.payload, err = p.dumpPayload(next)
+	if err != nil {
 		p.payload, _ = json.Marshal(err.Error()) // a string always encodes
 	}
 	p.payloadOf, p.namedPayload = p.kernel.Events()+1, p.namedPayloadOf(next)
 	p.realPayload, _ = excerptOf(p.payload, p.fetcher(wire.Part{Payload: new(payloadOf(next))})) // a dump is JSON
 	if e, cut := p.realPayload.(*excerpt); cut {
-		if p.realPayload, err = whole(e); err != nil { // what the dump shows can still be used
+		p.realPayload, err = whole(e)
+		if err != nil { // what the dump shows can still be used
 			e.fetch = func([]string) (json.RawMessage, error) { return nil, err }
 			p.realPayload = e
 		}

@@ -57,7 +57,8 @@ func (p *inspector) newTrial(m Move) (*trial, error) {
 		c := p.conditions[point.ID]
 		if c == nil || c.text != point.Expression {
 			var err error
-			if c, err = p.compile(point.Expression, !point.Watch); err != nil {
+			c, err = p.compile(point.Expression, !point.Watch)
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -111,7 +111,8 @@ func lengthOf(value any) (int, error) {
 		value = e.shown
 		if _, isText := value.(string); isText {
 			var err error
-			if value, err = whole(e); err != nil {
+			value, err = whole(e)
+			if err != nil {
 				return 0, err
 			}
 		}

@@ -33,7 +33,8 @@ func (j *journal) bytes() (block []byte, offset int64) {
 func (j *journal) add(s step) {
 	if len(j.block) == blockSteps {
 		if j.file == nil && j.err == nil {
-			if j.file, j.err = os.CreateTemp("", "simsim-path"); j.err == nil {
+			j.file, j.err = os.CreateTemp("", "simsim-path")
+			if j.err == nil {
 				_ = os.Remove(j.file.Name()) // where the system allows it, not even a kill leaves the file behind
 			}
 		}

@@ -108,7 +108,8 @@ func (f *pathFinder) find(k *kernel.Kernel) (*Path, error) {
 			break
 		}
 		var err error
-		if s, err = f.journal.of(s.cause); err != nil {
+		s, err = f.journal.of(s.cause)
+		if err != nil {
 			return nil, err
 		}
 		if f.only != nil {

@@ -29,7 +29,8 @@ type Request struct {
 // NewRequest checks the ending of a file's name, and makes the name absolute for
 // the plugin's process.
 func NewRequest(file string, criticalPath bool) (r Request, err error) {
-	if r.CriticalPath = criticalPath; file == "" {
+	r.CriticalPath = criticalPath
+	if file == "" {
 		return r, nil
 	}
 	if formatOf(file) == nil {
@@ -81,7 +82,8 @@ func start(e *engine.Engine, request Request) (none wire.None, err error) {
 		r.path = &pathFinder{only: request.Only}
 	}
 	if newFormat := formatOf(request.File); newFormat != nil {
-		if r.file, err = os.Create(request.File); err != nil {
+		r.file, err = os.Create(request.File)
+		if err != nil {
 			if failure, ok := errors.AsType[*fs.PathError](err); ok {
 				err = failure.Err
 			}

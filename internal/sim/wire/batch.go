@@ -16,7 +16,12 @@ func causeOf(e *kernel.Event) uint32 { return uint32(e.Class) + fateStep*uint32(
 
 // Fill replaces the columns with events.
 func (c *Events) Fill(events []kernel.Event) {
-	c.Time, c.Source, c.Target, c.Kind, c.Handle, c.Cause = c.Time[:0], c.Source[:0], c.Target[:0], c.Kind[:0], c.Handle[:0], c.Cause[:0]
+	c.Time = c.Time[:0]
+	c.Source = c.Source[:0]
+	c.Target = c.Target[:0]
+	c.Kind = c.Kind[:0]
+	c.Handle = c.Handle[:0]
+	c.Cause = c.Cause[:0]
 	for i := range events {
 		e := &events[i]
 		c.Time, c.Source, c.Target = append(c.Time, e.Time), append(c.Source, uint32(e.From)), append(c.Target, uint32(e.To))
@@ -34,8 +39,15 @@ func (c *Events) Event(i int) kernel.Event {
 
 // Clear empties the columns and keeps their memory.
 func (c *Actions) Clear() {
-	c.Count, c.Op, c.Lp, c.Kind, c.Handle = c.Count[:0], c.Op[:0], c.Lp[:0], c.Kind[:0], c.Handle[:0]
-	c.Value, c.Size, c.NewKinds, c.Problem = c.Value[:0], c.Size[:0], nil, nil
+	c.Count = c.Count[:0]
+	c.Op = c.Op[:0]
+	c.Lp = c.Lp[:0]
+	c.Kind = c.Kind[:0]
+	c.Handle = c.Handle[:0]
+	c.Value = c.Value[:0]
+	c.Size = c.Size[:0]
+	c.NewKinds = nil
+	c.Problem = nil
 }
 
 // Append adds one handler's actions.

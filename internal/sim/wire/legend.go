@@ -98,7 +98,8 @@ func (l *Legend) DimensionOf(name string) string {
 var onlyStars = strings.NewReplacer("/", "\x00", "[", `\[`, "?", `\?`, `\`, `\\`)
 
 func (l *Legend) declaredFor(name string) (dimension string, declared bool) {
-	if dimension, declared = l.Units[name]; declared {
+	dimension, declared = l.Units[name]
+	if declared {
 		return dimension, true
 	}
 	if strings.HasSuffix(name, ".count") || strings.HasSuffix(name, ".variance") { // which a pattern that ends in * does not mean

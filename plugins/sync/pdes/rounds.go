@@ -102,7 +102,7 @@ func (r *Rounds) Report(first Event) bool {
 func (r *Rounds) report(first Event) {
 	lp, now := r.lp, r.lp.sim.context.Now()
 	if !r.cut {
-		r.colour = r.colour + 1
+		r.colour++
 		r.cut = true
 		r.firstRed = Never
 		r.recounts = 0

@@ -19,7 +19,8 @@ func New() (*End, Offer, []*os.File, error) {
 		return nil, Offer{}, nil, err
 	}
 	var memory []byte
-	if err = file.Truncate(2 * slotBytes); err == nil {
+	err = file.Truncate(2 * slotBytes)
+	if err == nil {
 		memory, err = mapShared(int(file.Fd()))
 	}
 	if err != nil {

@@ -95,12 +95,14 @@ func (n *Index) Remove(e Entry) {
 	onEdge := e.X == n.bounds.Low.X || e.X == n.bounds.High.X || e.Y == n.bounds.Low.Y || e.Y == n.bounds.High.Y
 	if n.left == nil {
 		n.entries[slices.Index(n.entries, e)] = n.entries[n.count]
-		if n.entries = n.entries[:n.count]; onEdge {
+		n.entries = n.entries[:n.count]
+		if onEdge {
 			n.bounds = boundsOf(n.entries)
 		}
 		return
 	}
-	if n.side(e).Remove(e); onEdge {
+	n.side(e).Remove(e)
+	if onEdge {
 		n.bounds = n.left.bounds.Union(n.right.bounds)
 	}
 	n.rebalance()
@@ -124,7 +126,9 @@ func (n *Index) Search(within *Box, found []Entry) []Entry {
 	for n.left != nil {
 		low, high, split := within.Low.X, within.High.X, n.pivot.X
 		if n.alongY {
-			low, high, split = within.Low.Y, within.High.Y, n.pivot.Y
+			low = within.Low.Y
+			high = within.High.Y
+			split = n.pivot.Y
 		}
 		switch {
 		case high < split:

@@ -61,8 +61,8 @@ func (p *Predictive) Place(s *Survey, placement []int32) {
 	}
 	for _, step := range s.Steps {
 		p.history = append(p.history, step)
-		p.traced = p.traced + 1
-		p.records = p.records + len(step)
+		p.traced++
+		p.records += len(step)
 	}
 	p.forget(maxSteps)
 	window := p.traced & -p.traced
@@ -145,10 +145,10 @@ func (p *Predictive) gain(s *Survey, steps [][]Record, candidate []int32, fitted
 	for i, step := range steps {
 		if !fitted || !trains(i) {
 			saved := p.times[i] - p.replayer.time(s, step, candidate)
-			n = n + 1
-			sum = sum + saved
-			squares = squares + float64(saved*saved)
-			present = present + p.times[i]
+			n++
+			sum += saved
+			squares += float64(saved*saved)
+			present += p.times[i]
 		}
 	}
 	mean, present = sum/n, present/n
