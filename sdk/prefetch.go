@@ -14,11 +14,11 @@ import (
 func (w *World[M]) BeforeEvent(fetch func(lp LP, stage int)) { w.model.stages.fetch = fetch }
 
 // Prefetch asks for the memory of a value, and does not wait for it.
-func Prefetch[T any](value *T) { prefetch.PrefetchRange(unsafe.Pointer(value), unsafe.Sizeof(*value)) }
+func Prefetch[T any](value *T) { prefetch.Range(unsafe.Pointer(value), unsafe.Sizeof(*value)) }
 
 // PrefetchSlice is Prefetch for the items of a slice.
 func PrefetchSlice[T any](items []T) {
-	prefetch.PrefetchRange(unsafe.Pointer(unsafe.SliceData(items)), uintptr(len(items))*unsafe.Sizeof(items[0]))
+	prefetch.Range(unsafe.Pointer(unsafe.SliceData(items)), uintptr(len(items))*unsafe.Sizeof(items[0]))
 }
 
 // stages takes the coming events' LPs through a model's BeforeEvent.

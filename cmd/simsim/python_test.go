@@ -291,5 +291,5 @@ func TestPythonPage(t *testing.T) {
 	t.Parallel()
 	needPython(t)
 	output := follow(t, "python.md", "python3() { "+systemPython+` "$@"; }`, "cat results/response.count.matrix.csv")
-	expectAll(t, output, `Ran 2 tests`, `response.count +400\n`, `ok +reuse`, `served\W+[1-9]`, `,5,20,40,80\n`)
+	expectAll(t, output, `Ran 2 tests`, `response .* 400\n`, `ok +reuse`, `served\W+[1-9]`, `,5,20,40,80\n`)
 }

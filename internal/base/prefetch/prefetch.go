@@ -11,8 +11,8 @@ func Prefetch(addresses []unsafe.Pointer) {
 	}
 }
 
-// PrefetchRange is Prefetch for the size bytes from start on.
-func PrefetchRange(start unsafe.Pointer, size uintptr) {
+// Range is Prefetch for the size bytes from start on.
+func Range(start unsafe.Pointer, size uintptr) {
 	if size > 0 {
 		prefetchRange(start, size)
 	}

@@ -192,7 +192,7 @@ func (c *checker) run() (_ string, err error) {
 
 func (c *checker) invariants() (string, error) {
 	if broken := c.first.broken; len(broken) > 0 {
-		return "", fmt.Errorf("%s\nThis is a fault of SimSim, not of the plugin. Please report it, with the config.", strings.Join(broken, "\n")) //nolint:staticcheck // it is printed as a paragraph
+		return "", fmt.Errorf("%s\nThis is a fault of SimSim, not of the plugin; please report it, with the config", strings.Join(broken, "\n"))
 	}
 	return "time never falls, messages keep their order, and work and messages add up", nil
 }

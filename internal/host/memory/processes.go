@@ -36,8 +36,10 @@ func (t *processTree) withDescendants(root int32) []int32 {
 		t.read()
 	}
 	ids, seen := []int32{root}, map[int32]bool{root: true} // a reused ID can close a circle
-	for i := 0; i < len(ids); i++ {                        //nolint:intrange // the list grows
-		for _, child := range t.children[ids[i]] {
+	for next := 0; next < len(ids); {
+		parent := ids[next]
+		next++
+		for _, child := range t.children[parent] {
 			if !seen[child] {
 				seen[child] = true
 				ids = append(ids, child)
