@@ -109,9 +109,9 @@ func (p plotter) profile(metric string) profile {
 // bounded cuts an interval off at the metric's bounds, and converts the estimate for a plot.
 func (f profile) bounded(e batch.Estimate) batch.Estimate {
 	e.Low, e.High = max(e.Low, f.floor), min(e.High, f.ceiling)
-	e.Mean = e.Mean / f.in.Size
-	e.Low = e.Low / f.in.Size
-	e.High = e.High / f.in.Size
+	e.Mean /= f.in.Size
+	e.Low /= f.in.Size
+	e.High /= f.in.Size
 	return e
 }
 

@@ -147,7 +147,7 @@ func (p *Predictive) gain(s *Survey, steps [][]Record, candidate []int32, fitted
 			saved := p.times[i] - p.replayer.time(s, step, candidate)
 			n++
 			sum += saved
-			squares += float64(saved*saved)
+			squares += float64(saved * saved)
 			present += p.times[i]
 		}
 	}
