@@ -5,6 +5,8 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -84,6 +86,9 @@ func TestTheMemoryLimitCoversAPluginsChildren(t *testing.T) {
 
 func TestOfPluginsThatShareTheLimitTheLargestIsEnded(t *testing.T) {
 	t.Parallel()
+	if build, _ := debug.ReadBuildInfo(); build != nil && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		t.Skip("skipped: the race detector doubles the plugins' memory")
+	}
 	options := host.Options{Memory: new(host.SharedMemory)}
 	var large, small error
 	var both sync.WaitGroup

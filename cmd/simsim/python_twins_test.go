@@ -176,7 +176,7 @@ var inPython = map[string]string{
 	"Kind": "(payloads have any type)", "Sender": "(payloads have any type)", "Starter": "(an optional method)", "Inspector": "(an optional method)",
 	"Crasher": "(an optional method)", "Restarter": "(an optional method)",
 	"Waitable": "(a Wait)", "ErrTimeout": "(the value None)", "Unlimited": "(math.inf)", "Results": "(part of World)",
-	"SpeedStep": "(a dict)", "Discipline": "(a str)", "FIFO": "(a str)", "RoundRobin": "(a str)", "Sharing": "(a str)", "Priority": "(a str)", "Delay": "(a str)",
+	"SpeedStep": "(a dict)", "Disk": "(a dict)", "Discipline": "(a str)", "FIFO": "(a str)", "RoundRobin": "(a str)", "Sharing": "(a str)", "Priority": "(a str)", "Delay": "(a str)",
 	"Prefetch": "(no control of the cache)", "PrefetchSlice": "(no control of the cache)", "World.BeforeEvent": "(no control of the cache)",
 	"ReadTextInParts": "(Python streams a large file itself)", "ReadSheetInParts": "(Python streams a large file itself)",
 	"ServeBuiltin": "(built-in plugins are in Go)", "NewSheet": "(for a Go spreadsheet library)",
