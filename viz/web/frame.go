@@ -43,7 +43,7 @@ type frame struct {
 	State    inspect.State               `json:"state"`
 	Queue    inspect.Page[inspect.Event] `json:"queue"`
 	Timeline inspect.Timeline            `json:"timeline"`
-	Floor    *inspect.Machine            `json:"floor"`
+	Machine  *inspect.Machine            `json:"floor"`
 	View     *picture                    `json:"view"`
 	Makespan float64                     `json:"makespan"`
 	Metrics  map[string]float64          `json:"metrics"`
@@ -85,7 +85,7 @@ func (s *server) frame(at focus) (*frame, error) {
 	}
 	switch at.Stage {
 	case "machine":
-		f.Floor = new(part(f, session, inspect.Survey, wire.None{}))
+		f.Machine = new(part(f, session, inspect.Survey, wire.None{}))
 	case "model":
 		f.View = draw(part(f, session, inspect.Draw, wire.None{}), session.Legend(), at)
 	}

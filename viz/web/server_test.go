@@ -184,7 +184,7 @@ func TestALargeRunGivesSmallFramesAndPauses(t *testing.T) {
 		t.Errorf("%+v", answer)
 	}
 	f, size := post[frame](t, address, "/frame", look), len(post[json.RawMessage](t, address, "/frame", look))
-	if size > 200_000 || f.Problem != "" || f.Floor.InFlight != 10_000 || f.Queue.Total != 10_000 || f.Timeline.Heat == nil {
-		t.Errorf("%d bytes, with the problem %q and %d in flight", size, f.Problem, f.Floor.InFlight)
+	if size > 200_000 || f.Problem != "" || f.Machine.InFlight != 10_000 || f.Queue.Total != 10_000 || f.Timeline.Heat == nil {
+		t.Errorf("%d bytes, with the problem %q and %d in flight", size, f.Problem, f.Machine.InFlight)
 	}
 }

@@ -109,7 +109,7 @@ func (v *Validator) checkHardware(cfg *config.Config) error {
 	}{
 		{"platform", h.Platform != ""}, {"topology", h.Topology != nil}, {"links", len(h.Links) > 0},
 		{"network.model", h.Network.Model != "" && h.Network.Model != "linear"}, {"network.jitter", h.Network.Jitter != nil},
-		{"network.nic", h.Network.NIC > 0}, {"network.ranges", h.Network.Ranges != nil && len(*h.Network.Ranges) > 0},
+		{"network.nic", h.Network.NIC > 0},
 		{"network.plugin", h.Network.Plugin != ""}, {"weights", slices.ContainsFunc(h.Weights, func(w float64) bool { return w != 1 })},
 	} {
 		if feature.used {
