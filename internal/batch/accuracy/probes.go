@@ -24,9 +24,6 @@ func (v *Validator) coreShare(threads int) float64 {
 
 // network probes loopback with about that pause between messages.
 func (v *Validator) network(ctx context.Context, pause time.Duration) (*Network, error) {
-	if v.Network != nil {
-		return v.Network, nil
-	}
 	pause = min(time.Duration(math.Exp2(math.Round(math.Log2(float64(pause))))), live.MaxPause) // so that a sweep's points share probes
 	if v.networks == nil {
 		v.networks = map[time.Duration]*Network{}

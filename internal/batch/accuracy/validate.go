@@ -36,8 +36,6 @@ type Validator struct {
 	ShareCores bool
 	// MaxTime bounds the predicted length of one config's live runs together.
 	MaxTime time.Duration
-	// Network, if not nil, stands in for the probes of loopback.
-	Network *Network
 	// Starting, if not nil, hears of each live run and its predicted length.
 	Starting func(run int, length time.Duration)
 
