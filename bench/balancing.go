@@ -2,14 +2,20 @@ package main
 
 func init() { benchmarks["balancing"] = benchBalancing }
 
+const pdevsConfig = "configs/pdevs.yaml"
+
+// smallPDEVS and largePDEVS both make about three million events.
+func smallPDEVS(balancer string) []string {
+	return []string{"model.rounds=30", "model.balancer=" + balancer}
+}
+
+func largePDEVS(balancer string) []string {
+	return []string{"model.nodes=10000", "model.phases[0].span=6", "model.balancer=" + balancer}
+}
+
 func benchBalancing(s *session) {
-	// Both sizes make about three million events.
-	small := func(balancer string) measure {
-		return s.rate("configs/pdevs.yaml", "model.rounds=30", "model.balancer="+balancer)
-	}
-	large := func(balancer string) measure {
-		return s.rate("configs/pdevs.yaml", "model.nodes=10000", "model.phases[0].span=6", "model.balancer="+balancer)
-	}
+	small := func(balancer string) measure { return s.rate(pdevsConfig, smallPDEVS(balancer)...) }
+	large := func(balancer string) measure { return s.rate(pdevsConfig, largePDEVS(balancer)...) }
 	s.compare("PDEVS, `enhanced`", eventRate, small("enhanced"), "`none`", small("none"), "≥ 0.5")
 	s.compare("PDEVS, `predictive`", eventRate, small("predictive"), "`none`", small("none"), "")
 	for _, balancer := range []string{"none", "enhanced"} {

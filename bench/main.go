@@ -1,7 +1,7 @@
 // Command bench measures SimSim beside a peer or beside itself, and prints the
 // ratios as a Markdown table. Run it from the root of a clone, on an idle machine:
 //
-//	go run ./bench [-rounds N] [-peers PROGRAM] [NAME...]
+//	go run ./bench [-rounds N] [-peers PROGRAM] [-baseline FILE] [NAME...]
 package main
 
 import (
@@ -9,6 +9,8 @@ import (
 	"log"
 	"maps"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"slices"
 )
 
@@ -20,6 +22,7 @@ func main() {
 	s := new(session)
 	flag.IntVar(&s.rounds, "rounds", 5, "times to alternate each pair; the median ratio counts")
 	flag.StringVar(&s.peers, "peers", "", "a `PROGRAM` that, given PEER LPS POPULATION EVENTS, runs PHOLD and prints events_per_second=R; without it, bench/ns3 is built")
+	flag.StringVar(&s.baseline, "baseline", "", "the `FILE` of another simsim binary, for the topic models")
 	flag.Parse()
 	known := slices.Sorted(maps.Keys(benchmarks))
 	names := flag.Args()
@@ -29,6 +32,13 @@ func main() {
 	for _, name := range names {
 		if benchmarks[name] == nil {
 			log.Fatalf("unknown benchmark %q; there are %v", name, known)
+		}
+	}
+	if s.baseline != "" {
+		s.baseline = must(filepath.Abs(s.baseline)) // a bare name would be sought on PATH
+		_, err := exec.LookPath(s.baseline)
+		if err != nil {
+			log.Fatalf("-baseline: %v", err)
 		}
 	}
 	s.dir = must(os.MkdirTemp("", "simsim-bench"))

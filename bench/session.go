@@ -19,11 +19,12 @@ import (
 
 // session is one sitting: a fresh binary and a scratch folder.
 type session struct {
-	rounds int
-	peers  string
-	dir    string
-	binary string
-	headed bool
+	rounds   int
+	peers    string
+	baseline string
+	dir      string
+	binary   string
+	headed   bool
 }
 
 func (s *session) build() {

@@ -1,0 +1,49 @@
+package main
+
+import "log"
+
+func init() { benchmarks["models"] = benchModels }
+
+// workload is a run of a built-in model that an earlier release can make too.
+type workload struct {
+	label  string
+	config string
+	args   []string
+	// counted names the metric that counts the run's work. If it is empty, events do.
+	counted string
+}
+
+var workloads = []workload{
+	{label: "PDEVS, 10,000 models, `none`", config: pdevsConfig, args: largePDEVS("none")},
+	{label: "PDEVS, 10,000 models, `enhanced`", config: pdevsConfig, args: largePDEVS("enhanced")},
+	{label: "PDEVS, `predictive`", config: pdevsConfig, args: smallPDEVS("predictive")},
+	{label: "PDES-MAS, range routing", config: pdesmasConfig, args: []string{pdesmasModel, "model.routing=range", "model.steps=30"}},
+	{label: "Time warp, no window, committed events", config: syncConfig, args: []string{syncShort, syncNoWindow}, counted: "committed"},
+}
+
+// benchModels measures each workload beside the binary of -baseline.
+func benchModels(s *session) {
+	if s.baseline == "" {
+		log.Print("skipped: models needs -baseline")
+		return
+	}
+	baseline := &session{binary: s.baseline}
+	for _, w := range workloads {
+		var fingerprint string
+		rateOf := func(build *session) measure {
+			return func() float64 {
+				result, _ := build.run(w.config, w.args...)
+				if fingerprint != "" && result.Fingerprint != fingerprint {
+					log.Panicf("%s: the fingerprints %s and %s differ, so the runs do not compare", w.label, fingerprint, result.Fingerprint)
+				}
+				fingerprint = result.Fingerprint
+				work := float64(result.Events)
+				if w.counted != "" {
+					work = result.Metrics[w.counted]
+				}
+				return work / result.HostSeconds / 1e6
+			}
+		}
+		s.compare(w.label, eventRate, rateOf(s), "baseline", rateOf(baseline), "≥ 1.5")
+	}
+}
