@@ -30,6 +30,8 @@ type Results struct {
 	Points []Point
 	// Metrics names all that the points have.
 	Metrics []string
+	// Reused is how many of the runs the journal had before the sweep began. [Load] leaves it 0.
+	Reused int
 
 	rule replications
 	// choseMetric says that the config has sweep.metric.

@@ -67,6 +67,8 @@ type Answer struct {
 	Reused int `json:"reused"`
 	// Units has those of the metrics that were judged.
 	Units map[string]string `json:"units,omitempty"`
+	// Warnings are those of the runs, and of runs that were kept from the first release.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Trial is one setting that a search has judged.
@@ -92,7 +94,9 @@ type searcher struct {
 	effort   effort
 	runs     *journal.Journal
 	progress *tally
-	used     map[journal.ID]bool
+	// used has the runs that the answer rests on, and order lists them as they were asked for.
+	used  map[journal.ID]bool
+	order []journal.ID
 	// measured has the metrics of which some run has given a value.
 	measured map[string]bool
 	answer   Answer
@@ -138,7 +142,18 @@ func Search(ctx context.Context, cfg *config.Config, dir string, options Options
 		s.answer.Summary += fmt.Sprintf(" Some runs gave no finite value of a goal's metric, first at %s; such a setting is undecided, and counts as not met.", s.answer.Trials[lacking].Label)
 	}
 	s.answer.Runs, s.answer.Reused = len(s.used), len(s.used)-s.progress.done
+	s.answer.Warnings = s.warnings()
 	return &s.answer, nil
+}
+
+// warnings words those of all runs that the answer rests on, as a sweep would.
+func (s *searcher) warnings() []string {
+	var all Point
+	for _, id := range s.order {
+		all.Runs = append(all.Runs, s.runs.Find(id))
+	}
+	r := Results{Manifest: &s.manifest, Points: []Point{all}}
+	return append(r.recountWarning(), r.runWarnings()...)
 }
 
 // strategy fills in the answer.
@@ -269,10 +284,14 @@ func (s *searcher) replicate(ctx context.Context, n int, sides [][]grid.Setting)
 		for r := range n {
 			t := task{variant: v, replication: r, settings: func() []grid.Setting { return settings }}
 			all = append(all, t)
-			if !s.used[t.id()] && s.runs.Find(t.id()) == nil {
-				missing = append(missing, t)
+			if s.used[t.id()] {
+				continue
 			}
 			s.used[t.id()] = true
+			s.order = append(s.order, t.id())
+			if s.runs.Find(t.id()) == nil {
+				missing = append(missing, t)
+			}
 		}
 	}
 	if err := s.perform(ctx, missing, s.runs, s.progress); err != nil {

@@ -186,6 +186,16 @@ func (h hashedSetup) key(pluginHash, kernel string, solved bool) string {
 	return hex.EncodeToString(hash[:12])
 }
 
+// withLimits tells apart the variants that set limits of their own, since one may fail where another does not.
+func withLimits(key string, settings []grid.Setting) string {
+	limits := grid.Limits(settings)
+	if len(limits) == 0 {
+		return key
+	}
+	hash := sha256.Sum256(fmt.Appendf(nil, "%s %q", key, limits))
+	return hex.EncodeToString(hash[:12])
+}
+
 // variant is the config with some settings.
 type variant struct {
 	// Key is a hash of all that decides its runs. Variants that come to the same
@@ -218,7 +228,7 @@ func (s *study) identifyAs(settings []grid.Setting, solved bool) (variant, error
 	if h.digests != nil {
 		v.files = new(h.files)
 	}
-	v.Key = h.key(s.manifest.Plugin.SHA256, s.manifest.Kernel, solved)
+	v.Key = withLimits(h.key(s.manifest.Plugin.SHA256, s.manifest.Kernel, solved), settings)
 	v.Seed, err = strconv.ParseUint(setup.Field("seed").Text, 10, 64)
 	return v, err
 }

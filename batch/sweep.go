@@ -248,10 +248,21 @@ func (s *Sweep) exclusively(ctx context.Context, dir string, fill func(*journal.
 	if err != nil {
 		return nil, err
 	}
+	earlier := map[*Run]bool{}
+	for _, run := range runs.All() {
+		earlier[run] = true
+	}
 	if err := errors.Join(fill(runs), runs.Close()); err != nil {
 		return nil, err
 	}
-	return gather(dir, &s.study.manifest, s.plan, runs)
+	results, err := gather(dir, &s.study.manifest, s.plan, runs)
+	for _, row := range results.Rows(OK) {
+		if earlier[row.Run] {
+			results.Reused++
+			delete(earlier, row.Run) // it may serve several points
+		}
+	}
+	return results, err
 }
 
 // RunShard does one shard's part of Run, beside the other shards, and returns an

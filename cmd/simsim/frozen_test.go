@@ -214,7 +214,7 @@ func TestAFolderOfTheFirstReleaseReportsResumesAndGrows(t *testing.T) {
 	if rows, err := parquet.ReadFile[row](l.path("out/runs.parquet")); err != nil || rows[1].Release != "1.10" {
 		t.Error(rows, err)
 	}
-	l.mentions(l.exits(0, "simsim", "sweep", "config.yaml", "--out=out"), "the results agree", "24 runs simulated")
+	l.mentions(l.exits(0, "simsim", "sweep", "config.yaml", "--out=out"), "the results agree", "24 runs simulated", "Resumed: 12 runs from the journal, 12 new")
 	got := l.table("out/runs.csv")
 	for i, want := range l.table("runs.csv") {
 		for name, cell := range want {
@@ -262,7 +262,7 @@ func TestALaterSearchDoesNotDecideOnTheFirstReleasesAccounts(t *testing.T) {
 		t.Fatal(err)
 	}
 	search := []string{"search", "stopped-search.yaml", "--out=stopped-search", "--set=search.replications=3"}
-	l.exits(0, "simsim", search...)
+	l.mentions(l.exits(0, "simsim", search...), "of the first release, work beyond the stop counts in makespan")
 	l.mentions(l.exits(2, "simsim", append(search, "--set=goals=[makespan < 1e9]")...), "whose makespan counts work beyond", "--redo")
 }
 

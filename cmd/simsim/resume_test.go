@@ -126,3 +126,16 @@ func TestSweepAcceptsAGrownGridAndRefusesAnotherExperiment(t *testing.T) {
 	l.mentions(l.sweep(2, "out"), "the content of", "data.txt")
 	l.started(0)
 }
+
+// PHOLD with 99 LPs has 99 events pending.
+func TestEachValueOfALimitHasItsOwnRun(t *testing.T) {
+	l := newLab(t, "")
+	l.write("c.yaml", "{plugin: phold, model: {lps: 99}, stop: {events: 9}, sweep: {axes: [{path: limits.pending, values: [9, 999, 9999]}]}}")
+	if output := l.sweep(1, "out"); strings.Contains(output, "Resumed") {
+		t.Error(output)
+	}
+	l.mentions(l.exits(1, "simsim", "sweep", "out"), "2 runs simulated, 1 failed", "Resumed: 2 runs from the journal, 0 new")
+	if rows := l.table("out/runs.csv"); rows[0]["status"] != "failed" || rows[1]["status"] != "ok" {
+		t.Error(rows)
+	}
+}

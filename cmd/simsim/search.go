@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/simsim-go/simsim/batch"
+	"github.com/simsim-go/simsim/internal/host/terminal"
 	"github.com/simsim-go/simsim/viz/text"
 )
 
@@ -42,6 +43,9 @@ func (a *app) search(ctx context.Context, path string, f *searchFlags) error {
 	answer, err := batch.Search(ctx, cfg, f.out, options)
 	if err != nil {
 		return err
+	}
+	for _, warning := range answer.Warnings {
+		a.logger.Warn(terminal.Clean(warning))
 	}
 	if f.json {
 		return printJSON(a, answer)

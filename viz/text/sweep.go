@@ -48,6 +48,26 @@ func SweepHeadline(r *batch.Results) string {
 	return line
 }
 
+// reuse is a line for a sweep that was resumed.
+func reuse(r *batch.Results) string {
+	if r.Reused == 0 {
+		return ""
+	}
+	return fmt.Sprintf("Resumed: %s from the journal, %s new\n", terminal.Count(r.Reused, "run"), terminal.Number(float64(r.Count(batch.OK)-r.Reused)))
+}
+
+// placeCells words a point's values, with times in their units.
+func placeCells(r *batch.Results, point *batch.Point) (cells []string) {
+	for a, axis := range r.Axes {
+		value, first := axis.Values[point.At[a]], len(cells)
+		cells = append(cells, value.Cells...)
+		if axis.Numeric && axis.Unit == units.Second {
+			cells[first] = units.Instant(value.Number, units.Second)
+		}
+	}
+	return cells
+}
+
 // SweepPoints has a row for each of a sweep's first points, with some of their metrics.
 func SweepPoints(r *batch.Results, metrics []string, most int) (columns []string, rows [][]string) {
 	columns = slices.Concat(r.Axes.Columns(), []string{"runs"}, metrics)
@@ -56,7 +76,7 @@ func SweepPoints(r *batch.Results, metrics []string, most int) (columns []string
 	}
 	for _, point := range r.Points[:min(len(r.Points), most)] {
 		done := slices.DeleteFunc(slices.Clone(point.Runs), func(run *batch.Run) bool { return run.Status != batch.OK })
-		row := append(r.Axes.Cells(point.At), strconv.Itoa(len(done)))
+		row := append(placeCells(r, &point), strconv.Itoa(len(done)))
 		for _, metric := range metrics {
 			row = append(row, estimateOfSome(point.Estimate(metric), r.Unit(metric), point.LeftOut(metric)))
 		}
@@ -71,7 +91,7 @@ func SweepPoints(r *batch.Results, metrics []string, most int) (columns []string
 // Sweep words a sweep: all points of a small one, and the size alone of a large one.
 func Sweep(r *batch.Results) string {
 	const mostPoints = 40
-	sections := []string{terminal.Clean(SweepHeadline(r)) + "\n"}
+	sections := []string{terminal.Clean(SweepHeadline(r)) + "\n" + reuse(r)}
 	if len(r.Points) <= mostPoints {
 		metrics := r.Leading()
 		for _, goal := range r.Goals {

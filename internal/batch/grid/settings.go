@@ -58,6 +58,17 @@ func Texts(settings []Setting) []string {
 	return texts
 }
 
+// Limits has the texts of those that set limits, sorted.
+func Limits(settings []Setting) (texts []string) {
+	for _, setting := range settings {
+		if section, _, _ := strings.Cut(canonical(setting.path), "."); section == "limits" {
+			texts = append(texts, setting.text)
+		}
+	}
+	slices.Sort(texts)
+	return texts
+}
+
 // Parse makes settings that were read back fit to apply. Paths in them are relative to dir.
 func Parse(settings []Setting, dir string) ([]Setting, error) {
 	parsed := slices.Clone(settings)
