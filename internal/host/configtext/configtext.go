@@ -4,6 +4,7 @@ package configtext
 import (
 	"bytes"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -48,7 +49,7 @@ func (w writer) node(n *tree.Node, path string) *yaml.Node {
 		for _, field := range n.Fields {
 			if path != "" || !strings.EqualFold(field.Key, "include") {
 				key := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: field.Key}
-				out.Content = append(out.Content, key, w.node(field.Value, input.Join(path, field.Key)))
+				out.Content = append(out.Content, key, w.field(n, field, path))
 			}
 		}
 	case tree.List:
@@ -70,11 +71,50 @@ func (w writer) node(n *tree.Node, path string) *yaml.Node {
 	return out
 }
 
+// field writes a value of a map. One that a sweep or search puts elsewhere is written as it would be there.
+func (w writer) field(parent *tree.Node, field tree.Field, path string) *yaml.Node {
+	path = input.Join(path, field.Key)
+	switch {
+	case overrides.MatchString(path):
+		return w.node(field.Value, "")
+	case listedValues.MatchString(path) && field.Value.Kind == tree.List:
+		return w.values(field.Value, parent)
+	}
+	return w.node(field.Value, path)
+}
+
+var (
+	overrides    = regexp.MustCompile(`(?i)^(sweep\.baseline|(sweep\.axes\[\d+\]\.cases|search\.upgrades|search\.between)\[\d+\]\.set)$`)
+	listedValues = regexp.MustCompile(`(?i)^(sweep\.axes\[\d+\]|search)\.values$`)
+)
+
+// values writes those of an axis. With several paths, a value may be a list with an entry for each.
+func (w writer) values(list, axis *tree.Node) *yaml.Node {
+	paths := []*tree.Node{axis.Field("path")}
+	if several := axis.Field("paths"); several != nil && len(several.Items) > 0 {
+		paths = several.Items
+	}
+	out := w.node(list, "sweep")
+	if paths[0] == nil {
+		return out
+	}
+	for i, value := range list.Items {
+		if len(paths) == 1 || len(value.Items) != len(paths) {
+			out.Content[i] = w.node(value, paths[0].Text)
+			continue
+		}
+		for k, part := range value.Items {
+			out.Content[i].Content[k] = w.node(part, paths[k].Text)
+		}
+	}
+	return out
+}
+
 // text rewrites a file's name, so that it holds from the new folder.
 func (w writer) text(n *tree.Node, path string) string {
 	described, err := w.schema.At(path)
 	isFile := err == nil && described.Type == schema.File && !strings.EqualFold(n.Text, described.Keyword)
-	isProgram := path == "plugin" && strings.ContainsAny(n.Text, `/\`)
+	isProgram := (strings.EqualFold(path, "plugin") || strings.EqualFold(path, "hardware.network.plugin")) && strings.ContainsAny(n.Text, `/\`)
 	name, args, isCall := tree.SplitCall(n.Text)
 	switch {
 	case isFile:
