@@ -31,6 +31,7 @@ var meanings = []struct {
 	{"break weighted in the config", "a -> b\nbreak no\nend\nb -> a", "blocks: [{label: 'no', weight: 0.5}],", 1.5, ""},
 	{"break ends only its own chart", "@startuml top\nref over a: sub\nb -> c\n@enduml\n@startuml sub\na -> b\nbreak 100%\nend\nb -> b\n@enduml", "", 2, ""},
 	{"critical", "critical\na -> b\nend", "", 1, "takes no lock"},
+	{"else in a group", "group try\na -> b\nelse failure\nb -> c\nend", "", 2, "line 3: else only divides this group"},
 	{"two heads", "a <-> b\na <-> c", "", 4, "two heads"},
 	{"unknown reference", "a -> b\nref over b: audit\nref over b: audit", "", 1, `the reference to "audit" carries no load`},
 	{"remote include", "!include <aws/common>\nLambda(f, x)\na -> b", "", 1, "is not fetched|macros such as Lambda"},

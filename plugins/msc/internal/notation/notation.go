@@ -214,6 +214,9 @@ func (d *drawing) divide(line int, word, label string, blocks ...string) error {
 		block.Kind = chart.Choice
 		block.Children[0].Weight = weightIn(block.Label)
 	}
+	if block.Kind == chart.Weak || block.Kind == chart.Loop {
+		d.WarnOncef("divided frame", line, "%s only divides this %s, so the messages of all its parts are sent; for a choice, write alt", word, block.word)
+	}
 	addOperand(block.Node, tidy(label), line)
 	d.operand().Exceptional = block.word == "critical"
 	return nil
