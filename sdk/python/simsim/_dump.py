@@ -8,8 +8,9 @@ from __future__ import annotations
 import enum
 import itertools
 import math
+import numbers
 import sys
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from .errors import Failure
@@ -61,15 +62,27 @@ def _items(value: Json) -> Iterable[object]:
 
 
 def _attributes(value: object) -> list[str]:
-    names = (name for holder in ("_fields", "__slots__", "__dict__") for name in getattr(value, holder, ()))
-    return [name for name in names if not name.startswith("_")]
+    names = list(getattr(value, "_fields", ()))
+    for kind in reversed(type(value).__mro__):
+        slots = vars(kind).get("__slots__", ())
+        names += [slots] if isinstance(slots, str) else slots
+    return [name for name in (*names, *getattr(value, "__dict__", ())) if not name.startswith("_")]
+
+
+def _keys(keys: Iterable[object]) -> Iterator[tuple[str, object]]:
+    """Each key behind its text. Those that read alike, as plain objects do, are numbered."""
+    seen: dict[str, int] = {}
+    for key in keys:
+        text = _text(key)
+        seen[text] = seen.get(text, 0) + 1
+        yield text if seen[text] == 1 else f"{text} #{seen[text]}", key
 
 
 def _child(value: object, key: str) -> object:
     if _is_text(value):
         return None
     if isinstance(value, Mapping):
-        return next((value[own] for own in value if _text(own) == key), None)
+        return next((value[own] for text, own in _keys(value) if text == key), None)
     if _is_list(value):
         return next(itertools.islice(_items(value), int(key), None), None) if key.isdecimal() else None
     return getattr(value, key, None) if key in _attributes(value) else None
@@ -91,6 +104,8 @@ class _Dumper:
         original, value = value, _inspected(value)
         if isinstance(value, enum.Enum):
             return value.name
+        if not isinstance(value, (int, float)) and isinstance(value, numbers.Real):  # such as NumPy's
+            value = int(value) if isinstance(value, numbers.Integral) else float(value)
         if value is None or isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
             return value
         if _is_text(value):
@@ -108,7 +123,7 @@ class _Dumper:
     def _inside(self, value: Json, depth: int) -> Json:
         most = self._most.entries
         if isinstance(value, Mapping):
-            entries = {self._cut(key): self.show(value[key], depth) for key in itertools.islice(value, most)}
+            entries = {self._cut(text): self.show(value[key], depth) for text, key in itertools.islice(_keys(value), most)}
             return entries | ({"…": f"{len(value) - most} more"} if len(value) > most else {})
         if _is_list(value):
             listed = [self.show(item, depth) for item in itertools.islice(_items(value), most)]

@@ -6,11 +6,12 @@ import statistics
 import unittest
 from collections import deque
 from dataclasses import dataclass, field
+from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
 from simsim import Context, Dist, Level, Message, Quantiles, Series, Stream, Tally, param, params
-from simsim._dump import dump
+from simsim._dump import dump, whole
 from simsim.testing import Action, Probe
 
 
@@ -106,6 +107,20 @@ class DumpTest(unittest.TestCase):
             "me": "…", "plain": "object", "queue": [*range(64), "… 6 more"], "seen": ["a", "b"],
             "pair": {"3": {"left": 1, "right": "inf"}}, "think": "exp(2)",
         })
+
+    def test_no_entry_slot_or_number_is_lost(self) -> None:
+        class Base:
+            __slots__ = "share"
+            share: Fraction
+
+        class State(Base):
+            __slots__ = ("jobs",)
+
+            def __init__(self) -> None:
+                self.share, self.jobs = Fraction(1, 4), {object(): 5, object(): 6}
+
+        self.assertEqual(dump(State()), {"share": 0.25, "jobs": {"object": 5, "object #2": 6}})
+        self.assertEqual(whole(State(), ["jobs", "object #2"]), 6)
 
 
 class Watchdog:
