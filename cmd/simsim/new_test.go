@@ -28,16 +28,14 @@ func inFolder(t *testing.T, dir string, line ...string) string {
 
 var pageBlock = regexp.MustCompile("(?ms)^(?:<!-- file: (\\S+) -->\n)?```(\\w*)\n(.*?)^```$")
 
-// follow does what a page says, in one shell, between two scripts. It saves the
-// blocks that are marked as files, runs those marked bash, and expects each line
-// of those marked text in the output, which it returns.
-func follow(t *testing.T, page, before, after string) string {
+// scriptOfPage gives a script that saves a page's blocks that are marked as files and runs
+// those marked bash, and the lines of those marked text.
+func scriptOfPage(t *testing.T, page string) (script, expected string) {
 	t.Helper()
 	content, err := os.ReadFile(filepath.Join(repository, "docs", page))
 	if err != nil {
 		t.Fatal(err)
 	}
-	script, expected := "mkdir 'a folder'; cd 'a folder'\n"+before+"\n", ""
 	for _, block := range pageBlock.FindAllStringSubmatch(string(content), -1) {
 		switch file, language, text := block[1], block[2], block[3]; {
 		case file != "":
@@ -48,7 +46,16 @@ func follow(t *testing.T, page, before, after string) string {
 			expected += text
 		}
 	}
-	output := inFolder(t, t.TempDir(), testkit.Program(t, "bash"), "-eo", "pipefail", "-c", script+after)
+	return script, expected
+}
+
+// follow does what a page says, in one shell, between two scripts. It expects each
+// line that the page shows in the output, which it returns.
+func follow(t *testing.T, page, before, after string) string {
+	t.Helper()
+	script, expected := scriptOfPage(t, page)
+	script = "mkdir 'a folder'; cd 'a folder'\n" + before + "\n" + script + after
+	output := inFolder(t, t.TempDir(), testkit.Program(t, "bash"), "-eo", "pipefail", "-c", script)
 	squeezed := strings.Join(strings.Fields(output), " ")
 	for line := range strings.Lines(expected) {
 		if words := strings.Join(strings.Fields(line), " "); words != "..." && !strings.Contains(squeezed, words) {

@@ -2,11 +2,8 @@ package main
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
-	"regexp"
 	"runtime"
-	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -33,19 +30,8 @@ func TestRecordAndAdviseOnRealNS3(t *testing.T) {
 	if err := os.CopyFS(filepath.Join(dir, "configs"), os.DirFS(filepath.Join(repository, "configs"))); err != nil {
 		t.Fatal(err)
 	}
-	page, err := os.ReadFile(filepath.Join(repository, "docs/advise.md"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	var commands strings.Builder
-	for _, block := range regexp.MustCompile("(?ms)^```bash\n(.*?)^```$").FindAllSubmatch(page, -1) {
-		commands.Write(block[1])
-	}
-	command := exec.Command("sh", "-ec", commands.String())
-	command.Dir, command.Env = dir, append(os.Environ(), "XDG_CACHE_HOME="+dir)
-	if output, err := command.CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, output)
-	}
+	script, _ := scriptOfPage(t, "advise.md") // what it shows depends on the machine
+	inFolder(t, dir, "env", "XDG_CACHE_HOME="+dir, "sh", "-ec", script)
 	params := scriptParams("testdata/ns3")
 	setup := params.Setup
 	params.Setup = func(env *testscript.Env) error {

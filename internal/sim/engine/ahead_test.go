@@ -19,6 +19,8 @@ type aheadScript struct {
 	batchedScript
 	// slip moves the times that it foresees.
 	slip float64
+	// foreseen counts the events that it has handled beyond those that were certain.
+	foreseen *int
 }
 
 func (s aheadScript) RunAhead(agenda *kernel.Agenda, out *kernel.Outcome) error {
@@ -27,6 +29,9 @@ func (s aheadScript) RunAhead(agenda *kernel.Agenda, out *kernel.Outcome) error 
 		e := pending[0]
 		if len(out.Events) >= agenda.Certain && (!onlyTimers || e.Time >= agenda.Until) {
 			break
+		}
+		if len(out.Events) >= agenda.Certain {
+			*s.foreseen++
 		}
 		pending = pending[1:]
 		first := len(out.Actions)
@@ -47,9 +52,9 @@ func (s aheadScript) RunAhead(agenda *kernel.Agenda, out *kernel.Outcome) error 
 	return nil
 }
 
-func runAhead(s script, config string, slip float64) *run {
+func runAhead(s script, config string, slip float64, foreseen *int) *run {
 	r := open(s, config)
-	r.Kernel.Wrap(func(kernel.Model) kernel.Model { return aheadScript{batchedScript{r.script}, slip} })
+	r.Kernel.Wrap(func(kernel.Model) kernel.Model { return aheadScript{batchedScript{r.script}, slip, foreseen} })
 	return r
 }
 
@@ -69,23 +74,28 @@ func mostlyTimers(s script) script {
 }
 
 func TestRunningAheadGivesTheSameRun(t *testing.T) {
+	var foreseen, handled int
 	for seed := range uint64(rounds(200)) {
 		r := rand.New(rand.NewPCG(seed, 7))
 		m := randomMachine(r)
 		m.discipline, m.receiving = pick(r, "fifo", "delay"), 0
 		config := m.yaml("", "", "") + pick(r, "", fmt.Sprintf("stop: {events: %d}", 1+r.IntN(60)), "stop: {time: 6}")
 		s := mostlyTimers(randomScript(seed, features{stops: r.IntN(4) == 0}))
-		plain, ahead := open(s, config), runAhead(s, config, 0)
+		plain, ahead := open(s, config), runAhead(s, config, 0, &foreseen)
 		want, got := plain.finish(t), ahead.finish(t)
 		if got.Fingerprint != want.Fingerprint || !reflect.DeepEqual(got.Processors, want.Processors) || !slices.Equal(ahead.seen, plain.seen) {
 			t.Fatalf("seed %d, %s\ngot %v\nwant %v", seed, config, ahead.seen, plain.seen)
 		}
+		handled += len(ahead.seen)
+	}
+	if foreseen <= handled/10 {
+		t.Errorf("only %d of %d events were handled ahead", foreseen, handled)
 	}
 }
 
 func TestAModelThatForeseesWronglyFails(t *testing.T) {
 	ticks := script{lps: 1, react: func(handle uint32, _ int) []action { return []action{timer(1, handle+1)} }}
-	failure := runAhead(ticks, "stop: {events: 9}", 0.5).advance(kernel.Unbounded).Failure
+	failure := runAhead(ticks, "stop: {events: 9}", 0.5, new(int)).advance(kernel.Unbounded).Failure
 	if failure == nil || !strings.Contains(failure.Message, "does not come next") {
 		t.Errorf("got %v", failure)
 	}
