@@ -33,8 +33,17 @@ const (
 )
 
 // crowd is the LP of all users: it keeps their timers.
-type crowd struct {
-	*network `inspect:"-"`
+type crowd struct{ *network }
+
+// Inspect shows the debugger how many users there are, and how many of them are in calls.
+func (c crowd) Inspect() any {
+	state := struct{ Users, Connected int }{Users: len(c.users)}
+	for _, person := range c.users {
+		if person.connected {
+			state.Connected++
+		}
+	}
+	return state
 }
 
 func (p *params) busiestZone() float64 { return slices.Max(append([]float64{0}, p.Zones...)) }

@@ -1,6 +1,7 @@
 package msc
 
 import (
+	"math"
 	"math/rand/v2"
 
 	"github.com/simsim-go/simsim/plugins/msc/internal/chart"
@@ -117,6 +118,20 @@ type lifeline struct {
 	// priority is the one that the LP has, if the model gives any.
 	priority    float64
 	prioritised bool
+}
+
+// Inspect shows a priority only once a message has set one.
+func (l *lifeline) Inspect() any {
+	state := struct {
+		Received    int
+		Stretch     float64
+		Priority    *float64
+		Prioritised bool
+	}{Received: l.Received, Stretch: l.stretch, Prioritised: l.prioritised}
+	if !math.IsNaN(l.priority) {
+		state.Priority = &l.priority
+	}
+	return state
 }
 
 func (l *lifeline) Handle(c *context, m *sdk.Message[token]) {

@@ -89,7 +89,7 @@ func (g *figures) page(visits []visit, scale float64) sdk.View {
 		}
 		end := s.anchor(to, y)
 		s.Edges = append(s.Edges, sdk.ViewEdge{From: s.anchor(from, y), To: end, Arrow: true})
-		s.add(sdk.ViewNode{X: (from + to) / 2, Y: y - 0.2, Shape: "text", Label: label, Detail: fmt.Sprintf("%s, line %d", v.Owner.Name, v.Line)})
+		s.add(sdk.ViewNode{X: (from + to) / 2, Y: y - 0.26, Shape: "text", Label: label, Detail: fmt.Sprintf("%s, line %d", v.Owner.Name, v.Line)})
 		if seen, known := g.visits[v]; known {
 			s.add(sdk.ViewNode{X: right, Y: y, Shape: "text", Label: brief(seen.wait()), Unit: "time"})
 			s.add(sdk.ViewNode{X: right + columnGap, Y: y, Shape: "text", Label: brief(seen.service), Unit: "time"})

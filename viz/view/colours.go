@@ -53,6 +53,23 @@ func newColours(v wire.View) colours {
 	return c
 }
 
+// colours gives a new group the first that no earlier one has. When the palette is spent, it starts afresh.
+func (f *Frames) colours(v wire.View) colours {
+	c := newColours(v)
+	taken := slices.Collect(maps.Values(f.colourOf))
+	free := slices.DeleteFunc(slices.Clone(palette), func(colour string) bool { return slices.Contains(taken, colour) })
+	added := slices.DeleteFunc(slices.Clone(c.groups), func(group string) bool { return f.colourOf[group] != "" })
+	if len(taken) == 0 || len(added) > len(free) || (len(c.groups) > 0 && areNumbered(c.groups)) {
+		f.colourOf = c.of
+		return c
+	}
+	for i, group := range added {
+		f.colourOf[group] = free[i]
+	}
+	c.of = f.colourOf
+	return c
+}
+
 // colourAt goes on beyond the palette by golden angles of hue, so that no colour comes twice.
 func colourAt(i int) string {
 	if i < len(palette) {

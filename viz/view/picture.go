@@ -146,14 +146,20 @@ func hasRowOfHexagons(nodes []wire.ViewNode) bool {
 	return false
 }
 
-// draw puts tiles below the edges, and all other shapes above them.
+// draw puts tiles below the edges, all other shapes above them, and the tiles' labels on top.
 func (p *picture) draw(c *canvas) {
 	c.add(`<g transform="translate(%g %.1f)" text-anchor="middle" font-size="%.1f">`, margin, c.y, p.font)
 	p.nodes(c, func(n wire.ViewNode) bool { return n.Shape == "hexagon" && !n.Marked })
 	p.nodes(c, func(n wire.ViewNode) bool { return n.Shape == "hexagon" && n.Marked })
 	p.edges(c)
 	p.nodes(c, func(n wire.ViewNode) bool { return n.Shape != "hexagon" })
-	c.add(`</g>`)
+	c.add(`<g pointer-events="none">`)
+	for i, node := range p.Nodes {
+		if node.Shape == "hexagon" {
+			p.label(c, i)
+		}
+	}
+	c.add(`</g></g>`)
 	c.advance(p.width, p.height)
 }
 
@@ -183,7 +189,9 @@ func (p *picture) nodes(c *canvas, chosen func(wire.ViewNode) bool) {
 			c.WriteString("<title>" + escape(tip) + "</title>")
 		}
 		p.shape(c, i)
-		p.label(c, i)
+		if node.Shape != "hexagon" {
+			p.label(c, i)
+		}
 		c.WriteString("</g>")
 	}
 }

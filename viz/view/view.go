@@ -35,13 +35,25 @@ func SVG(views ...wire.View) string { return Fitted(1240, 1000, views...) }
 
 // Fitted is SVG with each picture, and what stands above it, shrunk to about that many pixels.
 func Fitted(width, height float64, views ...wire.View) string {
+	return fitted(width, height, newColours, views)
+}
+
+// Frames draws one view as it changes. The zero value serves. It is for SimSim's own tools.
+type Frames struct{ colourOf map[string]string }
+
+// Fitted is like the function, but a group keeps its colour while others come and go.
+func (f *Frames) Fitted(width, height float64, v wire.View) string {
+	return fitted(width, height, f.colours, []wire.View{v})
+}
+
+func fitted(width, height float64, colour func(wire.View) colours, views []wire.View) string {
 	c := canvas{y: margin}
 	for _, v := range views {
 		top := c.y
 		if v.Title != "" {
 			c.heading(v.Title, 14)
 		}
-		colours := newColours(v)
+		colours := colour(v)
 		noteHeight := noteLine * math.Ceil(widthOf(v.Note, fontSize)/min(max(width-2*margin, 200), 640))
 		frame := point{max(width-2*margin, 200), max(height-2*margin-(c.y-top)-24-noteHeight, 120)}
 		picture := newPicture(v, colours, frame)

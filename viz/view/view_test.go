@@ -74,3 +74,21 @@ func TestNumberedGroupsKeepTheirColours(t *testing.T) {
 		t.Errorf("%v, then %v", all, one)
 	}
 }
+
+func TestAGroupKeepsItsColourFromFrameToFrame(t *testing.T) {
+	var f Frames
+	idle := f.colours(wire.View{Nodes: []wire.ViewNode{{Group: "idle"}}}).of["idle"]
+	f.colours(wire.View{})
+	busy := f.colours(wire.View{Nodes: []wire.ViewNode{{Group: "busy"}}}).of["busy"]
+	all := f.colours(wire.View{Nodes: []wire.ViewNode{{Group: "blocked"}, {Group: "busy"}, {Group: "idle"}}}).of
+	if idle == busy || all["idle"] != idle || all["busy"] != busy || slices.Contains([]string{"", idle, busy}, all["blocked"]) {
+		t.Errorf("%s and %s, then %v", idle, busy, all)
+	}
+}
+
+func TestATilesLabelLiesAboveThePointsOnIt(t *testing.T) {
+	svg := SVG(wire.View{Nodes: []wire.ViewNode{{Shape: "hexagon", Label: "7"}, {Shape: "point"}}})
+	if strings.Index(svg, ">7</text>") < strings.Index(svg, "<circle") {
+		t.Error(svg)
+	}
+}

@@ -87,7 +87,7 @@ func (s *server) frame(at focus) (*frame, error) {
 	case "machine":
 		f.Machine = new(part(f, session, inspect.Survey, wire.None{}))
 	case "model":
-		f.View = draw(part(f, session, inspect.Draw, wire.None{}), session.Legend(), at)
+		f.View = s.draw(part(f, session, inspect.Draw, wire.None{}), session.Legend(), at)
 	}
 	if result, err := session.Result(); err != nil {
 		f.Problem = err.Error()
@@ -118,7 +118,7 @@ func part[In, Out any](f *frame, session *debugger.Session, method engine.Method
 	return out
 }
 
-func draw(v *wire.View, legend *wire.Legend, at focus) *picture {
+func (s *server) draw(v *wire.View, legend *wire.Legend, at focus) *picture {
 	if v == nil {
 		return nil
 	}
@@ -133,7 +133,7 @@ func draw(v *wire.View, legend *wire.Legend, at focus) *picture {
 	v.Tables = nil
 	if len(v.Nodes) > 0 {
 		scale := max(1, leastWidth/max(at.Width, 1)) // in less room, smaller text reads better than text that overlaps
-		p.SVG = view.Fitted(scale*max(at.Width, 1), scale*at.Height, *v)
+		p.SVG = s.views.Fitted(scale*max(at.Width, 1), scale*at.Height, *v)
 	}
 	return p
 }

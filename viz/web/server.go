@@ -20,6 +20,7 @@ import (
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/host/debugger"
 	"github.com/simsim-go/simsim/viz/console"
+	"github.com/simsim-go/simsim/viz/view"
 )
 
 const maxRequestBytes = 1 << 20
@@ -29,6 +30,7 @@ type server struct {
 	token   string
 	port    string
 	routes  *http.ServeMux
+	views   view.Frames
 
 	// turn is held by whoever uses the session. It is a channel since that is fair:
 	// a move gives it up between slices, and each waiting frame then gets in.

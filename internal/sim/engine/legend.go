@@ -20,7 +20,7 @@ var Explain = NewMethod("legend", func(e *Engine, _ wire.None) (*wire.Legend, er
 		return nil, err
 	}
 	l := &wire.Legend{Headlines: model.Headlines, Metrics: model.Metrics, Units: map[string]string{
-		wire.Makespan: units.Time, "availability": units.Share, "downtime.*": units.Time,
+		wire.Makespan: units.Time, "availability": units.Share, "downtime.*": units.Time, "crashes.lost_work": units.Time,
 	}}
 	for _, metric := range HardwareMetrics {
 		if metric.Unit != "" {

@@ -12,9 +12,9 @@ import (
 type status struct {
 	State     string
 	LocalTime float64
-	NextEvent string
+	NextEvent float64
 	// GVT is the latest that this LP has heard of.
-	GVT                                           string
+	GVT                                           float64
 	Committed, Uncommitted, Rollbacks, RolledBack int
 	Inbox                                         int
 	// Protocol is what a protocol that is an sdk.Inspector adds.
@@ -23,7 +23,7 @@ type status struct {
 
 func (p *process) status() status {
 	s := status{
-		State: "idle", LocalTime: max(0, p.last.Time), NextEvent: formatTime(p.Next().Time), GVT: formatTime(p.gvt),
+		State: "idle", LocalTime: max(0, p.last.Time), NextEvent: p.Next().Time, GVT: p.gvt,
 		Committed: p.committed, Uncommitted: p.uncommitted, Rollbacks: p.rollbacks, RolledBack: p.rolledBack, Inbox: len(p.inbox),
 	}
 	if p.busy {
@@ -54,10 +54,13 @@ func (s *simulation) view() sdk.View {
 		table.Title = fmt.Sprintf("The first %d of %d LPs", listed, s.LPs)
 	}
 	view := sdk.View{Title: "Local times"}
+	if s.LPs > drawn {
+		view.Title += fmt.Sprintf(" of the first %d of %d LPs", drawn, s.LPs)
+	}
 	for i := range s.processes[:min(s.LPs, listed)] {
 		lp, name := s.processes[i].status(), fmt.Sprintf("lp[%d]", i)
 		table.Rows = append(table.Rows, []string{
-			name, lp.State, sdk.Format(lp.LocalTime), lp.NextEvent, lp.GVT,
+			name, lp.State, sdk.Format(lp.LocalTime), formatTime(lp.NextEvent), formatTime(lp.GVT),
 			strconv.Itoa(lp.Committed), strconv.Itoa(lp.Uncommitted), strconv.Itoa(lp.Rollbacks), strconv.Itoa(lp.RolledBack),
 		})
 		if i < drawn {

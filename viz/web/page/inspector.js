@@ -67,7 +67,7 @@ function drawWhy({chain: whole}) {
     html('div', {class: 'key'}, timeParts.filter(([part]) => chain.total[part] > 0).map(([part, background]) =>
       html('span', {}, html('i', {style: {background}}), `${part} ${duration(chain.total[part])}`)),
       chain.untraced > 0 && html('span', {class: 'muted'}, `not recorded ${duration(chain.untraced)}`)),
-    fold('why', `the last ${chain.links.length}, each caused by the one below`, () => html('div', {}, chain.links.map(link =>
+    fold('why', chain.links.length > 1 ? `the last ${chain.links.length}, each caused by the one below` : 'this event', () => html('div', {}, chain.links.map(link =>
       html('div', {class: 'row click', title: `Go to event ${link.number}, at ${instant(link.time)}`, onclick: () => go(`goto ${link.number}`)},
         html('small', {}, number(link.number)), chip(link.kind), html('span', {class: 'grow'}, routeOf(link)), splitBar(link.split))))));
 }

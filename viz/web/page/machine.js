@@ -107,7 +107,9 @@ function gridLayout({cells, band, active}, width, height) {
     fill: busy ? '#16996a' : '#7d93b8', 'fill-opacity': (0.06 + 0.6 * (busy ? Math.min(cell.utilisation, 1) : cell.inbound / most)).toFixed(2),
     stroke: i === Math.floor(active / band) ? paint.now : null, 'stroke-width': 2,
   }, tip(`${cell.name}${band > 1 ? ` and up to ${band - 1} more` : ''}: ${Math.round(100 * cell.utilisation)}% busy, ${counted(cell.inbound, 'message')} inbound`)));
-  return {places, shapes, note: `${band > 1 ? `${band} processors to a tile, ` : ''}shaded by ${busy ? 'utilisation' : 'inbound messages'}`};
+  const names = side < 36 || band > 1 ? [] : cells.map((cell, i) =>
+    label(places[i].x - side / 2 + 5, places[i].y - side / 2 + 10, fitted(cell.name, side - 10, 10), {'font-size': 10, 'pointer-events': 'none'}));
+  return {places, shapes: [...shapes, ...names], note: `${band > 1 ? `${band} processors to a tile, ` : ''}shaded by ${busy ? 'utilisation' : 'inbound messages'}`};
 }
 
 // bow is a curve from the rim of one place to that of another, bent so that the way back lies apart.
