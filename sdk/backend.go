@@ -97,6 +97,8 @@ func (b *backend) callRun(method string, argument []byte) ([]byte, error) {
 		})
 	case method == string(wire.Carry) && results.network != nil:
 		return wire.Carry.Serve(argument, results.carry)
+	case method == wire.CarryRowsMethod && results.network != nil:
+		return wire.ServeCarryRows(argument, results.carry)
 	case method == string(wire.Solve) && results.solver != nil:
 		return wire.Solve.Serve(argument, func(wire.None) (Solution, error) {
 			solution, err := results.solver(Hardware{a.oracle})

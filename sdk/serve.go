@@ -2,7 +2,6 @@ package sdk
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"runtime/debug"
@@ -71,7 +70,7 @@ type server struct {
 func (s *server) Session(stream wire.Plugin_SessionServer) error {
 	// go-plugin has swapped these for a relay that loses the last words of a crash.
 	os.Stdout, os.Stderr = s.stdout, s.stderr
-	session := session{stream: stream, backend: &backend{plugin: s.plugin}}
+	session := session{stream: stream, backend: &backend{plugin: s.plugin}, packed: answered(nil, nil)}
 	session.engine = calls.NewEngine(session.backend, nil)
 	defer session.backend.drop()
 	defer session.closeRing()
@@ -83,7 +82,11 @@ func (s *server) Session(stream wire.Plugin_SessionServer) error {
 			return err
 		}
 		asked := session.stream // the reply that accepts a ring still goes by gRPC
-		if err := asked.Send(session.reply(request)); err != nil {
+		reply, err := session.reply(request)
+		if err == nil {
+			err = asked.Send(reply)
+		}
+		if err != nil {
 			return err
 		}
 	}
@@ -96,28 +99,38 @@ type session struct {
 	engine  *engine.Engine
 
 	announced int // the kinds that the host knows
+	events    []kernel.Event
 	actions   kernel.Actions
-	columns   wire.Actions
+	outcome   kernel.Outcome
+	packed    *wire.Reply // reused, so that events leave no garbage
 }
 
-func (s *session) reply(request *wire.Request) *wire.Reply {
+func answered(result []byte, err error) *wire.Reply {
+	return &wire.Reply{Body: &wire.Reply_Answer{Answer: wire.NewAnswer(result, err)}}
+}
+
+func (s *session) reply(request *wire.Request) (*wire.Reply, error) {
 	if events := request.GetEvents(); events != nil {
-		s.handle(events)
-		return &wire.Reply{Body: &wire.Reply_Actions{Actions: &s.columns}}
+		s.events = events.Unpack(s.events[:0])
+		problem := s.handle()
+		return &wire.Reply{Body: &wire.Reply_Actions{Actions: wire.NewActions(&s.outcome, s.newKinds(), problem)}}, nil
 	}
 	call := request.GetCall()
-	if call.GetMethod() == string(wire.Negotiate) {
-		return &wire.Reply{Body: &wire.Reply_Answer{Answer: wire.NewAnswer(wire.Negotiate.Serve(call.GetJson(), s.negotiate))}}
+	switch call.GetMethod() {
+	case wire.PackedMethod:
+		return s.handleRows(call.GetJson())
+	case string(wire.Negotiate):
+		return answered(wire.Negotiate.Serve(call.GetJson(), s.negotiate)), nil
 	}
 	result, err := s.engine.Call(call.GetMethod(), call.GetJson())
 	if call.GetMethod() == string(wire.Build) && err == nil { // the kernel is in the host
 		s.engine, s.announced = calls.NewEngine(s.backend, nil), 0
 		s.backend.AnswerWith(s)
 	}
-	return &wire.Reply{Body: &wire.Reply_Answer{Answer: wire.NewAnswer(result, err)}}
+	return answered(result, err), nil
 }
 
-// negotiate takes a ring. Compiled code reads protobuf fast enough, so it asks for no packed events.
+// negotiate takes a ring, and packed events on it. It never runs ahead: this SDK can run the kernel itself.
 func (s *session) negotiate(offer wire.TransportOffer) (wire.Transport, error) {
 	if offer.Ring == nil || s.ring != nil {
 		return wire.Transport{}, nil
@@ -127,7 +140,10 @@ func (s *session) negotiate(offer wire.TransportOffer) (wire.Transport, error) {
 		return wire.Transport{}, err
 	}
 	s.ring, s.stream = end, wire.PluginRing(end)
-	return wire.Transport{Ring: true}, nil
+	if offer.Yield {
+		end.Yield()
+	}
+	return wire.Transport{Ring: true, Yield: offer.Yield, Packed: offer.Lockstep, Lockstep: offer.Lockstep, CarryRows: true}, nil
 }
 
 func (s *session) closeRing() {
@@ -148,31 +164,53 @@ func (s *session) Call(method string, argument []byte) ([]byte, error) {
 	return request.GetAnswer().GetJson(), request.GetAnswer().GetProblem().Err()
 }
 
-// handle fills the columns. It cuts a slow batch short, so as not to seem hung.
-func (s *session) handle(events *wire.Events) {
-	s.columns.Clear()
-	if s.backend.run == nil {
-		s.columns.Problem = wire.NewProblem(fmt.Errorf("no model is built"))
-		return
+// handleRows returns a packed reply.
+func (s *session) handleRows(request []byte) (*wire.Reply, error) {
+	var err error
+	s.events, err = wire.UnpackCertain(s.events[:0], request)
+	if err != nil {
+		return nil, err
 	}
-	model, kinds := s.backend.Model()
+	problem := s.handle()
+	answer := s.packed.GetAnswer()
+	answer.Json, err = wire.AppendOutcome(answer.Json[:0], &s.outcome, s.newKinds(), problem)
+	return s.packed, err
+}
+
+// newKinds returns those that the host does not know yet.
+func (s *session) newKinds() (names []string) {
+	if s.backend.run != nil {
+		_, kinds := s.backend.Model()
+		names, s.announced = kinds.Names()[s.announced:], len(kinds.Names())
+	}
+	return names
+}
+
+// handle turns the events into the outcome. It cuts a slow batch short, so as not to seem hung.
+func (s *session) handle() (problem *wire.Problem) {
+	out := &s.outcome
+	out.Clear()
+	if s.backend.run == nil {
+		return wire.NewProblem(errors.New("no model is built"))
+	}
+	model, _ := s.backend.Model()
 	defer func() {
 		if cause := recover(); cause != nil {
-			s.columns.Problem = wire.NewProblem(kernel.AsFailure(cause, debug.Stack()))
+			problem = wire.NewProblem(kernel.AsFailure(cause, debug.Stack()))
 		}
-		s.columns.NewKinds, s.announced = kinds.Names()[s.announced:], len(kinds.Names())
 	}()
 	var began time.Time
-	if len(events.Time) > 1 {
+	if len(s.events) > 1 {
 		began = time.Now()
 	}
-	var event kernel.Event
-	for i := range events.Time {
-		event, s.actions = events.Event(i), s.actions[:0]
-		model.Handle(&event, &s.actions)
-		s.columns.Append(s.actions)
-		if i == len(events.Time)-1 || slices.ContainsFunc(s.actions, wire.EndsBatch) || ((i < 16 || i%16 == 0) && time.Since(began) > engine.Slice) {
-			return
+	for i := range s.events {
+		s.actions = s.actions[:0]
+		model.Handle(&s.events[i], &s.actions)
+		out.Events, out.Actions = append(out.Events, s.events[i]), append(out.Actions, s.actions...)
+		out.Ends = append(out.Ends, len(out.Actions))
+		if i == len(s.events)-1 || slices.ContainsFunc(s.actions, wire.EndsBatch) || ((i < 16 || i%16 == 0) && time.Since(began) > engine.Slice) {
+			break
 		}
 	}
+	return nil
 }

@@ -34,9 +34,10 @@ type Conn struct {
 	kinds  *kernel.Kinds
 
 	ring       *ring.End
-	offer      wire.TransportOffer
+	ringOffer  *ring.Offer
 	negotiated bool
 	transport  wire.Transport
+	draws      []byte // the last answer of that sort, kept for its memory
 }
 
 // SetPatience sets how long the plugin may take to reply; 0 is for ever. An
@@ -156,12 +157,18 @@ func (c *Conn) exchange(request *wire.Request) (*wire.Reply, error) {
 		}
 		answer := wire.NewAnswer(c.answer(question.GetMethod(), question.GetJson()))
 		request = &wire.Request{Body: &wire.Request_Answer{Answer: answer}}
-		c.exchanges.Add(2)
+		if question.GetMethod() != wire.DrawsMethod { // a handler that draws for ever hangs all the same
+			c.exchanges.Add(2)
+		}
 	}
 }
 
 func (c *Conn) answer(method string, argument []byte) ([]byte, error) {
 	switch {
+	case method == wire.DrawsMethod:
+		var err error
+		c.draws, err = wire.AppendDraws(c.draws[:0], argument)
+		return c.draws, err
 	case method == string(wire.AskDistribution):
 		return wire.AskDistribution.Serve(argument, variate.ParseRecipe)
 	case method == string(wire.AskText):
@@ -193,6 +200,9 @@ func (c *Conn) Call(method string, argument []byte) ([]byte, error) {
 		c.kinds, c.oracle = new(kernel.Kinds), nil
 		c.negotiate()
 	}
+	if method == wire.CarryRowsMethod && !c.transport.CarryRows {
+		return nil, wire.ErrUnknownMethod
+	}
 	reply, err := c.exchange(&wire.Request{Body: &wire.Request_Call{Call: &wire.Call{Method: method, Json: argument}}})
 	if err != nil {
 		return nil, err
@@ -206,12 +216,16 @@ func (c *Conn) negotiate() {
 		return
 	}
 	c.negotiated = true
-	c.transport, _ = wire.Negotiate.Call(c, c.offer) // an older plugin declines, and a broken one fails again
+	offer := wire.TransportOffer{Ring: c.ringOffer, Yield: ring.CanYield, Lockstep: true, Draws: true}
+	c.transport, _ = wire.Negotiate.Call(c, offer) // an older plugin declines, and a broken one fails again
 	if !c.transport.Ring || c.ring == nil {
 		return
 	}
 	if c.transport.Bell {
 		c.ring.RingAlways()
+	}
+	if c.transport.Yield {
+		c.ring.Yield()
 	}
 	c.stream = wire.HostRing(c.ring)
 	go func() { // a child of the plugin may outlive it, and hold the socket open

@@ -11,11 +11,18 @@ import (
 // Model returns the handlers of the last build, as a kernel.BatchModel. Their
 // errors are of type *kernel.Failure.
 func (c *Conn) Model() (kernel.Model, *kernel.Kinds) {
-	if c.transport.Packed {
-		return &packedModel{conn: c}, c.kinds
+	if !c.transport.Packed {
+		return &columnModel{conn: c}, c.kinds
 	}
-	return &columnModel{conn: c}, c.kinds
+	model := &packedModel{conn: c, request: wire.NewPackedRequest()}
+	if c.transport.Lockstep {
+		return lockstepModel{model}, c.kinds
+	}
+	return model, c.kinds
 }
+
+// lockstepModel hides that a model could run ahead.
+type lockstepModel struct{ kernel.BatchModel }
 
 // handleOne is a batch of one.
 func handleOne(model kernel.BatchModel, e *kernel.Event, out *kernel.Actions) {
@@ -74,7 +81,7 @@ func (m *columnModel) HandleBatch(events []kernel.Event, out *kernel.Actions, en
 // packedModel sends events as rows, to a plugin that can run ahead.
 type packedModel struct {
 	conn    *Conn
-	request []byte
+	request *wire.Request
 	outcome kernel.Outcome
 }
 
@@ -91,8 +98,12 @@ func (m *packedModel) HandleBatch(events []kernel.Event, out *kernel.Actions, en
 }
 
 func (m *packedModel) RunAhead(agenda *kernel.Agenda, out *kernel.Outcome) error {
-	m.request = wire.AppendAgenda(m.request[:0], agenda)
-	reply, err := m.conn.exchange(&wire.Request{Body: &wire.Request_Call{Call: &wire.Call{Method: wire.PackedMethod, Json: m.request}}})
+	if agenda.Timing != nil && agenda.Timing.Cores != nil && !m.conn.transport.Cores {
+		agenda.Timing = &kernel.Timing{}
+	}
+	call := m.request.GetCall()
+	call.Json = wire.AppendAgenda(call.Json[:0], agenda)
+	reply, err := m.conn.exchange(m.request)
 	if err != nil {
 		return lostAmong(agenda.Most, err)
 	}

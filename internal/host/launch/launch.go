@@ -72,7 +72,7 @@ func (c *Conn) makeRing() []*os.File {
 	}
 	end, offer, files, err := ring.New()
 	if err == nil {
-		c.ring, c.offer.Ring = end, &offer
+		c.ring, c.ringOffer = end, &offer
 	}
 	return files
 }

@@ -23,12 +23,18 @@ func (e *Engine) connectNetwork(m *hardware.Machine, quiet bool) error {
 	if _, err := wire.Build.Call(e.Network, request); err != nil {
 		return below("hardware.network.parameters", err)
 	}
-	if _, err := wire.Carry.Call(e.Network, []hardware.Crossing{}); errors.Is(err, wire.ErrUnknownMethod) {
+	carry := wire.RowCarrier(e.Network)
+	_, err := carry(nil)
+	if errors.Is(err, wire.ErrUnknownMethod) {
+		carry = func(crossings []hardware.Crossing) ([]float64, error) { return wire.Carry.Call(e.Network, crossings) }
+		_, err = carry([]hardware.Crossing{})
+	}
+	if errors.Is(err, wire.ErrUnknownMethod) {
 		return input.AtPath(networkPath, "%s is no network model", input.Quote(spec.Plugin))
 	} else if err != nil {
 		return err
 	}
-	m.UseExternal(func(crossings []hardware.Crossing) ([]float64, error) { return wire.Carry.Call(e.Network, crossings) })
+	m.UseExternal(carry)
 	return nil
 }
 

@@ -14,6 +14,10 @@ const fateStep = 16
 
 func causeOf(e *kernel.Event) uint32 { return uint32(e.Class) + fateStep*uint32(e.Fate) }
 
+func setCause(e *kernel.Event, cause uint32) {
+	e.Class, e.Fate = kernel.Class(cause%fateStep), kernel.Fate(cause/fateStep)
+}
+
 // Fill replaces the columns with events.
 func (c *Events) Fill(events []kernel.Event) {
 	c.Time = c.Time[:0]
@@ -29,35 +33,28 @@ func (c *Events) Fill(events []kernel.Event) {
 	}
 }
 
-// Event returns row i.
-func (c *Events) Event(i int) kernel.Event {
-	return kernel.Event{
-		Time: c.Time[i], From: int32(c.Source[i]), To: int32(c.Target[i]),
-		Kind: uint16(c.Kind[i]), Handle: c.Handle[i], Class: kernel.Class(c.Cause[i] % fateStep), Fate: kernel.Fate(c.Cause[i] / fateStep),
+// Unpack appends the rows to events.
+func (c *Events) Unpack(events []kernel.Event) []kernel.Event {
+	for i := range c.Time {
+		e := kernel.Event{Time: c.Time[i], From: int32(c.Source[i]), To: int32(c.Target[i]), Kind: uint16(c.Kind[i]), Handle: c.Handle[i]}
+		setCause(&e, c.Cause[i])
+		events = append(events, e)
 	}
+	return events
 }
 
-// Clear empties the columns and keeps their memory.
-func (c *Actions) Clear() {
-	c.Count = c.Count[:0]
-	c.Op = c.Op[:0]
-	c.Lp = c.Lp[:0]
-	c.Kind = c.Kind[:0]
-	c.Handle = c.Handle[:0]
-	c.Value = c.Value[:0]
-	c.Size = c.Size[:0]
-	c.NewKinds = nil
-	c.Problem = nil
-}
-
-// Append adds one handler's actions.
-func (c *Actions) Append(actions []kernel.Action) {
-	c.Count = append(c.Count, uint32(len(actions)))
-	for i := range actions {
-		a := &actions[i]
+// NewActions lays an outcome out as columns.
+func NewActions(out *kernel.Outcome, newKinds []string, problem *Problem) *Actions {
+	c, first := &Actions{NewKinds: newKinds, Problem: problem}, 0
+	for _, end := range out.Ends {
+		c.Count = append(c.Count, uint32(end-first))
+		first = end
+	}
+	for _, a := range out.Actions[:first] {
 		c.Op, c.Lp, c.Kind = append(c.Op, uint32(a.Op)), append(c.Lp, a.LP), append(c.Kind, uint32(a.Kind))
 		c.Handle, c.Value, c.Size = append(c.Handle, a.Handle), append(c.Value, a.Value), append(c.Size, a.Size)
 	}
+	return c
 }
 
 // EndsBatch reports whether later events must wait for the kernel to see an action.

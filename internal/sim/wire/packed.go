@@ -16,7 +16,8 @@ import (
 const PackedMethod = "packed"
 
 const (
-	rowBytes = 32
+	headerBytes = 24
+	rowBytes    = 32
 	// eventOp opens the rows of one handler.
 	eventOp = 255
 )
@@ -26,15 +27,19 @@ var (
 	errMalformedRows = errors.New("a packed reply is malformed: it is cut short, or names an unknown kind")
 )
 
+func appendFloat(to []byte, x float64) []byte { return little.AppendUint64(to, math.Float64bits(x)) }
+
+func floatAt(row []byte) float64 { return math.Float64frombits(little.Uint64(row)) }
+
 // AppendAgenda appends a packed request.
 func AppendAgenda(to []byte, agenda *kernel.Agenda) []byte {
-	to = little.AppendUint64(to, math.Float64bits(agenda.Until))
+	to = appendFloat(to, agenda.Until)
 	for _, count := range [...]int{len(agenda.Events), agenda.Certain, agenda.Most, 0} {
 		to = little.AppendUint32(to, uint32(count))
 	}
 	for i := range agenda.Events {
 		e := &agenda.Events[i]
-		to = little.AppendUint64(to, math.Float64bits(e.Time))
+		to = appendFloat(to, e.Time)
 		order := int32(i - len(agenda.Events))
 		for _, word := range [...]uint32{uint32(order), uint32(e.From), uint32(e.To), uint32(e.Kind), e.Handle, causeOf(e)} {
 			to = little.AppendUint32(to, word)
@@ -45,6 +50,52 @@ func AppendAgenda(to []byte, agenda *kernel.Agenda) []byte {
 		to = append(to, text...)
 	}
 	return to
+}
+
+// UnpackCertain appends to events those of a packed request that are due in any case.
+func UnpackCertain(events []kernel.Event, request []byte) ([]kernel.Event, error) {
+	if len(request) < headerBytes || uint64(little.Uint32(request[12:]))*rowBytes > uint64(len(request)-headerBytes) {
+		return events, errors.New("a packed request is cut short")
+	}
+	for i := range int(little.Uint32(request[12:])) {
+		row := request[headerBytes+i*rowBytes:]
+		e := kernel.Event{
+			Time: floatAt(row), From: int32(little.Uint32(row[12:])), To: int32(little.Uint32(row[16:])),
+			Kind: uint16(little.Uint32(row[20:])), Handle: little.Uint32(row[24:]),
+		}
+		setCause(&e, little.Uint32(row[28:]))
+		events = append(events, e)
+	}
+	return events, nil
+}
+
+// AppendOutcome appends a packed reply.
+func AppendOutcome(to []byte, out *kernel.Outcome, newKinds []string, problem *Problem) ([]byte, error) {
+	var notes []byte
+	if len(newKinds) > 0 || problem != nil {
+		var err error
+		notes, err = proto.Marshal(&Actions{NewKinds: newKinds, Problem: problem})
+		if err != nil {
+			return to, err
+		}
+	}
+	to = append(little.AppendUint32(to, uint32(len(notes))), notes...)
+	first := 0
+	for i, end := range out.Ends {
+		e := &out.Events[i]
+		to = appendRow(to, &kernel.Action{Op: eventOp, LP: e.To, Kind: e.Kind, Handle: e.Handle, Value: e.Time})
+		for ; first < end; first++ {
+			to = appendRow(to, &out.Actions[first])
+		}
+	}
+	return to, nil
+}
+
+func appendRow(to []byte, a *kernel.Action) []byte {
+	for _, word := range [...]uint32{uint32(a.Op), uint32(a.LP), uint32(a.Kind), a.Handle} {
+		to = little.AppendUint32(to, word)
+	}
+	return appendFloat(appendFloat(to, a.Value), a.Size)
 }
 
 // UnpackOutcome appends a packed reply to out. It returns the plugin's problem
@@ -71,7 +122,7 @@ func UnpackOutcome(reply []byte, kinds *kernel.Kinds, out *kernel.Outcome) (*Pro
 	}
 	for ; len(rows) > 0; rows = rows[rowBytes:] {
 		op, lp, kind, handle := little.Uint32(rows), int32(little.Uint32(rows[4:])), little.Uint32(rows[8:]), little.Uint32(rows[12:])
-		value, size := math.Float64frombits(little.Uint64(rows[16:])), math.Float64frombits(little.Uint64(rows[24:]))
+		value, size := floatAt(rows[16:]), floatAt(rows[24:])
 		if op == eventOp {
 			out.Events = append(out.Events, kernel.Event{Time: value, To: lp, Kind: uint16(kind), Handle: handle})
 			out.Ends = append(out.Ends, len(out.Actions))

@@ -17,6 +17,12 @@ const TransportVariable = "SIMSIM_TRANSPORT"
 type TransportOffer struct {
 	// Ring is nil where the two processes can share no memory.
 	Ring *ring.Offer `json:"ring"`
+	// Yield says that the host can give way to other threads while it polls the ring.
+	Yield bool `json:"yield"`
+	// Lockstep says that the host knows that key of a Transport.
+	Lockstep bool `json:"lockstep"`
+	// Draws says that the host answers DrawsMethod.
+	Draws bool `json:"draws"`
 }
 
 // Transport is what the plugin has chosen.
@@ -25,8 +31,16 @@ type Transport struct {
 	Ring bool `json:"ring"`
 	// Bell asks for one byte on the ring's socket with each message.
 	Bell bool `json:"bell"`
+	// Yield says that the plugin gives way while it polls, and asks the host to do the same.
+	Yield bool `json:"yield"`
 	// Packed asks for events as PackedMethod has them, which lets the plugin run ahead.
 	Packed bool `json:"packed"`
+	// Lockstep, with Packed, asks for ordinary batches only.
+	Lockstep bool `json:"lockstep"`
+	// CarryRows says that a network model answers CarryRowsMethod. Others might fail at what is not JSON.
+	CarryRows bool `json:"carry_rows"`
+	// Cores says that the plugin can use a timing whose processors have several cores.
+	Cores bool `json:"cores"`
 }
 
 // HostStream is the host's side of a session, on gRPC or on a ring.
@@ -54,11 +68,16 @@ func (s *ringStream) send(message proto.Message) (err error) {
 	return s.end.Send(s.buffer, false)
 }
 
-type hostRing struct{ ringStream }
+type hostRing struct {
+	ringStream
+	packed *Reply // reused, so that events leave no garbage
+}
 
 // HostRing is a session on a ring. A packed request and its answer go as they are,
-// with no protobuf round them.
-func HostRing(end *ring.End) HostStream { return &hostRing{ringStream{end: end}} }
+// with no protobuf round them, and last until the next message.
+func HostRing(end *ring.End) HostStream {
+	return &hostRing{ringStream{end: end}, &Reply{Body: &Reply_Answer{Answer: &Answer{}}}}
+}
 
 func (s *hostRing) Send(request *Request) error {
 	if call := request.GetCall(); call.GetMethod() == PackedMethod {
@@ -73,23 +92,46 @@ func (s *hostRing) Recv() (*Reply, error) {
 		return nil, err
 	}
 	if packed {
-		return &Reply{Body: &Reply_Answer{Answer: &Answer{Json: message}}}, nil
+		s.packed.GetAnswer().Json = message
+		return s.packed, nil
 	}
 	reply := new(Reply)
 	return reply, proto.Unmarshal(message, reply)
 }
 
-type pluginRing struct{ ringStream }
+type pluginRing struct {
+	ringStream
+	packed *Request
+	// owesPacked says that the next answer is to a packed request.
+	owesPacked bool
+}
 
-// PluginRing is a session on a ring, for a plugin that has not asked for packed events.
-func PluginRing(end *ring.End) PluginStream { return &pluginRing{ringStream{end: end}} }
+// PluginRing is the other side of HostRing.
+func PluginRing(end *ring.End) PluginStream {
+	return &pluginRing{ringStream: ringStream{end: end}, packed: NewPackedRequest()}
+}
 
-func (s *pluginRing) Send(reply *Reply) error { return s.send(reply) }
+// NewPackedRequest returns a call of PackedMethod, for the caller to fill in.
+func NewPackedRequest() *Request {
+	return &Request{Body: &Request_Call{Call: &Call{Method: PackedMethod}}}
+}
+
+func (s *pluginRing) Send(reply *Reply) error {
+	if answer := reply.GetAnswer(); answer != nil && s.owesPacked {
+		s.owesPacked = false
+		return s.end.Send(answer.GetJson(), true)
+	}
+	return s.send(reply)
+}
 
 func (s *pluginRing) Recv() (*Request, error) {
-	message, _, err := s.end.Receive()
+	message, packed, err := s.end.Receive()
 	if err != nil {
 		return nil, err
+	}
+	if packed {
+		s.packed.GetCall().Json, s.owesPacked = message, true
+		return s.packed, nil
 	}
 	request := new(Request)
 	return request, proto.Unmarshal(message, request)

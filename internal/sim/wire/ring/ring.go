@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"sync/atomic"
+	"time"
 	"unsafe"
 )
 
@@ -55,8 +56,9 @@ type End struct {
 	bell           [64]byte
 
 	// The host has a policy, and the plugin spins when it is told to.
-	policy *spinPolicy
-	spin   bool
+	policy  *spinPolicy
+	spin    bool
+	spinner spinner
 	// bellAlways orders memory by system calls, for a peer that has no atomic operations.
 	bellAlways bool
 }
@@ -67,6 +69,9 @@ func (s slot) word(at int) *atomic.Uint32 { return (*atomic.Uint32)(unsafe.Point
 
 // RingAlways makes every message come with one byte on the socket.
 func (e *End) RingAlways() { e.bellAlways = true }
+
+// Yield makes this side offer its core to others while it spins. That pays only if the other side does too.
+func (e *End) Yield() { e.spinner.yields = CanYield }
 
 // Send sends a message, in several parts if it is large.
 func (e *End) Send(message []byte, packed bool) error {
@@ -108,7 +113,7 @@ func (e *End) Receive() (message []byte, packed bool, err error) {
 
 func (e *End) put(part []byte, flags uint32) {
 	if e.policy != nil {
-		e.spin = e.policy.next()
+		e.spin = e.policy.next(e.spinner.yields)
 	}
 	if e.spin {
 		flags |= spinFlag
@@ -127,8 +132,9 @@ func (e *End) await() (uint32, error) {
 	e.received++
 	var arrived bool
 	if e.spin && !e.bellAlways {
-		arrived = spinFor(e.in.word(sequenceAt), e.received)
-		e.policy.record(arrived)
+		var took time.Duration
+		arrived, took = e.spinner.spin(e.in.word(sequenceAt), e.received)
+		e.policy.record(took)
 	}
 	if !arrived {
 		if err := e.sleep(); err != nil {

@@ -30,12 +30,13 @@ func pair(t *testing.T, token func(string) string) (host, plugin *End, err error
 }
 
 func TestMessagesOfAnySizeComeBackWhole(t *testing.T) {
-	for _, always := range []bool{false, true} {
+	for _, way := range []func(*End){func(*End) {}, (*End).Yield, (*End).RingAlways} {
 		host, plugin, err := pair(t, func(token string) string { return token })
 		if err != nil {
 			t.Fatal(err)
 		}
-		host.bellAlways, plugin.bellAlways = always, always
+		way(host)
+		way(plugin)
 		ended := make(chan error)
 		go func() {
 			defer plugin.Close()
@@ -84,9 +85,9 @@ func TestOtherFilesAreRefused(t *testing.T) {
 func TestSpinningStopsWhileItFails(t *testing.T) {
 	policy, spins := spinPolicy{credit: firstCredit}, 0
 	for range 100_000 {
-		if policy.next() {
+		if policy.next(true) {
 			spins++
-			policy.record(false)
+			policy.record(2 * spinTime)
 		}
 	}
 	if spins > 500 {
