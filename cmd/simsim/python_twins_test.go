@@ -20,6 +20,8 @@ import (
 
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/internal/dev/testkit"
+	"github.com/simsim-go/simsim/internal/sim/engine"
+	"github.com/simsim-go/simsim/internal/sim/kernel"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/dist"
 	"github.com/simsim-go/simsim/sdk/sdktest"
@@ -34,7 +36,7 @@ func TestRunningAheadChangesNothing(t *testing.T) {
 	for i, hardware := range []string{
 		"{}", "{network: {startup: 0}}", "{processor: {factor: 0.7}, network: {startup: 0.1, per_byte: 0.3}}",
 		"{processors: [{name: a, factor: 0.1}, {name: b, factor: 0.3}], network: {per_byte: 0.3}}", "{network: {per_byte: 0.3, reorder: true}}",
-		"{processor: {cores: 2}}", "{network: {send_overhead: 0.1}}", "{processor: {discipline: sharing}, network: {model: shared, per_byte: 0.25}}",
+		"{processor: {cores: 2}}", "{processor: {cores: 2}, network: {per_byte: 0.3}}", "{network: {send_overhead: 0.1}}", "{processor: {discipline: sharing}, network: {model: shared, per_byte: 0.25}}",
 	} {
 		for variant := range 4 {
 			stop := []string{"{}", "{events: 3001}", "{time: 250}"}[(i+variant)%3]
@@ -44,6 +46,21 @@ func TestRunningAheadChangesNothing(t *testing.T) {
 			if err != nil || got.Metrics["handled"] != float64(got.Events) {
 				t.Fatalf("%s, %s, stop %s: %+v, %v", hardware, model, stop, got, err)
 			}
+		}
+	}
+	// Each call of Advance sends the timing anew, with the cores that are at work then.
+	for _, processor := range []string{"cores: 3", "discipline: delay"} {
+		hardware := "hardware={processors: [{name: a, factor: 9, " + processor + "}, {name: b, factor: 5, cores: 2}, {name: c}]}"
+		s, err := p.Open(t.Context(), with(hardware))
+		for events := uint64(0); err == nil && events < 2000; events += 37 {
+			var status engine.Status
+			status, err = engine.Advance.Call(s, kernel.UpTo(events))
+			if status.Failure != nil {
+				err = status.Failure
+			}
+		}
+		if err != nil {
+			t.Errorf("%s: %v", processor, err)
 		}
 	}
 	config := writeFile(t, "c.yaml", "{plugin: "+p.Executable()+", model: {upsets: true}, hardware: {network: {per_byte: 0.3}}}")

@@ -10,6 +10,7 @@ import os
 import stat
 import threading
 from collections.abc import Callable, Iterator
+from time import monotonic
 
 from . import simsim_pb2 as wire
 from .params import Json
@@ -23,6 +24,7 @@ _IN_SEQUENCE, _IN_HEADER, _IN_SLEEPING = 0, 1, _SLEEPING // 4
 _OUT_SEQUENCE, _OUT_HEADER, _OUT_SLEEPING = _SLOT // 4, _SLOT // 4 + 1, (_SLOT + _SLEEPING) // 4
 _LENGTH, _MORE, _PACKED, _SPIN = (1 << 24) - 1, 1 << 24, 1 << 25, 1 << 26
 _SPINS = range(5000)  # about 200 µs
+_SPIN_TIME = 200e-6
 
 
 class GRPCLink:
@@ -35,23 +37,24 @@ class GRPCLink:
             return bytes(request.call.json)
         return request
 
-    def send_packed(self, rows: bytes) -> None:
-        self.send(wire.Reply(answer=wire.Answer(json=rows)))
+    def send_packed(self, rows: bytearray) -> None:
+        self.send(wire.Reply(answer=wire.Answer(json=bytes(rows))))
 
 
 class RingLink:
-    def __init__(self, memory: mmap.mmap, socket: int) -> None:
+    def __init__(self, memory: mmap.mmap, socket: int, yields: bool) -> None:
         self._memory, self._socket = memory, socket
         self._words = memoryview(memory).cast("I")
         self._sent = self._received = 0
         self._spins = False
+        self.yields = yields and hasattr(os, "sched_yield")
         # Python has no atomic operations. On x86, stores keep their order and taking a lock makes
         # them visible. Elsewhere only a system call can be relied on for both.
         self.rings_always = os.uname().machine not in ("x86_64", "amd64")
         self._fence = threading.Lock()
 
     @staticmethod
-    def accept(offer: Json) -> RingLink | None:
+    def accept(offer: Json, yields: bool) -> RingLink | None:
         """Leaves the files alone unless they are the ring: a script that started us may have replaced them."""
         if not offer:
             return None
@@ -64,7 +67,7 @@ class RingLink:
             return None
         os.close(file)
         os.set_inheritable(socket, False)
-        return RingLink(memory, socket)
+        return RingLink(memory, socket, yields)
 
     def receive(self) -> wire.Request | bytes | None:
         parts: list[bytes] = []
@@ -82,19 +85,19 @@ class RingLink:
     def send(self, reply: wire.Reply) -> None:
         self._send(reply.SerializeToString(), 0)
 
-    def send_packed(self, rows: bytes) -> None:
+    def send_packed(self, rows: bytearray) -> None:
         self._send(rows, _PACKED)
 
-    def _send(self, message: bytes, flags: int) -> None:
+    def _send(self, message: bytes | bytearray, flags: int) -> None:
         at = 0
         while len(message) - at > _CAPACITY:
             self._put(message[at:at + _CAPACITY], _MORE)
             at += _CAPACITY
             if self._await() is None:
                 return
-        self._put(message[at:], flags)
+        self._put(message[at:] if at else message, flags)
 
-    def _put(self, part: bytes, flags: int) -> None:
+    def _put(self, part: bytes | bytearray, flags: int) -> None:
         words = self._words
         self._memory[_SLOT + _DATA:_SLOT + _DATA + len(part)] = part
         words[_OUT_HEADER] = len(part) | flags
@@ -111,15 +114,24 @@ class RingLink:
         """Returns the header of the next part."""
         words = self._words
         self._received = wanted = (self._received + 1) & 0xFFFFFFFF
-        for _ in _SPINS if self._spins else ():
-            if words[_IN_SEQUENCE] == wanted:
-                break
-        else:
-            if not self._sleep(wanted):
-                return None
+        has_arrived = self._spins and self._spin(wanted)
+        if not has_arrived and not self._sleep(wanted):
+            return None
         header = words[_IN_HEADER]
         self._spins = header & _SPIN != 0 and not self.rings_always
         return header
+
+    def _spin(self, wanted: int) -> bool:
+        """Polls for a while. A yield gives this core to the host, if that is waiting for it."""
+        words = self._words
+        if not self.yields:
+            return any(words[_IN_SEQUENCE] == wanted for _ in _SPINS)
+        end = monotonic() + _SPIN_TIME
+        while words[_IN_SEQUENCE] != wanted:
+            os.sched_yield()
+            if monotonic() > end:
+                return False
+        return True
 
     def _sleep(self, wanted: int) -> bool:
         words = self._words

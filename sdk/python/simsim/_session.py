@@ -6,15 +6,18 @@ import json
 import math
 import os
 import struct
+import sys
 import traceback
+from threading import get_ident
 from typing import Any
 
 from . import _actions as op
-from . import params
+from . import _loop, params
 from . import simsim_pb2 as wire
 from ._dump import dump, whole
 from ._link import GRPCLink, RingLink
 from ._sources import sources
+from ._supply import Supply
 from ._timing import Timing
 from .context import Context, Hardware
 from .errors import Failure, Invalid
@@ -61,9 +64,12 @@ def _state(context: Context[Any], lp: int) -> object:
 
 def _payload(context: Context[Any], name: Json) -> object:
     handle = name["handle"]
-    if handle not in (context._timers if name["timer"] else context._payloads):
-        raise Failure(f"there is no payload {handle}")
-    return context._timers[handle]._payload if name["timer"] else context._payloads[handle]
+    if name["timer"]:
+        if handle < len(context._timers) and (timer := context._timers[handle]) is not None:
+            return timer._payload
+    elif handle < len(context._payloads) and context._payloads[handle] is not op.VACANT:
+        return context._payloads[handle]
+    raise Failure(f"there is no payload {handle}")
 
 
 class Session:
@@ -72,6 +78,7 @@ class Session:
         self._link: GRPCLink | RingLink = link
         self._world: World[Any] | None = None
         self._announced = 0  # the kinds that the host knows
+        self._host_draws = False
 
     def run(self) -> None:
         """Replies to each request, until the host ends the stream."""
@@ -89,13 +96,16 @@ class Session:
             self._drop()
 
     def _ask(self, method: str, argument: Json) -> Json:
-        self._link.send(wire.Reply(question=wire.Call(method=method, json=_encode(argument))))
+        return json.loads(self._ask_in_bytes(method, _encode(argument)))
+
+    def _ask_in_bytes(self, method: str, argument: bytes) -> bytes:
+        self._link.send(wire.Reply(question=wire.Call(method=method, json=argument)))
         request = self._link.receive()
         if not isinstance(request, wire.Request):
             raise Failure("the host has gone")
         answer = request.answer
         if not answer.HasField("problem"):
-            return json.loads(answer.json)
+            return answer.json
         problem = answer.problem
         if problem.input or method == "distribution":
             raise Invalid(problem.path, problem.message, file=problem.file, line=problem.line)
@@ -114,9 +124,7 @@ class Session:
                 return {"name": plugin.name, "summary": plugin.summary, "parameters": params.describe(plugin._params),
                         "sources": sources()}
             case "transport":
-                ring = RingLink.accept(argument.get("ring"))
-                self._link = ring or self._link
-                return {"ring": ring is not None, "bell": ring is not None and ring.rings_always, "packed": True}
+                return self._choose_transport(argument)
             case "build":
                 return self._build(argument)._layout
             case "metrics" if argument.get("model") is not None:
@@ -131,6 +139,15 @@ class Session:
         if self._world is None:
             raise _UnknownMethod
         return self._call_run(self._world, method, argument)
+
+    def _choose_transport(self, offer: Json) -> Json:
+        self._host_draws = offer.get("draws", False) and sys.byteorder == "little"
+        choice = {"packed": True, "cores": True}
+        ring = RingLink.accept(offer.get("ring"), offer.get("yield", False))
+        if ring is None:
+            return choice
+        self._link = ring
+        return choice | {"ring": True, "bell": ring.rings_always, "yield": ring.yields}
 
     def _call_run(self, world: World[Any], method: str, argument: Json) -> Json:
         context = world._context
@@ -164,7 +181,8 @@ class Session:
     def _build(self, request: Json) -> World[Any]:
         self._drop()
         self._announced = 0
-        self._world = World(Context(request["seed"], request.get("quiet", False), self._ask), request["max_lps"])
+        supply = Supply(lambda rows: self._ask_in_bytes("draws", rows)) if self._host_draws else None
+        self._world = World(Context(request["seed"], request.get("quiet", False), self._ask, supply), request["max_lps"])
         self._fill(self._world, request["model"])
         return self._world
 
@@ -183,33 +201,42 @@ class Session:
         if dropped is not None:
             dropped._close()
 
-    def _handle_packed(self, request: bytes) -> bytes:
+    def _handle_packed(self, request: bytes) -> bytearray:
+        if self._world is None:
+            return _with_notes(bytearray(_NO_NOTES), wire.Actions(problem=wire.Problem(message="no model is built")))
+        context = self._world._context
         until, count, certain, most = _HEADER.unpack_from(request)
         end = _HEADER.size + count * op.AGENDA_ROW.size
-        if self._world is not None and (end < len(request) or until == -math.inf):
-            context = self._world._context
+        if end < len(request):
             context._timing = None if context._has_moved else Timing.read(request[end:])
+        elif until == -math.inf:
+            context._timing = None
         agenda: list[Any] = list(op.AGENDA_ROW.iter_unpack(request[_HEADER.size:end]))
-        rows, notes = self._handle(agenda, certain, most, until)
-        if notes is None:
-            return _NO_NOTES + b"".join(rows)
-        encoded: bytes = notes.SerializeToString()
-        return len(encoded).to_bytes(4, "little") + encoded + b"".join(rows)
-
-    def _handle(self, agenda: list[op.Event], certain: int, most: int, until: float) -> tuple[list[bytes], wire.Actions | None]:
-        """Returns the rows of the handlers that succeeded, and any new kinds and problem."""
-        if self._world is None:
-            return [], wire.Actions(problem=wire.Problem(message="no model is built"))
-        context = self._world._context
-        rows: list[bytes] = []
-        problem = None
+        reply, problem = bytearray(_NO_NOTES), None
         try:
-            context._run(agenda, certain, most, until, rows)
+            if context._supply is not None:
+                context._supply.thread = get_ident()
+            _loop.run(context, agenda, certain, most, until, reply)
         except (Exception, SystemExit) as error:
             problem = _problem(error)
-            while rows and op.ROW.unpack(rows.pop())[0] != op.EVENT:
-                pass
+            _drop_last_event(reply)
+        if context._supply is not None:
+            context._supply.thread = None
         if problem is None and self._announced == len(context._kinds):
-            return rows, None
+            return reply
         new_kinds, self._announced = context._kinds[self._announced:], len(context._kinds)
-        return rows, wire.Actions(new_kinds=new_kinds, problem=problem)
+        return _with_notes(reply, wire.Actions(new_kinds=new_kinds, problem=problem))
+
+
+def _drop_last_event(reply: bytearray) -> None:
+    while len(reply) > len(_NO_NOTES):
+        code = op.ROW.unpack(reply[-op.ROW.size:])[0]
+        del reply[-op.ROW.size:]
+        if code == op.EVENT:
+            return
+
+
+def _with_notes(reply: bytearray, notes: wire.Actions) -> bytearray:
+    encoded: bytes = notes.SerializeToString()
+    reply[:len(_NO_NOTES)] = len(encoded).to_bytes(4, "little") + encoded
+    return reply

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import os
 import sys
 import sysconfig
+from collections.abc import Callable
 
 
 def sources() -> list[str]:
@@ -12,8 +14,12 @@ def sources() -> list[str]:
     library = os.path.realpath(sysconfig.get_path("stdlib")) + os.sep
     files = (getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values()))
     paths = {os.path.abspath(file) for file in files if isinstance(file, str)}
-    return sorted(
-        path for path in paths
-        if not os.path.realpath(path).startswith(library) and {"site-packages", "dist-packages"}.isdisjoint(path.split(os.sep))
-        and os.path.basename(path) != "sitecustomize.py"
-    )
+    resolve: Callable[[str], str] = functools.cache(os.path.realpath)  # hundreds of modules share a few folders
+
+    def is_own(path: str) -> bool:
+        folder, name = os.path.split(path)
+        if name == "sitecustomize.py" or not {"site-packages", "dist-packages"}.isdisjoint(folder.split(os.sep)):
+            return False
+        return not (resolve(path) if os.path.islink(path) else resolve(folder) + os.sep).startswith(library)
+
+    return sorted(filter(is_own, paths))

@@ -1,11 +1,13 @@
-"""When messages arrive on the simplest hardware, so that handlers can run ahead of the kernel.
+"""When messages arrive on simple hardware, so that handlers can run ahead of the kernel.
 
-The sums are the kernel's, in the same order. The kernel checks every time that comes of them.
+The sums, here and in Context's compute and send, are the kernel's, in the same order. The kernel checks
+every time that comes of them.
 """
 
 from __future__ import annotations
 
 import json
+from heapq import heappush, heappushpop
 
 from .params import Json
 
@@ -14,12 +16,15 @@ _MAX_CHANNELS = 1 << 16
 
 class Timing:
     def __init__(self, facts: Json) -> None:
-        self._processor: list[int] = facts["processor"]
-        self.lps = len(self._processor)
-        self._factor = [float(x) for x in facts["factor"]]
-        self._free = [float(x) for x in facts["free"]]
-        self._startup, self._per_byte = float(facts["startup"]), float(facts["per_byte"])
-        self._is_ordered: bool = facts["ordered"]
+        self.processor: list[int] = facts["processor"]
+        self.lps = len(self.processor)
+        self.factor = [float(x) for x in facts["factor"]]
+        self.free = [float(x) for x in facts["free"]]
+        """By processor, when the core that the next handler gets falls free."""
+        self.startup, self.per_byte = float(facts["startup"]), float(facts["per_byte"])
+        self.is_ordered: bool = facts["ordered"]
+        self.cores: list[int] | None = facts.get("cores")
+        self._busy = [sorted(map(float, ends or ())) for ends in facts.get("busy", ())]  # heaps, of the other cores
         self._last_arrival = {(source, target): float(at) for source, target, at in facts["in_flight"] or []}
         self._room = _MAX_CHANNELS
 
@@ -28,30 +33,32 @@ class Timing:
         facts = json.loads(text or b"{}")
         return Timing(facts) if facts.get("processor") else None
 
-    def compute(self, lp: int, now: float, work: float) -> None:
-        processor = self._processor[lp]
-        free = self._free[processor]
-        self._free[processor] = (free if free > now else now) + float(work) * self._factor[processor]
+    def change_core(self, lp: int, now: float) -> None:
+        """After a handler that has computed, gives the next one the core that falls free first."""
+        processor = self.processor[lp]
+        busy, free = self._busy[processor], self.free
+        if len(busy) + 1 < self.cores[processor] and (not busy or busy[0] > now):  # type: ignore[index]
+            heappush(busy, free[processor])
+            free[processor] = now
+        else:
+            free[processor] = heappushpop(busy, free[processor])
 
-    def arrival(self, source: int, target: int, now: float, size: float) -> float:
-        processor = self._processor[source]
-        departure = self._free[processor]
-        if departure < now:
-            departure = now
-        if self._processor[target] == processor:
-            return departure
-        arrival = departure + self._startup + float(size) * self._per_byte
-        if self._is_ordered:
-            if len(self._last_arrival) > self._room:
-                self._last_arrival = {channel: at for channel, at in self._last_arrival.items() if at > now}
-                self._room = max(_MAX_CHANNELS, 2 * len(self._last_arrival))
-            arrival = self._last_arrival[source, target] = max(arrival, self._last_arrival.get((source, target), 0.0))
+    def in_order(self, source: int, target: int, now: float, arrival: float) -> float:
+        """Keeps a message behind the last one between the same two LPs."""
+        channel = source, target
+        last = self._last_arrival.get(channel, 0.0)
+        if last > arrival:
+            return last
+        if len(self._last_arrival) > self._room:
+            self._last_arrival = {other: at for other, at in self._last_arrival.items() if at > now}
+            self._room = max(_MAX_CHANNELS, 2 * len(self._last_arrival))
+        self._last_arrival[channel] = arrival
         return arrival
 
     def posted(self, source: int, target: int, now: float, size: float) -> float | None:
         """The arrival of a message that leaves at once, or None if that is for the kernel to say."""
         if not (0 <= source < self.lps and 0 <= target < self.lps):
             return None
-        if self._processor[source] == self._processor[target]:
+        if self.processor[source] == self.processor[target]:
             return now
-        return None if self._is_ordered else now + self._startup + float(size) * self._per_byte
+        return None if self.is_ordered else now + self.startup + float(size) * self.per_byte

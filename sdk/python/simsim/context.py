@@ -7,12 +7,11 @@ import math
 import sys
 from collections import deque
 from dataclasses import dataclass, field
-from heapq import heappop, heappush
-from time import monotonic
+from heapq import heappush
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from . import _actions as op
-from ._actions import COMPUTE, EVENT, MESSAGE, SEND, SET_TIMER, START, TIMER, Event, pack
+from ._actions import COMPUTE, MESSAGE, SEND, SET_TIMER, TIMER, VACANT, Event, pack
 from ._timing import Timing
 from .dist import Dist
 from .errors import Failure
@@ -20,6 +19,7 @@ from .params import Ask, Json
 from .streams import Stream, derive
 
 if TYPE_CHECKING:
+    from ._supply import Supply
     from .process import Process
     from .waits import Wait
 
@@ -29,7 +29,6 @@ LP = int
 """The number of a logical process. They count from 0 in order of creation."""
 
 _MAX_KINDS = 1 << 16
-_SLICE = 0.1  # seconds after which a batch is cut short, so as not to seem hung
 
 
 @dataclass
@@ -129,12 +128,21 @@ class Hardware:
 class Context(Generic[M]):
     """Computing and sending happen in the order of the calls; everything else takes effect at now."""
 
-    def __init__(self, seed: int, quiet: bool, ask: Ask) -> None:
+    # CPython's quick way to attributes ends at 29 of them, unless they are slots.
+    __slots__ = (
+        "now", "lp", "_seed", "_quiet", "_ask", "_supply", "_starting", "_handlers", "_names", "_counts", "_kinds",
+        "_kind_numbers", "_streams", "_own_streams", "_payloads", "_timers", "_free_payloads", "_free_timers", "_rows",
+        "_agenda", "_until", "_order", "_timing", "_has_core", "_has_moved", "_ends_batch", "_jobs", "_losses", "_ready",
+        "_is_computing", "_is_crashing", "__dict__", "__weakref__",
+    )
+
+    def __init__(self, seed: int, quiet: bool, ask: Ask, supply: Supply | None = None) -> None:
         self.now = 0.0
         """The simulated time at which the message arrived. The processor may get to it later."""
         self.lp: LP = 0
         """The LP whose handler is running."""
         self._seed, self._quiet, self._ask = seed, quiet, ask
+        self._supply = supply
         self._starting = False
         self._handlers: list[Handler[M]] = []
         self._names: list[tuple[str, int]] = []
@@ -142,17 +150,19 @@ class Context(Generic[M]):
         self._kinds: list[str] = []
         self._kind_numbers: dict[str, int] = {}
         self._streams: dict[tuple[LP, str], Stream] = {}
-        self._own_streams: dict[LP, Stream] = {}
-        self._payloads: dict[int, M] = {}
-        self._timers: dict[int, Timer] = {}
+        self._own_streams: list[Stream | None] = []
+        # Both are by handle.
+        self._payloads: list[M] = []
+        self._timers: list[Timer | None] = []
         self._free_payloads: list[int] = []
         self._free_timers: list[int] = []
-        self._rows: list[bytes] = []
-        # A heap of the events that are known to come next, up to _until. See _run.
+        self._rows = bytearray()
+        # A heap of the events that are known to come next, up to _until. See _loop.run.
         self._agenda: list[Event] = []
         self._until = -math.inf
         self._order = 0
         self._timing: Timing | None = None
+        self._has_core = False  # this handler has computed, where processors have several cores
         self._has_moved = self._ends_batch = False
         self._jobs = 0
         self._losses: dict[LP, Loss[M]] = {}  # for the crash that follows
@@ -168,32 +178,55 @@ class Context(Generic[M]):
 
     def compute(self, work: float) -> None:
         """Occupies the LP's processor for work × its factor. Later sends of this handler leave after it."""
-        self._rows.append(pack(COMPUTE, 0, 0, 0, work, 0))
-        if self._timing is None:
+        self._rows += pack(COMPUTE, 0, 0, 0, work, 0.0)
+        timing = self._timing
+        if timing is None:
             self._until = -math.inf
-        else:
-            self._timing.compute(self.lp, self.now, work)
+            return
+        processor = timing.processor[self.lp]
+        start = timing.free[processor]
+        if start < self.now:
+            start = self.now
+        timing.free[processor] = start + float(work) * timing.factor[processor]
+        self._has_core = timing.cores is not None
 
     def send(self, to: LP, kind: str, size: float, payload: M, *, delay: float = 0) -> None:
         """Sends size bytes once the work so far is done, with an extra delay. The payload is not copied."""
-        number = self._kind_numbers.get(kind)
-        if number is None:
+        try:
+            number = self._kind_numbers[kind]
+        except KeyError:
             number = self._kind(kind)
-        handle = self._keep(payload)
-        self._rows.append(pack(SEND, to, number, handle, delay, size))
+        if self._free_payloads:
+            handle = self._free_payloads.pop()
+            self._payloads[handle] = payload
+        else:
+            handle = self._keep(payload)
+        self._rows += pack(SEND, to, number, handle, delay, size)
         timing = self._timing
-        if timing is None or not 0 <= to < timing.lps:
+        if timing is None or to < 0 or to >= timing.lps:
             self._until = -math.inf
             return
-        arrival = timing.arrival(self.lp, to, self.now, size) + float(delay)
+        lp = self.lp
+        processor = timing.processor[lp]
+        arrival = timing.free[processor]
+        if arrival < self.now:
+            arrival = self.now
+        if timing.processor[to] != processor:
+            arrival += timing.startup
+            if size:
+                arrival += float(size) * timing.per_byte
+            if timing.is_ordered:
+                arrival = timing.in_order(lp, to, self.now, arrival)
+        if delay:
+            arrival += float(delay)
         if arrival < self._until:
             self._order = order = self._order + 1
-            heappush(self._agenda, (arrival, order, self.lp, to, number, handle, MESSAGE))
+            heappush(self._agenda, (arrival, order, lp, to, number, handle, MESSAGE))
 
     def post(self, sender: LP, to: LP, kind: str, size: float, payload: M) -> None:
         """Sends from any LP's node, at now, however busy the processors are, as a queueing network forwards."""
         number, handle = self._kind(kind), self._keep(payload)
-        self._rows.append(pack(op.POST, to, number, handle, sender, size))
+        self._rows += pack(op.POST, to, number, handle, sender, size)
         timing = self._timing
         arrival = timing.posted(sender, to, self.now, size) if timing else None
         if arrival is None:
@@ -210,15 +243,18 @@ class Context(Generic[M]):
         return timer
 
     def _set(self, timer: Timer, delay: float, kind: str) -> None:
-        number = self._kind_numbers.get(kind)
-        if number is None:
+        try:
+            number = self._kind_numbers[kind]
+        except KeyError:
             number = self._kind(kind)
         free, lp = self._free_timers, self.lp
-        handle = free[-1] if free else len(self._timers)
-        self._rows.append(pack(SET_TIMER, 0, number, handle, delay, 0))
-        if free:
-            free.pop()
-        self._timers[handle], timer._handle = timer, handle
+        if not free:
+            free.append(len(self._timers))
+            self._timers.append(None)
+        handle = free.pop()
+        self._rows += pack(SET_TIMER, 0, number, handle, delay, 0.0)
+        self._timers[handle] = timer
+        timer._handle = handle
         timer._order = self._order = order = self._order + 1
         heappush(self._agenda, (self.now + float(delay), order, lp, lp, number, handle, TIMER))
 
@@ -234,9 +270,9 @@ class Context(Generic[M]):
         if timer is None or timer._handle is None:
             return False
         handle, timer._handle = timer._handle, None
-        del self._timers[handle]
+        self._timers[handle] = None
         self._free_timers.append(handle)
-        self._rows.append(pack(op.CANCEL_TIMER, 0, 0, handle, 0, 0))
+        self._rows += pack(op.CANCEL_TIMER, 0, 0, handle, 0.0, 0.0)
         return True
 
     def begin_job(self) -> Job:
@@ -286,21 +322,21 @@ class Context(Generic[M]):
 
     def progress(self) -> None:
         """Says that the model has advanced, so that a long instant is not taken for an endless loop."""
-        self._rows.append(pack(op.PROGRESS, 0, 0, 0, 0, 0))
+        self._rows += pack(op.PROGRESS, 0, 0, 0, 0.0, 0.0)
 
     @property
     def random(self) -> Stream:
         """The random stream of the LP whose handler is running."""
-        try:
-            return self._own_streams[self.lp]
-        except KeyError:
-            return self._own_streams.setdefault(self.lp, Stream(self._key()))
+        stream = self._own_streams[self.lp]
+        if stream is None:
+            stream = self._own_streams[self.lp] = self._new_stream(self._key())
+        return stream
 
     def stream(self, name: str) -> Stream:
         """Another stream of this LP, which draws from any other leave as it is. It may be kept."""
         stream = self._streams.get((self.lp, name))
         if stream is None:
-            stream = self._streams[self.lp, name] = Stream(derive(self._key(), name))
+            stream = self._streams[self.lp, name] = self._new_stream(derive(self._key(), name))
         return stream
 
     @property
@@ -316,12 +352,17 @@ class Context(Generic[M]):
             entry = {"@level": "info", "@message": str(message), "time": self.now, "lp": self.name(self.lp)}
             print(json.dumps(entry), file=sys.stderr, flush=True)
 
+    def _new_stream(self, key: int) -> Stream:
+        stream = Stream(key)
+        stream._supply = self._supply
+        return stream
+
     def _key(self) -> int:
         return derive(self._seed, "lp", *self._names[self.lp])
 
     def _act(self, code: int, lp: LP = 0, kind: int = 0, handle: int = 0, value: float = 0) -> None:
         """Lists a rare action. On hardware that has no Timing, it may bring another event forward."""
-        self._rows.append(pack(code, lp, kind, handle, value, 0))
+        self._rows += pack(code, lp, kind, handle, value, 0.0)
         if self._timing is None:
             self._until = -math.inf
 
@@ -329,9 +370,17 @@ class Context(Generic[M]):
         self._timing, self._until = None, -math.inf
 
     def _keep(self, payload: M) -> int:
-        handle = self._free_payloads.pop() if self._free_payloads else len(self._payloads)
+        if not self._free_payloads:
+            self._payloads.append(payload)
+            return len(self._payloads) - 1
+        handle = self._free_payloads.pop()
         self._payloads[handle] = payload
         return handle
+
+    def _take(self, handle: int) -> M:
+        payload, self._payloads[handle] = self._payloads[handle], VACANT
+        self._free_payloads.append(handle)
+        return payload
 
     def _kind(self, name: str) -> int:
         number = self._kind_numbers.get(name)
@@ -352,111 +401,5 @@ class Context(Generic[M]):
         self._counts[name] = index + 1
         self._names.append((name, index))
         self._handlers.append(handler)
+        self._own_streams.append(None)
         return len(self._handlers) - 1
-
-    def _run(self, agenda: list[Event], certain: int, most: int, until: float, rows: list[bytes]) -> None:
-        """Handles events in order, and lists each with its actions in rows.
-
-        The host's events have orders below 0, and the first certain of them are due in any case. The
-        rest, and those that handlers add, are due only before _until, which an action of unknown
-        effect brings down to -inf. A host that gives -inf itself wants the end at a cancelled timer.
-        """
-        runs_ahead = until > -math.inf
-        self._agenda, self._until, self._rows, self._ends_batch = agenda, until, rows, False
-        first_uncertain, last_earlier = certain - len(agenda), self._order
-        handlers, kinds, timers, payloads = self._handlers, self._kinds, self._timers, self._payloads
-        free_timers, free_payloads = self._free_timers, self._free_payloads
-        handled, next_look, began = 0, 1, monotonic() if most > 1 else 0
-        while agenda:
-            time, order, source, target, kind, handle, cause = heappop(agenda)
-            if not time < self._until and (order >= first_uncertain or self._ends_batch):
-                return
-            if cause == TIMER:
-                timer = timers.get(handle)
-                if timer is None or (timer._order != order if order > 0 else timer._order > last_earlier):
-                    if runs_ahead:
-                        continue
-                    return
-            self.now, self.lp = time, target
-            rows.append(pack(EVENT, target, kind, handle, time, 0))
-            if cause == MESSAGE:
-                free_payloads.append(handle)
-                handlers[target].handle(self, Message(kinds[kind], source, payloads.pop(handle)))
-            elif cause != TIMER:
-                self._handle_rare(handlers[target], cause, source, kind, handle)
-            else:
-                assert timer is not None
-                if timer._ticks is None:
-                    del timers[handle]
-                    free_timers.append(handle)
-                    timer._handle = None
-                else:
-                    delay = timer._ticks.next_delay(time)
-                    rows.append(pack(SET_TIMER, 0, kind, handle, delay, 0))
-                    timer._order = self._order = order = self._order + 1
-                    heappush(agenda, (time + delay, order, target, target, kind, handle, TIMER))
-                if timer._is_wait:
-                    timer._expire()  # type: ignore[attr-defined]
-                    if self._ready or self._is_computing:
-                        self._resume_ready()
-                else:
-                    handlers[target].handle(self, Message(kinds[kind], source, timer._payload))
-            handled += 1
-            if handled >= next_look:
-                if handled == most:
-                    return
-                spent = monotonic() - began
-                if spent > _SLICE:
-                    return
-                # The clock is dear, so it is read once in 32 events while they take under a millisecond each.
-                next_look = min(most, handled + (min(handled, 32) if spent < handled / 1000 else 1))
-
-    def _handle_rare(self, handler: Handler[M], cause: int, source: LP, kind: int, handle: int) -> None:
-        fate, cause = divmod(cause, op.FATE_STEP)
-        if cause == START:
-            self._start(handler)
-        elif cause == op.CRASH:
-            self._crash(handler, jobs=handle)
-        elif cause == op.RESTART:
-            handler.restart(self)  # type: ignore[attr-defined]
-        elif cause == TIMER:
-            timer = self._timers.pop(handle)
-            self._free_timers.append(handle)
-            timer._handle = None
-            if fate == op.WIPED and not timer._is_wait:
-                self._losses.setdefault(source, Loss()).timers.append(Message(self._kinds[kind], source, timer._payload))
-        else:
-            self._meet_fate(handler, fate, Message(self._kinds[kind], source, self._payloads[handle]), handle)
-
-    def _meet_fate(self, handler: Handler[M], fate: int, m: Message[M], handle: int) -> None:
-        if fate != op.DUPLICATED:
-            del self._payloads[handle]
-            self._free_payloads.append(handle)
-        if fate == op.DUPLICATED or (fate == op.WITHDRAWN and m.kind == op.COMPUTED):
-            handler.handle(self, m)
-        elif fate == op.WIPED:
-            self._losses.setdefault(m.sender, Loss()).unsent.append(Unsent(self.lp, m.kind, m.payload))
-
-    def _crash(self, handler: Handler[M], jobs: int) -> None:
-        lost = self._losses.pop(self.lp, Loss())
-        lost.jobs = jobs
-        if getattr(handler, "_wants_restart", callable(getattr(handler, "restart", None))):
-            self._act(op.AWAIT_RESTART)
-        if callable(crash := getattr(handler, "crash", None)):
-            crash(self, lost)
-
-    def _start(self, handler: Handler[M]) -> None:
-        if start := getattr(handler, "start", None):
-            self._starting = True
-            start(self)
-            self._starting = False
-
-    def _resume_ready(self) -> None:
-        """Those behind a process that computes get an event of their own, or their actions would wait for its work."""
-        ready = self._ready
-        while ready:
-            if self._is_computing:
-                ready.popleft()._wake_by_event()
-            else:
-                ready.popleft()._resume()
-        self._is_computing = False

@@ -60,7 +60,7 @@ class Dist:
     def sample(self, r: random.Random) -> float:
         match self.family:
             case "exponential":
-                return self.a * -math.log(1 - r.random())
+                return self.a * -math.log(1.0 - r.random())
             case "constant":
                 return self.a
             case "uniform":

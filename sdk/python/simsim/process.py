@@ -9,6 +9,7 @@ from types import CoroutineType, GeneratorType
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from ._actions import COMPUTED
+from ._loop import resume_ready
 from .context import LP, Context, Loss, Message
 from .errors import Failure, Interrupted
 from .streams import Stream
@@ -23,6 +24,7 @@ Body = Callable[..., Steps | Coroutine[Any, Any, Any]]
 """A generator function or an async function, whose first argument is its Process."""
 
 _WOKEN = "(woken)"
+_ROUTINES = GeneratorType, CoroutineType
 
 
 class _Work(Wait[None]):
@@ -54,18 +56,17 @@ class Process(Generic[M]):
     value: Any = None
     """What its function returned."""
     done = False
-    random: Stream
-    _wait: Wait[Any] | None = None
     _shown: object = None
     _joins: tuple[_Join, ...] = ()
-    _interrupts: tuple[Interrupted, ...] = ()
 
     def __init__(self, owner: Sequential[M], context: Context[M], body: Body, arguments: tuple[Any, ...]) -> None:
         self._owner, self.context, self.lp = owner, context, context.lp
-        self.random = context.random
+        self.random: Stream = context._own_streams[self.lp] or context.random
         """The LP's stream, which its processes share."""
+        self._wait: Wait[Any] | None = None
+        self._interrupts: tuple[Interrupted, ...] = ()
         self._routine = body(self, *arguments)
-        if not isinstance(self._routine, (GeneratorType, CoroutineType)):
+        if not isinstance(self._routine, _ROUTINES):
             raise TypeError(f"{getattr(body, '__name__', body)} never waits; a process is a function with yield, or async")
         owner._processes[self] = None
         context._ready.append(self)
@@ -233,7 +234,7 @@ def _delegate(name: str) -> property:
 
 # A __getattr__ would do the same, but would slow every attribute of every process.
 for _name in dir(Context):
-    if not _name.startswith("_") and _name != "random" and not hasattr(Process, _name):
+    if not _name.startswith("_") and _name not in ("random", "lp") and not hasattr(Process, _name):
         setattr(Process, _name, _delegate(_name))
 
 
@@ -267,7 +268,7 @@ class Sequential(Generic[M]):
         if self.process is not None:
             raise Failure("it shares its handler with another LP; make a Sequential for each")
         self.process = Process(self, c, self._body, self._arguments)
-        c._resume_ready()
+        resume_ready(c)
 
     def handle(self, c: Context[M], m: Message[Any]) -> None:
         if self.process is None:
@@ -279,7 +280,7 @@ class Sequential(Generic[M]):
             c._ready.append(m.payload)
         else:
             self._deliver(m)
-        c._resume_ready()
+        resume_ready(c)
 
     @property
     def _wants_restart(self) -> bool:

@@ -19,14 +19,15 @@ from .waits import Wait
 
 T = TypeVar("T")
 
-_ROUNDING = 1e-9  # the share of an amount that may be missing, so that 0.3 holds three times 0.1
+_ENOUGH = 1 - 1e-9  # the share of an amount that must be there, so that 0.3 holds three times 0.1
 
 
 class _Request(Wait[T]):
     _item: Any = None
-
-    def __init__(self, queue: _Queue, amount: float) -> None:
-        self._queue, self._amount, self._since = queue, amount, queue.stock._context.now
+    # Whoever makes one sets these, since a call of __init__ would cost a tenth of all the work.
+    _queue: _Queue
+    _amount: float
+    _since: float
 
     def inspect(self) -> str:
         return super().inspect() if self.done or self._is_cancelled else f"waiting for {self._queue.name}"
@@ -46,7 +47,7 @@ class Turn(_Request[bool | None]):
             return
         if self.value:
             self._queue.stock._release()
-        else:
+        elif not self.done:
             self.cancel()
 
 
@@ -66,56 +67,66 @@ class _Queue:
         results._declare_quantiles(f"{name}.wait", f"wait of those that got {name}", self.waits)
         results.unit("time", f"{name}.wait")
 
-    def join(self, request: _Request[Any], priority: float, timeout: float | None) -> None:
+    def join(self, request: _Request[Any], amount: float, priority: float, timeout: float | None) -> None:
         stock, heap = self.stock, self.heap
+        request._queue = self
+        request._amount = amount
         self.requests += 1
         if priority != priority:
             raise Failure(f"it asks {self.name} with a priority of NaN")
-        if (not heap or -priority < heap[0][0]) and self.fits(request._amount):
-            self.grant(request)
-            stock._serve()
+        if (not heap or -priority < heap[0][0]) and self.take(amount):
+            self.waits.add(0.0)
+            request.done, request.value = True, stock._transfer(request, self.sign)
+            if heap or len(stock._queues) > 1:
+                stock._serve()
         elif timeout == 0:
             self.gave_up += 1
             request.done = True
         else:
+            request._since = stock._context.now
             if timeout is not None:
                 request._limit(stock._context, timeout)
             self.arrivals += 1
             heappush(heap, (-priority, self.arrivals, request))
-            self.grow(1)
+            self.grow(1.0)
 
-    def grow(self, by: int) -> None:
+    def grow(self, by: float) -> None:
         now, length = self.stock._context.now, self.length.value
         if length > self.longest and now > self.changed:
             self.longest = length
         self.changed = now
         self.length.set(now, length + by)
 
-    def fits(self, amount: float) -> bool:
-        level = self.stock._level.value
-        return amount * (1 - _ROUNDING) <= (self.stock.capacity - level if self.sign > 0 else level)
-
-    def grant(self, request: _Request[Any]) -> None:
+    def take(self, amount: float) -> bool:
+        """Changes the stock's level by that amount, if it fits."""
         stock = self.stock
-        now, level = stock._context.now, stock._level.value + self.sign * request._amount
-        stock._level.set(now, 0.0 if level < 0 else stock.capacity if level > stock.capacity else level)
-        self.waits.add(now - request._since)
-        request._end(stock._transfer(request, self.sign))
-
-    def serve_head(self) -> bool:
-        """Grants the first request if it fits, and leaves one that still waits at the head."""
-        heap = self.heap
-        while heap and (heap[0][2].done or heap[0][2]._is_cancelled):
-            heappop(heap)
-        if not heap or not self.fits(heap[0][2]._amount):
+        level, capacity = stock._level.value, stock.capacity
+        if not amount * _ENOUGH <= (capacity - level if self.sign > 0 else level):
             return False
-        self.grow(-1)
-        self.grant(heappop(heap)[2])
+        level += self.sign * amount
+        stock._level.set(stock._context.now, 0.0 if level < 0.0 else capacity if level > capacity else level)
         return True
+
+    def serve(self) -> bool:
+        """Grants requests while they fit, and reports whether any did. It leaves one that still waits at the head."""
+        stock, heap, served = self.stock, self.heap, False
+        while heap:
+            request = heap[0][2]
+            if request.done or request._is_cancelled:
+                heappop(heap)
+            elif self.take(request._amount):
+                heappop(heap)
+                self.grow(-1.0)
+                self.waits.add(stock._context.now - request._since)
+                request._end(stock._transfer(request, self.sign))
+                served = True
+            else:
+                break
+        return served
 
     def leave(self) -> None:
         self.gave_up += 1
-        self.grow(-1)
+        self.grow(-1.0)
         if len(self.heap) > 2 * self.length.value + 64:
             self.heap[:] = [entry for entry in self.heap if not (entry[2].done or entry[2]._is_cancelled)]
             heapify(self.heap)
@@ -168,18 +179,20 @@ class _Stock:
         return True
 
     def _serve(self) -> None:
-        served = True
-        while served:
-            served = False
-            for queue in self._queues:
-                while queue.heap and queue.serve_head():
-                    served = len(self._queues) > 1  # it may have made way for the other queue
+        queues = self._queues
+        if len(queues) == 1:
+            queues[0].serve()
+            return
+        while queues[0].serve() | queues[1].serve():  # each may make way for the other
+            pass
 
     def _release(self) -> None:
-        if self._level.value < 1:
+        level, queue = self._level, self._queues[0]
+        if level.value < 1.0:
             raise Failure(f"it releases {self.name}, which nobody holds")
-        self._level.set(self._context.now, self._level.value - 1)
-        self._serve()
+        level.set(self._context.now, level.value - 1.0)
+        if queue.heap:
+            queue.serve()
 
 
 def _restarted(level: Level, now: float) -> Level:
@@ -193,9 +206,8 @@ class Pool(_Stock):
 
     def acquire(self, *, priority: float = 0, timeout: float | None = None) -> Turn:
         """Ends with True once a place is the caller's, or with None after the timeout. At 0 it never queues."""
-        queue = self._queues[0]
-        turn = Turn(queue, 1)
-        queue.join(turn, priority, timeout)
+        turn = Turn()
+        self._queues[0].join(turn, 1.0, priority, timeout)
         return turn
 
     def release(self) -> None:
@@ -212,15 +224,15 @@ class Store(_Stock, Generic[T]):
 
     def put(self, item: T, *, priority: float = 0, timeout: float | None = None) -> Wait[bool | None]:
         """Ends with True once there was room for the item, or with None after the timeout."""
-        request: _Request[bool | None] = _Request(self._queues[0], 1)
+        request: _Request[bool | None] = _Request()
         request._item = item
-        self._queues[0].join(request, priority, timeout)
+        self._queues[0].join(request, 1.0, priority, timeout)
         return request
 
     def get(self, *, priority: float = 0, timeout: float | None = None) -> Wait[T | None]:
         """Ends with the oldest item once there is one, or with None after the timeout."""
-        request: _Request[T | None] = _Request(self._queues[1], 1)
-        self._queues[1].join(request, priority, timeout)
+        request: _Request[T | None] = _Request()
+        self._queues[1].join(request, 1.0, priority, timeout)
         return request
 
     def inspect(self) -> dict[str, object]:
@@ -247,6 +259,6 @@ class Tank(_Stock):
     def _request(self, queue: _Queue, amount: float, priority: float, timeout: float | None) -> Wait[bool | None]:
         if not 0 <= amount <= self.capacity or amount == math.inf:
             raise Failure(f"it asks {queue.name} for {amount}; an amount must be finite, and from 0 to {self.capacity}")
-        request: _Request[bool | None] = _Request(queue, amount)
-        queue.join(request, priority, timeout)
+        request: _Request[bool | None] = _Request()
+        queue.join(request, amount, priority, timeout)
         return request

@@ -37,10 +37,9 @@ def serve(plugin: Plugin[Any, Any]) -> None:
     finished = threading.Event()
     # Any user can connect to a loopback port, so there every call must carry a secret. A socket's folder is private.
     token = os.urandom(16).hex() if by_hand and os.name == "nt" else "" if by_hand else os.environ.get("SIMSIM_TOKEN", "")
+    gc.set_threshold(20_000)  # events are too short-lived to be worth a look every 700
     server = _new_server(plugin, finished, token)
-    # What is loaded by now never becomes garbage, and events are too short-lived to be worth a look every 700.
-    gc.freeze()
-    gc.set_threshold(20_000)
+    gc.freeze()  # what is loaded by now never becomes garbage
     parent = os.environ.get("PLUGIN_UNIX_SOCKET_DIR")  # the host removes it once it has connected
     with tempfile.TemporaryDirectory(prefix="plugin", dir=parent, ignore_cleanup_errors=True) as folder:
         if os.name == "nt":

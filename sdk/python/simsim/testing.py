@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from . import _actions as op
-from . import notebook
+from . import _loop, notebook
 from .context import LP, Context, Handler
 from .errors import Failure
 from .params import Json
@@ -68,9 +68,9 @@ class Probe(Generic[M]):
 
     def _handle(self, sender: LP, kind: int, handle: int, cause: int) -> list[Action]:
         event = (self.now, -1, sender, 0, kind, handle, cause)
-        rows: list[bytes] = []
-        self._context._run([event], 1, 1, -math.inf, rows)
-        return [self._translate(*op.ROW.unpack(row)) for row in rows[1:]]
+        rows = bytearray()
+        _loop.run(self._context, [event], 1, 1, -math.inf, rows)
+        return [self._translate(*row) for row in op.ROW.iter_unpack(rows[op.ROW.size:])]
 
     def _translate(self, code: int, lp: LP, kind: int, handle: int, value: float, size: float) -> Action:
         kinds = self._context._kinds
@@ -78,12 +78,12 @@ class Probe(Generic[M]):
             case op.COMPUTE:
                 return Action("compute", work=value)
             case op.SEND:
-                return Action("send", lp, kinds[kind], size=size, delay=value, payload=self._context._payloads.pop(handle))
+                return Action("send", lp, kinds[kind], size=size, delay=value, payload=self._context._take(handle))
             case op.POST:
-                payload = self._context._payloads.pop(handle)
+                payload = self._context._take(handle)
                 return Action("post", lp, kinds[kind], size=size, sender=int(value), payload=payload)
             case op.SET_TIMER:
-                timer = self._context._timers.get(handle)
+                timer = self._context._timers[handle]
                 action = Action("after", kind=kinds[kind], delay=value, payload=timer._payload if timer else None)
                 self._timers[handle] = self.now + value, action
                 return action

@@ -126,12 +126,12 @@ class World(Results, Generic[M]):
 
     def stream(self, name: str) -> Stream:
         """A new random stream that belongs to no LP. It depends on the seed and the name alone."""
-        return Stream(derive(self._context._seed, "world", name))
+        return self._context._new_stream(derive(self._context._seed, "world", name))
 
     def streams(self, name: str) -> Callable[[int], Stream]:
         """A family of streams, for entities that are not LPs. Each call of the result starts stream i afresh."""
         key = derive(self._context._seed, "family", name)
-        return lambda i: Stream(derive(key, i))
+        return lambda i: self._context._new_stream(derive(key, i))
 
     def _draw(self) -> View:
         """The model's own view, if it has one, and a table of its resources."""

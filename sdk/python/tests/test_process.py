@@ -9,6 +9,7 @@ from typing import Any
 
 from simsim import Context, Failure, Interrupted, Message, Pool, Process, Sequential, Steps, World
 from simsim import _actions as op
+from simsim import _loop
 from simsim._dump import dump
 from simsim._timing import Timing
 from simsim.batches import student_quantile
@@ -26,8 +27,8 @@ def simulate(build: Callable[[World[Any]], object], seed: int = 1) -> World[Any]
         "in_flight": None,
     })
     agenda: list[op.Event] = [(0.0, lp - lps, lp, lp, 0, 0, op.START) for lp in range(lps)]
-    with unittest.mock.patch("simsim.context._SLICE", math.inf):
-        context._run(agenda, lps, 10**9, math.inf, [])
+    with unittest.mock.patch("simsim._loop._SLICE", math.inf):
+        _loop.run(context, agenda, lps, 10**9, math.inf, bytearray())
     world.now = context.now
     return world
 

@@ -1,8 +1,12 @@
 """The parts of the SDK that need no host. cmd/simsim/python_test.go runs these, and the rest."""
 
+import copy
 import json
 import math
+import random
 import statistics
+import struct
+import threading
 import unittest
 from collections import deque
 from dataclasses import dataclass, field
@@ -12,7 +16,46 @@ from typing import NamedTuple
 
 from simsim import Context, Dist, Level, Message, Quantiles, Series, Stream, Tally, param, params
 from simsim._dump import dump, whole
+from simsim._supply import Supply
 from simsim.testing import Action, Probe
+
+
+class SupplyTest(unittest.TestCase):
+    def setUp(self) -> None:
+        self.questions = 0
+        self.supply = Supply(self.answer)
+        self.streams = [Stream(key) for key in range(5)]
+        for stream in self.streams:
+            stream._supply = self.supply
+
+    def answer(self, rows: bytes) -> bytes:
+        self.questions += 1
+        answer = b""
+        for state, count in struct.iter_unpack("<16sQ", rows):
+            source = Stream()
+            source.setstate((int.from_bytes(state, "little"), None))
+            numbers = [source.uint64() for _ in range(count)]
+            answer += source.getstate()[0].to_bytes(16, "little") + struct.pack(f"<{count}Q", *numbers)
+        return answer
+
+    def test_supplied_streams_draw_what_others_do(self) -> None:
+        self.supply.thread = threading.get_ident()
+        plain, choices = [Stream(key) for key in range(5)], random.Random(1)
+        for _ in range(3000):
+            got, want = choices.choice(list(zip(self.streams, plain)))
+            self.assertEqual((got.random(), got.below(7), got.below(8)), (want.random(), want.below(7), want.below(8)))
+            self.assertEqual(got.expovariate(3), random.Random.expovariate(want, 3))
+            self.assertEqual(copy.copy(got).uint64(), copy.copy(want).uint64())
+            if choices.random() < 0.005:
+                got.setstate(want.getstate())
+        self.assertTrue(0 < self.questions < 50, self.questions)
+
+    def test_only_the_thread_that_the_host_waits_for_asks(self) -> None:
+        self.supply.thread = threading.get_ident()
+        other = threading.Thread(target=lambda: [self.streams[0].random() for _ in range(1000)])
+        other.start()
+        other.join()
+        self.assertEqual(self.questions, 0)
 
 
 class StatsTest(unittest.TestCase):
