@@ -31,62 +31,81 @@ func (s *session) pythonConfig(script string) string {
 	return base + ".yaml"
 }
 
-// cpuSeconds is the time of a command and of the processes that it waited for.
+// cpuSeconds is the time of a finished command and of the processes that it waited for.
 func cpuSeconds(command *exec.Cmd) float64 {
-	execute(command)
 	return (command.ProcessState.UserTime() + command.ProcessState.SystemTime()).Seconds()
 }
 
+// pythonModel is a model in both SimSim and SimPy.
+type pythonModel struct {
+	label, config, peer string
+	time                float64
+	settings            []string
+	// differs says that SimPy's has other hardware, and so other results.
+	differs bool
+}
+
+// pythonRounds keeps the topic short, since each command takes seconds.
+const pythonRounds = 3
+
 func benchPython(s *session) {
 	models, bank := s.pythonConfig("bench/python/models.py"), s.pythonConfig("sdk/python/examples/bank.py")
-	for i, c := range []struct {
-		label, config, peer string
-		time                float64
-		settings            []string
-	}{
-		{"M/M/4 with timeouts, handlers", models, "bank", 50_000, []string{"model.name=bank"}},
-		{"M/M/4 with timeouts, processes", bank, "bank", 50_000, nil},
-		{"5 queues in tandem", models, "tandem", 100_000, []string{"model.name=tandem"}},
-		{"5 queues in tandem, two-core processors", models, "tandem", 100_000, []string{"model.name=tandem", "hardware.processor.cores=2"}},
-		{"PHOLD 1024×1, no lookahead", models, "phold", 1000, []string{"model.name=phold"}},
+	s.run(bank, "stop.time=1") // compiles the SDK
+	for _, m := range []pythonModel{
+		{"M/M/4 with timeouts, handlers", models, "bank", 50_000, []string{"model.name=bank"}, false},
+		{"M/M/4 with timeouts, processes", bank, "bank", 50_000, nil, false},
+		{"5 queues in tandem", models, "tandem", 100_000, []string{"model.name=tandem"}, false},
+		{"5 queues in tandem, two-core processors", models, "tandem", 100_000, []string{"model.name=tandem", "hardware.processor.cores=2"}, true},
+		{"PHOLD 1024×1, no lookahead", models, "phold", 1000, []string{"model.name=phold"}, false},
 	} {
-		settings := append([]string{fmt.Sprint("stop.time=", c.time), "hardware.network.startup=0"}, c.settings...)
-		simpy := func() *exec.Cmd {
-			return exec.Command(debianPython, "bench/python/peers.py", c.peer, fmt.Sprint(c.time))
-		}
-		result, _ := s.run(c.config, settings...)
-		ours, measured := result.Metrics["response.mean"]
-		if !measured {
-			ours = float64(result.Events)
-		}
-		theirs := must(strconv.ParseFloat(strings.TrimSpace(string(execute(simpy()).stdout)), 64))
-		if len(c.settings) < 2 && math.Abs(ours/theirs-1) > 0.1 {
-			log.Panicf("%s gives %g, and in SimPy %g", c.label, ours, theirs)
-		}
-		wall := func() float64 { _, out := s.run(c.config, settings...); return out.seconds }
-		s.compare("Python, "+c.label, "s", wall, "SimPy", func() float64 { return execute(simpy()).seconds }, "≤ 1")
-
-		runs, sweeps := 2*runtime.NumCPU(), 0
-		sweep := func() float64 {
-			sweeps++
-			line := []string{"sweep", c.config, "--out", filepath.Join(s.dir, fmt.Sprint("python-", i, "-", sweeps)), fmt.Sprint("--set=sweep.replications=", runs)}
-			for _, setting := range settings {
-				line = append(line, "--set="+setting)
-			}
-			return cpuSeconds(exec.Command(s.binary, line...)) / float64(runs)
-		}
-		s.compare("The same in a sweep, a job for each core", "CPU s a run", sweep, "SimPy", func() float64 { return cpuSeconds(simpy()) }, "≤ 2")
+		s.compareWithSimPy(m)
 	}
+}
+
+// compareWithSimPy sets each run of SimPy beside both a run and a sweep.
+func (s *session) compareWithSimPy(m pythonModel) {
+	settings := append([]string{fmt.Sprint("stop.time=", m.time), "hardware.network.startup=0"}, m.settings...)
+	var wall, cpu, peerWall, peerCPU []float64
+	for range min(s.rounds, pythonRounds) {
+		result, ours := s.run(m.config, settings...)
+		simpy := exec.Command(debianPython, "bench/python/peers.py", m.peer, fmt.Sprint(m.time))
+		theirs := execute(simpy)
+		got, measured := result.Metrics["response.mean"]
+		if !measured {
+			got = float64(result.Events)
+		}
+		want := must(strconv.ParseFloat(strings.TrimSpace(string(theirs.stdout)), 64))
+		if !m.differs && math.Abs(got/want-1) > 0.1 {
+			log.Panicf("%s gives %g, and in SimPy %g", m.label, got, want)
+		}
+		wall, peerWall = append(wall, ours.seconds), append(peerWall, theirs.seconds)
+		cpu, peerCPU = append(cpu, s.cpuInSweep(m.config, settings)), append(peerCPU, cpuSeconds(simpy))
+	}
+	s.reportPairs("Python, "+m.label, "s", wall, "SimPy", peerWall, "≤ 1")
+	s.reportPairs("The same in a sweep, a job for each core", "CPU s a run", cpu, "SimPy", peerCPU, "≤ 2")
+}
+
+// cpuInSweep is the CPU time of each run, when there is one for each core.
+func (s *session) cpuInSweep(config string, settings []string) float64 {
+	runs := runtime.NumCPU()
+	out := filepath.Join(must(os.MkdirTemp(s.dir, "python")), "sweep")
+	line := []string{"sweep", config, "--out", out, fmt.Sprint("--jobs=", runs), fmt.Sprint("--set=sweep.replications=", runs)}
+	for _, setting := range settings {
+		line = append(line, "--set="+setting)
+	}
+	sweep := exec.Command(s.binary, line...)
+	execute(sweep)
+	return cpuSeconds(sweep) / float64(runs)
 }
 
 // benchTransport crosses once for each event, and with a network plugin twice.
 func benchTransport(s *session) {
 	for _, c := range [][2]string{{"Go, `--kernel host`", "--kernel=host"}, {"Go, with a network plugin", "hardware.network={plugin: ethernet}"}} {
-		ring := s.rate("configs/pingpong.yaml", "model.rounds=100000", c[1])
+		ring := s.rate("configs/pingpong.yaml", "model.rounds=30000", c[1])
 		grpc := func() float64 {
 			must(0, os.Setenv("SIMSIM_TRANSPORT", "grpc"))
 			defer os.Unsetenv("SIMSIM_TRANSPORT")
-			return s.rate("configs/pingpong.yaml", "model.rounds=3000", c[1])()
+			return s.rate("configs/pingpong.yaml", "model.rounds=1500", c[1])()
 		}
 		s.compare("Ping-pong in "+c[0], eventRate, ring, "gRPC", grpc, "≥ 10")
 	}

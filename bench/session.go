@@ -121,10 +121,18 @@ func (s *session) compare(label, unit string, ours measure, rival string, theirs
 		log.Printf("skipped: %s beside %s needs -peers", label, rival)
 		return
 	}
-	var own, other, ratios []float64
+	var own, other []float64
 	for range s.rounds {
-		a, b := ours(), theirs()
-		own, other, ratios = append(own, a), append(other, b), append(ratios, a/b)
+		own, other = append(own, ours()), append(other, theirs())
+	}
+	s.reportPairs(label, unit, own, rival, other, goal)
+}
+
+// reportPairs prints the medians of figures that were measured in pairs, and the median of their ratios.
+func (s *session) reportPairs(label, unit string, own []float64, rival string, other []float64, goal string) {
+	var ratios []float64
+	for i := range own {
+		ratios = append(ratios, own[i]/other[i])
 	}
 	s.row("| %s | %.3g %s | %s: %.3g %s | %.2f | %s |\n", label, median(own), unit, rival, median(other), unit, median(ratios), goal)
 }
