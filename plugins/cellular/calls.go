@@ -36,9 +36,9 @@ const (
 type crowd struct{ *network }
 
 // Inspect shows the debugger how many users there are, and how many of them are in calls.
-func (c crowd) Inspect() any {
-	state := struct{ Users, Connected int }{Users: len(c.users)}
-	for _, person := range c.users {
+func (u crowd) Inspect() any {
+	state := struct{ Users, Connected int }{Users: len(u.users)}
+	for _, person := range u.users {
 		if person.connected {
 			state.Connected++
 		}

@@ -52,6 +52,16 @@ func TestHeatIsTheShareOfAllCores(t *testing.T) {
 	}
 }
 
+func TestATileShowsThatItsNodeIsDown(t *testing.T) {
+	address := serve(t, "{plugin: phold, model: {lps: 40}, hardware: {faults: {crashes: [{nodes: [p7], at: 0.5}]}}}")
+	send(request(address, "POST", "/command", `"goto 50"`))
+	_, body := send(request(address, "POST", "/frame", `{"stage": "machine"}`))
+	var f frame
+	if err := json.Unmarshal([]byte(body), &f); err != nil || f.Machine.Cells[7].Down != 1 || f.Machine.Cells[8].Down != 0 {
+		t.Errorf("%+v, %v", f.Machine, err)
+	}
+}
+
 const manyLPs = "{plugin: phold, model: {lps: 10000}, stop: {events: 10000000}}"
 
 // The page is played by a client that asks for a frame four times a second, as the browser does.

@@ -38,6 +38,8 @@ type Cell struct {
 	Utilisation float64 `json:"utilisation"`
 	// Inbound counts the pending messages for them.
 	Inbound int `json:"inbound"`
+	// Down counts those whose nodes have crashed, and have not restarted.
+	Down int `json:"down,omitempty"`
 }
 
 // Flight is a pending message between two processors, or within one.
@@ -100,11 +102,15 @@ func (h *history) traffic(processors int) [][]int {
 func (p *inspector) cells(band int) []Cell {
 	m := p.kernel.Machine()
 	statement := m.Statement(p.kernel.Makespan())
+	now := p.engine.Moment().Now
 	var cells []Cell
 	for first := 0; first < m.Processors(); first += band {
 		cell, end := Cell{Name: m.Processor(int32(first)).Name, LP: -1}, min(first+band, m.Processors())
 		for i := first; i < end; i++ {
 			cell.Utilisation += statement.Use(int32(i)).Utilisation / float64(end-first)
+			if m.IsDown(int32(i), now) {
+				cell.Down++
+			}
 		}
 		cells = append(cells, cell)
 	}

@@ -104,12 +104,13 @@ function gridLayout({cells, band, active}, width, height) {
   const places = cells.map((_, i) => ({x: (width - (columns - 1) * side) / 2 + i % columns * side, y: (height - (rows - 1) * side) / 2 + Math.floor(i / columns) * side, w: 0, h: 0}));
   const shapes = cells.map((cell, i) => svg('rect', {
     x: places[i].x - side / 2 + 1, y: places[i].y - side / 2 + 1, width: side - 2, height: side - 2, rx: 3, 'data-lp': cell.lp < 0 ? null : cell.lp,
-    fill: busy ? '#16996a' : '#7d93b8', 'fill-opacity': (0.06 + 0.6 * (busy ? Math.min(cell.utilisation, 1) : cell.inbound / most)).toFixed(2),
+    fill: cell.down ? '#dc2626' : busy ? '#16996a' : '#7d93b8',
+    'fill-opacity': cell.down ? 0.5 : (0.06 + 0.6 * (busy ? Math.min(cell.utilisation, 1) : cell.inbound / most)).toFixed(2),
     stroke: i === Math.floor(active / band) ? paint.now : null, 'stroke-width': 2,
-  }, tip(`${cell.name}${band > 1 ? ` and up to ${band - 1} more` : ''}: ${Math.round(100 * cell.utilisation)}% busy, ${counted(cell.inbound, 'message')} inbound`)));
+  }, tip(`${cell.name}${band > 1 ? ` and up to ${band - 1} more` : ''}: ${Math.round(100 * cell.utilisation)}% busy, ${counted(cell.inbound, 'message')} inbound${cell.down ? `, ${cell.down} down` : ''}`)));
   const names = side < 36 || band > 1 ? [] : cells.map((cell, i) =>
     label(places[i].x - side / 2 + 5, places[i].y - side / 2 + 10, fitted(cell.name, side - 10, 10), {'font-size': 10, 'pointer-events': 'none'}));
-  return {places, shapes: [...shapes, ...names], note: `${band > 1 ? `${band} processors to a tile, ` : ''}shaded by ${busy ? 'utilisation' : 'inbound messages'}`};
+  return {places, shapes: [...shapes, ...names], note: `${band > 1 ? `${band} processors to a tile, ` : ''}shaded by ${busy ? 'utilisation' : 'inbound messages'}${cells.some(cell => cell.down) ? ', red if down' : ''}`};
 }
 
 // bow is a curve from the rim of one place to that of another, bent so that the way back lies apart.
