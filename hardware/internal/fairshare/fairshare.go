@@ -4,6 +4,9 @@
 // All transfers with one bottleneck get the same rate for each unit of weight, the link's
 // level. So one virtual clock on that link advances them all, and a change costs time
 // for each bottleneck that it reaches, however many transfers there are.
+//
+// Levels are set in one of two ways. While changes reach few links, each is followed from link
+// to link. Where they reach many, one sweep over all bottlenecks is quicker.
 package fairshare
 
 import (
@@ -20,9 +23,12 @@ type System struct {
 	now       float64
 	ends      queue[*Link] // bottlenecks, by when their first transfer ends
 	dirty     queue[*Link] // links whose level may be wrong, the lowest first
-	crossings map[[2]*Link]*crossing
+	crossings crossingTable
 	unused    []*crossing
+	sweep     sweep
+	links     uint32 // the last id
 	tolerance float64
+	steps     int // since the tolerance was set
 	age       uint64
 	ended     []heap.Item[uint32]
 	sorted    []*crossing
@@ -58,16 +64,28 @@ type use struct {
 // NewRoute takes uses of distinct links, and the highest rate of one transfer. That may be
 // infinite if there are uses.
 func NewRoute(uses []Use, weight, limit float64) *Route {
-	r := &Route{weight: weight, limit: limit, uses: make([]use, 0, len(uses)+1)}
+	r := &Route{weight: weight, uses: make([]use, 0, len(uses)+1)}
 	for _, u := range uses {
 		r.uses = append(r.uses, use{Use: u, route: r})
 	}
-	if !math.IsInf(limit, 1) {
-		r.limiter = NewLink(limit)
-		r.uses = append(r.uses, use{Use: Use{r.limiter, 1}, route: r})
-	}
+	r.setLimit(limit)
 	return r
 }
+
+// setLimit is for a route that has no bottleneck.
+func (r *Route) setLimit(limit float64) {
+	r.limit = limit
+	switch isLimited := !math.IsInf(limit, 1); {
+	case isLimited && r.limiter == nil:
+		r.limiter = NewLink(limit)
+		r.uses = append(r.uses, use{Use: Use{r.limiter, 1}, route: r})
+	case !isLimited && r.limiter != nil:
+		r.limiter, r.uses = nil, r.uses[:len(r.uses)-1]
+	}
+}
+
+// Level is the rate of each of the route's transfers over its weight, if there are any.
+func (r *Route) Level() float64 { return r.bottleneck.level }
 
 // Len counts the route's transfers.
 func (r *Route) Len() int { return len(r.transfers) }
@@ -76,22 +94,35 @@ func (r *Route) Len() int { return len(r.transfers) }
 // as Value, in the order in which they started. The list lasts until the next call.
 func (s *System) Advance(now float64) []heap.Item[uint32] {
 	s.now, s.ended = now, s.ended[:0]
-	for s.Next() <= now {
-		l := s.ends[0].value
-		r := l.routes[0].value
-		l.catchUp(now)
-		l.clock = max(l.clock, l.routes[0].key)
-		first := r.transfers.Pop()
-		r.served, r.since = first.Key, l.routes[0].key
-		s.ended = append(s.ended, first)
-		s.recount(r, -1)
+	for len(s.ends) > 0 && s.ends[0].key <= now {
+		s.endFirst(s.ends[0].value)
+	}
+	if s.sweep.next <= now {
+		for _, l := range s.sweep.order {
+			for l.end <= now {
+				s.endFirst(l)
+			}
+		}
 	}
 	slices.SortFunc(s.ended, func(a, b heap.Item[uint32]) int { return cmp.Compare(a.Age, b.Age) })
 	return s.ended
 }
 
+func (s *System) endFirst(l *Link) {
+	r := l.routes[0].value
+	l.catchUp(s.now)
+	l.clock = max(l.clock, l.due)
+	first := r.transfers.Pop()
+	r.served, r.since = first.Key, l.due
+	s.ended = append(s.ended, first)
+	s.recount(r, -1)
+}
+
 // Next is when the first transfer ends, or +Inf.
 func (s *System) Next() float64 {
+	if s.sweep.on {
+		return s.sweep.next
+	}
 	if len(s.ends) == 0 {
 		return math.Inf(1)
 	}
@@ -105,7 +136,7 @@ func (s *System) Start(r *Route, id uint32, size float64) {
 		r.served = 0
 		r.transfers.Push(size, s.age, id)
 		s.limit(r)
-		s.join(r, r.likelyBottleneck())
+		s.enter(r)
 		return
 	}
 	r.catchUp(s.now)
@@ -113,16 +144,26 @@ func (s *System) Start(r *Route, id uint32, size float64) {
 	s.recount(r, 1)
 }
 
-// Reweigh changes a route's weight, and its limit if it had one.
+// SetSize gives a transfer that started with an infinite size the bytes that it has left.
+func (s *System) SetSize(r *Route, id uint32, size float64) {
+	r.catchUp(s.now)
+	i := slices.IndexFunc(r.transfers, func(t heap.Item[uint32]) bool { return t.Value == id })
+	r.transfers[i].Key = r.served + size
+	r.transfers.Reorder()
+	s.schedule(r)
+}
+
+// Reweigh changes a route's weight and limit.
 func (s *System) Reweigh(r *Route, weight, limit float64) {
 	bottleneck := r.bottleneck
 	if bottleneck != nil {
 		s.leave(r)
 	}
-	r.weight, r.limit = weight, limit
+	r.weight = weight
+	r.setLimit(limit)
 	if bottleneck != nil {
 		s.limit(r)
-		s.join(r, r.likelyBottleneck())
+		s.enter(r)
 	}
 }
 
@@ -137,6 +178,14 @@ func (s *System) Resize(l *Link, capacity float64) {
 func (s *System) limit(r *Route) {
 	if r.limiter != nil && r.Len() > 0 {
 		s.Resize(r.limiter, r.limit*float64(r.Len()))
+	}
+}
+
+func (s *System) enter(r *Route) {
+	if s.sweep.on {
+		s.join(r, s.sweep.firstLink(r))
+	} else {
+		s.join(r, r.likelyBottleneck())
 	}
 }
 
@@ -241,9 +290,13 @@ func (s *System) schedule(r *Route) {
 
 func (s *System) scheduleLink(l *Link) {
 	if !l.isBottleneck() {
+		l.end = math.Inf(1)
 		s.ends.remove(&l.endPlace)
 		return
 	}
-	end := l.updated + max(0, l.routes[0].key-l.clock)/l.level
-	s.ends.set(&l.endPlace, min(end, math.MaxFloat64), l)
+	l.due = l.routes[0].key
+	l.setEnd()
+	if !s.sweep.on {
+		s.ends.set(&l.endPlace, l.end, l)
+	}
 }

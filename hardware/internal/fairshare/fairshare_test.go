@@ -1,129 +1,212 @@
 package fairshare
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
+type plainUse struct {
+	link   int
+	amount float64
+}
+
 type plainRoute struct {
-	amounts       map[int]float64
+	uses          []plainUse
 	weight, limit float64
+	route         *Route
+}
+
+type plainTransfer struct {
+	*plainRoute
+	id         uint32
+	left, rate float64
 }
 
 // fill raises all rates together, and freezes a transfer at its limit or on a full link.
-func fill(capacities []float64, routes []*plainRoute) []float64 {
-	rates := make([]float64, len(routes))
-	for {
-		used, rising := make([]float64, len(capacities)), make([]float64, len(capacities))
+func fill(capacities []float64, transfers []*plainTransfer) {
+	spare, rising := slices.Clone(capacities), make([]float64, len(capacities))
+	for open := slices.Clone(transfers); len(open) > 0; {
+		clear(rising)
 		level := math.Inf(1)
-		for i, r := range routes {
-			for link, amount := range r.amounts {
-				if used[link] += amount * rates[i]; rates[i] == 0 {
-					rising[link] += amount * r.weight
+		for _, t := range open {
+			level = min(level, t.limit/t.weight)
+			for _, u := range t.uses {
+				rising[u.link] += u.amount * t.weight
+			}
+		}
+		fair := make([]float64, len(capacities))
+		for link := range fair {
+			if rising[link] > 0 {
+				fair[link] = spare[link] / rising[link]
+				level = min(level, fair[link])
+			}
+		}
+		open = slices.DeleteFunc(open, func(t *plainTransfer) bool {
+			frozen := t.limit/t.weight <= level*(1+1e-12)
+			for _, u := range t.uses {
+				frozen = frozen || fair[u.link] <= level*(1+1e-12)
+			}
+			if frozen {
+				t.rate = level * t.weight
+				for _, u := range t.uses {
+					spare[u.link] -= u.amount * t.rate
 				}
 			}
-			if rates[i] == 0 {
-				level = min(level, r.limit/r.weight)
-			}
-		}
-		fair := func(link int) float64 { return (capacities[link] - used[link]) / rising[link] }
-		for link := range capacities {
-			if rising[link] > 0 {
-				level = min(level, fair(link))
-			}
-		}
-		if math.IsInf(level, 1) {
-			return rates
-		}
-		for i, r := range routes {
-			frozen := r.limit/r.weight <= level*(1+1e-12)
-			for link := range r.amounts {
-				frozen = frozen || fair(link) <= level*(1+1e-12)
-			}
-			if frozen && rates[i] == 0 {
-				rates[i] = level * r.weight
-			}
-		}
+			return frozen
+		})
 	}
 }
 
+// twin is a System beside a plain account of the same transfers.
+type twin struct {
+	System
+	capacities []float64
+	links      []*Link
+	transfers  []*plainTransfer
+	started    uint32
+}
+
+func (w *twin) addLink(capacity float64) {
+	w.capacities, w.links = append(w.capacities, capacity), append(w.links, NewLink(capacity))
+}
+
+func (w *twin) newRoute(weight, limit float64, uses ...plainUse) *plainRoute {
+	var shared []Use
+	for _, u := range uses {
+		shared = append(shared, Use{w.links[u.link], u.amount})
+	}
+	return &plainRoute{uses, weight, limit, NewRoute(shared, weight, limit)}
+}
+
+func (w *twin) start(r *plainRoute, size float64) {
+	w.started++
+	w.transfers = append(w.transfers, &plainTransfer{plainRoute: r, id: w.started, left: size})
+	w.Start(r.route, w.started, size)
+}
+
+// advance checks the rates, and that exactly those transfers end that have no bytes left.
+func (w *twin) advance(t *testing.T, until float64) (ended int) {
+	t.Helper()
+	fill(w.capacities, w.transfers)
+	for _, tr := range w.transfers {
+		if rate := tr.route.Level() * tr.weight; math.Abs(rate/tr.rate-1) > 1e-7 {
+			t.Fatalf("at %g transfer %d has the rate %g, want %g", w.now, tr.id, rate, tr.rate)
+		}
+		tr.left -= tr.rate * (until - w.now)
+	}
+	over := map[uint32]bool{}
+	for _, item := range w.Advance(until) {
+		over[item.Value] = true
+	}
+	w.transfers = slices.DeleteFunc(w.transfers, func(tr *plainTransfer) bool {
+		if slack := 1e-7 * (1 + tr.rate*until); tr.left < -slack || (over[tr.id] && tr.left > slack) {
+			t.Fatalf("at %g transfer %d has %g bytes left; ended: %v", until, tr.id, tr.left, over[tr.id])
+		}
+		return over[tr.id]
+	})
+	return len(over)
+}
+
 func TestTransfersEndWhenProgressiveFillingSays(t *testing.T) {
-	for seed := range uint64(24) {
-		r := rand.New(rand.NewPCG(seed, 1))
-		draw := func() float64 { // equal values make ties
-			if seed%2 == 0 {
-				return 1
-			}
-			return math.Exp(2 * r.NormFloat64())
+	for seed := range uint64(seeds) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { playRandomChanges(t, seed) })
+	}
+}
+
+const seeds = 90
+
+func playRandomChanges(t *testing.T, seed uint64) {
+	r := rand.New(rand.NewPCG(seed, 1))
+	draw := func() float64 { // equal values make ties
+		if seed%2 == 0 {
+			return 1
 		}
-		var capacities []float64
-		var links []*Link
-		for range 1 + r.IntN(12) {
-			capacities = append(capacities, draw())
-			links = append(links, NewLink(capacities[len(links)]))
+		return math.Exp(2 * r.NormFloat64())
+	}
+	limit := func() float64 { return []float64{draw() / 4, 1e150, math.Inf(1), math.Inf(1)}[r.IntN(4)] }
+	var w twin
+	for range 1 + r.IntN(12) {
+		w.addLink(draw())
+	}
+	var routes []*plainRoute
+	for range 1 + r.IntN(30) {
+		var uses []plainUse
+		for _, link := range r.Perm(len(w.links))[:1+r.IntN(min(4, len(w.links)))] {
+			uses = append(uses, plainUse{link, draw()})
 		}
-		var plain []*plainRoute
-		var routes []*Route
-		for range 1 + r.IntN(30) {
-			p := &plainRoute{map[int]float64{}, draw(), math.Inf(1)}
-			if r.IntN(4) == 0 {
-				p.limit = draw() / 4
-			}
-			var uses []Use
-			for _, link := range r.Perm(len(links))[:1+r.IntN(min(4, len(links)))] {
-				p.amounts[link] = draw()
-				uses = append(uses, Use{links[link], p.amounts[link]})
-			}
-			plain, routes = append(plain, p), append(routes, NewRoute(uses, p.weight, p.limit))
+		routes = append(routes, w.newRoute(draw(), limit(), uses...))
+	}
+	for w.started < 60 {
+		w.advance(t, min(w.Next(), w.now+float64(r.IntN(3))*draw()/4))
+		route, link := routes[r.IntN(len(routes))], r.IntN(len(w.links))
+		switch r.IntN(10) {
+		case 0:
+			w.capacities[link] = draw()
+			w.Resize(w.links[link], w.capacities[link])
+		case 1:
+			route.weight, route.limit = draw(), limit()
+			w.Reweigh(route.route, route.weight, route.limit)
+		case 2:
+			w.start(route, math.Inf(1))
+			last := w.transfers[len(w.transfers)-1]
+			last.left = draw()
+			w.SetSize(route.route, last.id, last.left)
+		default:
+			w.start(route, draw())
 		}
-		var s System
-		var now float64
-		var active []*plainRoute
-		var ids []uint32
-		left := map[uint32]float64{}
-		for next := uint32(0); next < 60 || len(ids) > 0; {
-			until := s.Next()
-			if next < 60 {
-				until = min(until, now+float64(r.IntN(3))*draw()/4)
-			}
-			rates := fill(capacities, active)
-			slack := map[uint32]float64{}
-			for i, id := range ids {
-				left[id] -= rates[i] * (until - now)
-				slack[id] = 1e-7 * (1 + rates[i]*until)
-			}
-			now = until
-			for _, ended := range s.Advance(now) {
-				if math.Abs(left[ended.Value]) > slack[ended.Value] {
-					t.Fatalf("seed %d: transfer %d ends with %g bytes left", seed, ended.Value, left[ended.Value])
-				}
-				delete(left, ended.Value)
-			}
-			for i := len(ids) - 1; i >= 0; i-- {
-				if _, going := left[ids[i]]; !going {
-					ids, active = append(ids[:i], ids[i+1:]...), append(active[:i], active[i+1:]...)
-				}
-			}
-			which, link := r.IntN(len(routes)), r.IntN(len(links))
-			switch change := r.IntN(10); {
-			case next == 60:
-			case change == 0:
-				capacities[link] = draw()
-				s.Resize(links[link], capacities[link])
-			case change == 1:
-				plain[which].weight = draw()
-				s.Reweigh(routes[which], plain[which].weight, plain[which].limit)
-			default:
-				left[next] = draw()
-				ids, active = append(ids, next), append(active, plain[which])
-				s.Start(routes[which], next, left[next])
-				next++
-			}
-			s.Settle()
+		w.Settle()
+		// A third of the runs follow changes, a third sweep, and the rest go to and fro.
+		if sweeps := seed%3 == 1 || (seed%3 == 2 && r.IntN(2) == 0); sweeps && !w.sweep.on {
+			w.startSweeping()
+		} else if !sweeps && w.sweep.on {
+			w.stopSweeping()
 		}
-		if len(s.crossings) > 0 {
-			t.Errorf("seed %d: %d crossings are left", seed, len(s.crossings))
+	}
+	for len(w.transfers) > 0 {
+		w.advance(t, w.Next())
+		w.Settle()
+	}
+	if w.crossings.count > 0 || !math.IsInf(w.Next(), 1) {
+		t.Errorf("%d crossings are left, and an end at %g", w.crossings.count, w.Next())
+	}
+}
+
+func TestACrowdedStarIsSweptUntilItClears(t *testing.T) {
+	const hosts = 40
+	r := rand.New(rand.NewPCG(7, 1))
+	var w twin
+	for range 2 * hosts {
+		w.addLink(1)
+	}
+	send := func() {
+		w.start(w.newRoute(1, math.Inf(1), plainUse{r.IntN(hosts), 1}, plainUse{hosts + r.IntN(hosts), 1}), 1+float64(r.IntN(3)))
+	}
+	for range 300 {
+		send()
+	}
+	for range 3 * window {
+		w.Settle()
+		for range w.advance(t, w.Next()) {
+			send()
 		}
+	}
+	if !w.sweep.on {
+		t.Error("changes that reach most links are followed one by one")
+	}
+	w.addLink(1e6)
+	aside := w.newRoute(1, math.Inf(1), plainUse{2 * hosts, 1})
+	for range 2 * window {
+		w.start(aside, 1e-3)
+		w.Settle()
+		w.advance(t, w.Next())
+	}
+	if w.sweep.on {
+		t.Error("changes that reach one link sweep all")
+	}
+	for w.Settle(); len(w.transfers) > 0; w.Settle() {
+		w.advance(t, w.Next())
 	}
 }

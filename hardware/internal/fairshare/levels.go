@@ -8,27 +8,34 @@ import (
 
 // Link is a capacity.
 type Link struct {
-	capacity float64
-	// charged is what the crossings take or have reserved, and highest is at least the
-	// level of each. Churn measures the rounding that charged has gathered.
-	charged, highest, churn float64
-	level                   float64
-	dirtyPlace              int
+	// charged is what the crossings take or have reserved. A sweep last saw it at swept.
+	charged, swept  float64
+	capacity, level float64
 	// routes have this link as their bottleneck, by the clock at which their first transfer
-	// ends. Together they take demand × level.
+	// ends. The least such clock is due, which it shows at the time end. Together they
+	// take demand × level.
+	due, end, demand float64
+	// rank is the index in the sweep's order plus 1, or 0.
+	rank   int32
+	id     uint32 // from 1, once it has been part of a crossing
 	routes queue[*Route]
-	demand float64
 	// clock is the integral of the level until updated.
 	clock, updated float64
-	endPlace       int
-
-	crossedBy []*crossing
-	// reserving says that some of them may be charged more than they take.
-	reserving bool
 	// This bottleneck's own crossings: exact ones follow every change of its level, and
 	// reserved ones need no look until the level passes their key.
 	exact    []*crossing
+	pushes   []push // one for each of exact
 	reserved queue[*crossing]
+
+	crossedBy []*crossing
+	// crossers has the ids of their bottlenecks.
+	crossers idSet
+	// highest is at least the level of each. Churn measures the rounding that charged has gathered.
+	highest, churn       float64
+	dirtyPlace, endPlace int
+	// reserving says that some crossings may be charged more than they take.
+	reserving bool
+	isSpare   bool
 }
 
 // NewLink returns an idle link.
@@ -41,72 +48,24 @@ func (l *Link) catchUp(now float64) {
 	l.updated = now
 }
 
-// crossing is the routes of one bottleneck as they pass another link, of which they take
-// demand × the bottleneck's level.
-type crossing struct {
-	bottleneck, link *Link
-	demand, charge   float64
-	// exactPlace and reservedPlace are indexes plus 1, or 0.
-	exactPlace, reservedPlace int
-	index                     int // in crossedBy
-	uses                      []*use
-}
-
-func (s *System) crossingOf(bottleneck, link *Link) *crossing {
-	key := [2]*Link{bottleneck, link}
-	c := s.crossings[key]
-	if c != nil {
-		return c
+func (l *Link) setEnd() {
+	end := l.updated
+	if left := l.due - l.clock; left > 0 {
+		end += left / l.level
 	}
-	if last := len(s.unused) - 1; last >= 0 {
-		c, s.unused = s.unused[last], s.unused[:last]
-	} else {
-		c = new(crossing)
+	if end > math.MaxFloat64 {
+		end = math.MaxFloat64
 	}
-	*c = crossing{bottleneck: bottleneck, link: link, index: len(link.crossedBy), uses: c.uses}
-	link.crossedBy = append(link.crossedBy, c)
-	if s.crossings == nil {
-		s.crossings = map[[2]*Link]*crossing{}
-	}
-	s.crossings[key] = c
-	return c
-}
-
-func (s *System) dropCrossing(c *crossing) {
-	l := c.link
-	last := l.crossedBy[len(l.crossedBy)-1]
-	l.crossedBy[c.index], last.index = last, c.index
-	l.crossedBy = l.crossedBy[:len(l.crossedBy)-1]
-	l.charged -= c.charge
-	if len(l.crossedBy) == 0 {
-		l.charged, l.highest = 0, 0
-		l.churn, l.reserving = 0, false
-	}
-	c.dropExact()
-	c.bottleneck.reserved.remove(&c.reservedPlace)
-	delete(s.crossings, [2]*Link{c.bottleneck, l})
-	s.unused = append(s.unused, c)
-}
-
-func (c *crossing) makeExact() {
-	if b := c.bottleneck; c.exactPlace == 0 {
-		b.reserved.remove(&c.reservedPlace)
-		b.exact = append(b.exact, c)
-		c.exactPlace = len(b.exact)
-	}
-}
-
-func (c *crossing) dropExact() {
-	if b := c.bottleneck; c.exactPlace != 0 {
-		last := b.exact[len(b.exact)-1]
-		b.exact[c.exactPlace-1], last.exactPlace = last, c.exactPlace
-		b.exact, c.exactPlace = b.exact[:len(b.exact)-1], 0
-	}
+	l.end = end
 }
 
 // charge books what a crossing takes of its link. On a link with room to spare it reserves
 // a part of that too, so that most changes of its level need not come here.
 func (s *System) charge(c *crossing) {
+	if s.sweep.on {
+		s.sweep.charge(c)
+		return
+	}
 	l, level := c.link, c.bottleneck.level
 	charge := float64(c.demand * level)
 	l.churn += l.charged + charge
@@ -131,6 +90,10 @@ func (s *System) charge(c *crossing) {
 
 // check has Settle look at a link, in the order of its level, or of this one if it has none.
 func (s *System) check(l *Link, level float64) {
+	if s.sweep.on {
+		s.sweep.touch(l)
+		return
+	}
 	if l.dirtyPlace != 0 {
 		return
 	}
@@ -144,11 +107,27 @@ func (s *System) check(l *Link, level float64) {
 
 // Settle sets the rates. A link's level depends only on lower ones, so those go first.
 func (s *System) Settle() {
-	s.tolerance = 1e-13
-	for steps := 0; len(s.dirty) > 0; steps++ {
-		if steps > 1000+16*len(s.crossings) { // rounding alone can pass routes to and fro
-			s.tolerance, steps = 2*s.tolerance, 0
-		}
+	s.tolerance, s.steps = 1e-13, 0
+	if s.sweep.on {
+		s.sweepLevels()
+	} else {
+		s.followChanges()
+	}
+	s.chooseMethod()
+}
+
+// countStep loosens the tolerance in the end, since rounding alone can pass routes to and fro.
+func (s *System) countStep() {
+	if s.steps > 1000+16*s.crossings.count {
+		s.tolerance, s.steps = 2*s.tolerance, 0
+	}
+	s.steps++
+}
+
+// followChanges visits only the links that a change reaches.
+func (s *System) followChanges() {
+	for len(s.dirty) > 0 {
+		s.countStep()
 		l := s.dirty[0].value
 		if s.isOverfull(l, l.highest) || l.reserving || l.churn > l.capacity*float64(32+8*len(l.crossedBy)) {
 			s.refill(l)
@@ -220,21 +199,33 @@ func (s *System) takeOver(l *Link) {
 		if !s.isOverfull(l, c.bottleneck.level) {
 			break
 		}
-		for range len(c.uses) { // the last one to leave frees c for another use
-			r := c.uses[len(c.uses)-1].route
-			s.leave(r)
-			s.join(r, l)
-		}
+		s.moveRoutes(c)
 	}
 	l.sumCharges()
 }
 
+// moveRoutes makes a crossing's link the bottleneck of its routes.
+func (s *System) moveRoutes(c *crossing) {
+	l := c.link
+	for range len(c.uses) { // the last one to leave frees c for another use
+		r := c.uses[len(c.uses)-1].route
+		s.leave(r)
+		s.join(r, l)
+	}
+}
+
+// isAt reports whether a link has that level but for rounding.
+func (s *System) isAt(l *Link, level float64) bool {
+	return math.Abs(level-l.level) <= s.tolerance/16*level
+}
+
 func (s *System) setLevel(l *Link, level float64) {
-	if math.Abs(level-l.level) <= s.tolerance/16*level {
+	if s.isAt(l, level) {
 		return
 	}
 	l.catchUp(s.now)
 	l.level = level
+	s.sweep.reach += linkWork + len(l.crossedBy)
 	s.scheduleLink(l)
 	for i := len(l.exact) - 1; i >= 0; i-- { // backwards, since one may leave the list
 		s.charge(l.exact[i])

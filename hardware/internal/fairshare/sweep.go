@@ -1,0 +1,272 @@
+package fairshare
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// sweep sets the levels where a change reaches much of the network. It keeps the bottlenecks
+// in the order of their levels, with each route at the first of its links. A level then
+// follows from those before it, so one pass with no queue sets them all.
+type sweep struct {
+	on    bool
+	order []*Link
+	// stale is the first index of order whose level may be wrong.
+	stale int
+	// spare has the crossed links that are no bottleneck, and some that were so since the last refresh.
+	spare []*Link
+	// next is the first end of a transfer.
+	next float64
+
+	// reach is the work for the levels that have changed in the latest settles.
+	reach, settles int
+}
+
+const (
+	// minSwept bottlenecks are too few for a sweep to pay.
+	minSwept = 32
+	// linkWork is the work for a level, where that for a crossing is 1.
+	linkWork = 8
+	// Following a change costs about sweepGain times as much as sweeping over the same links.
+	sweepGain = 12
+	// window is the number of settles between choices of the method.
+	window = 256
+)
+
+// chooseMethod goes by counts, never by host time, since the methods round differently.
+func (s *System) chooseMethod() {
+	w := &s.sweep
+	w.settles++
+	if w.settles < window {
+		return
+	}
+	bottlenecks := len(s.ends) + len(w.order)
+	following, sweeping := sweepGain*w.reach/window, linkWork*bottlenecks+s.crossings.count
+	w.reach, w.settles = 0, 0
+	switch {
+	case !w.on && bottlenecks > minSwept && following > sweeping:
+		s.startSweeping()
+	case w.on && 2*following < sweeping:
+		s.stopSweeping()
+	case w.on:
+		w.refresh()
+	}
+}
+
+func (s *System) startSweeping() {
+	w := &s.sweep
+	w.on = true
+	for _, end := range s.ends {
+		w.order = append(w.order, end.value)
+		end.value.endPlace = 0
+	}
+	s.ends = s.ends[:0]
+	slices.SortStableFunc(w.order, func(a, b *Link) int { return cmp.Compare(a.level, b.level) })
+	for i, l := range w.order {
+		l.rank = int32(i + 1)
+		s.scheduleLink(l)
+	}
+	for _, l := range w.order {
+		for len(l.reserved) > 0 {
+			l.reserved[0].value.makeExact()
+		}
+		for i, c := range l.exact {
+			l.pushes[i].demand = c.demand
+			w.touch(c.link)
+		}
+	}
+	w.refresh()
+	for _, l := range w.order { // among equal levels, a route may be at any of its links
+		for _, c := range slices.Clone(l.crossedBy) {
+			if c.bottleneck.rank > l.rank {
+				s.moveRoutes(c)
+			}
+		}
+	}
+	s.sweepLevels()
+}
+
+func (s *System) stopSweeping() {
+	links := slices.Concat(s.sweep.order, s.sweep.spare)
+	s.sweep = sweep{}
+	for _, l := range links {
+		l.rank, l.isSpare = 0, false
+		l.sumCharges()
+		s.scheduleLink(l)
+	}
+}
+
+// refresh sums all charges afresh, so that rounding does not gather.
+func (w *sweep) refresh() {
+	w.spare = slices.DeleteFunc(w.spare, func(l *Link) bool {
+		l.isSpare = l.rank == 0 && len(l.crossedBy) > 0
+		return !l.isSpare
+	})
+	for _, links := range [][]*Link{w.order, w.spare} {
+		for _, l := range links {
+			l.charged, l.crossers = 0, idSet{}
+		}
+	}
+	for _, l := range w.order {
+		for _, p := range l.pushes {
+			p.link.charged += float64(p.demand * l.level)
+			p.link.crossers.add(l.id)
+		}
+	}
+	w.stale = 0
+}
+
+// charge follows a change in a crossing's demand.
+func (w *sweep) charge(c *crossing) {
+	c.makeExact()
+	l, p := c.link, &c.bottleneck.pushes[c.exactPlace-1]
+	before := float64(p.demand * c.bottleneck.level)
+	p.demand = c.demand
+	c.charge = float64(c.demand * c.bottleneck.level)
+	l.charged += c.charge - before
+	if before > l.capacity { // it has swamped the other charges
+		l.sumCharges()
+	}
+	w.touch(l)
+}
+
+// touch has the next sweep look at a link.
+func (w *sweep) touch(l *Link) {
+	if l.rank > 0 {
+		l.swept = -1
+		w.stale = min(w.stale, int(l.rank)-1)
+	} else if !l.isSpare {
+		l.isSpare = true
+		w.spare = append(w.spare, l)
+	}
+}
+
+func (w *sweep) add(l *Link) {
+	w.order = append(w.order, l)
+	l.rank, l.swept = int32(len(w.order)), -1
+}
+
+// firstLink returns the first of a route's links in the order, which it extends if need be.
+func (w *sweep) firstLink(r *Route) *Link {
+	var first *Link
+	for i := range r.uses {
+		if l := r.uses[i].Link; l.rank > 0 && (first == nil || l.rank < first.rank) {
+			first = l
+		}
+	}
+	if first == nil {
+		first = r.likelyBottleneck()
+		w.add(first)
+	}
+	return first
+}
+
+func (s *System) sweepLevels() {
+	w := &s.sweep
+	for {
+		s.sweepFrom(w.stale)
+		w.stale = len(w.order)
+		s.addOverfull()
+		if w.stale == len(w.order) {
+			break
+		}
+	}
+	next := math.Float64bits(math.Inf(1)) // times are ordered as their bits, whose min needs no branch
+	for _, l := range w.order {
+		next = min(next, math.Float64bits(l.end))
+	}
+	w.next = math.Float64frombits(next)
+}
+
+func (s *System) sweepFrom(i int) {
+	w := &s.sweep
+	for i = w.skipSettled(i); i < len(w.order); i = w.skipSettled(i) {
+		l := w.order[i]
+		if l.isBottleneck() || s.isOverfull(l, 0) {
+			i = s.place(i)
+			continue
+		}
+		w.order = slices.Delete(w.order, i, i+1)
+		l.rank = 0
+		w.touch(l)
+	}
+}
+
+// skipSettled returns the first index, from i on, of a link that has changed or is out of order.
+func (w *sweep) skipSettled(i int) int {
+	order := w.order
+	var below float64
+	if i > 0 {
+		below = order[i-1].level
+	}
+	for ; i < len(order); i++ {
+		l := order[i]
+		if l.charged != l.swept || l.level < below {
+			break
+		}
+		below, l.rank = l.level, int32(i+1)
+	}
+	return i
+}
+
+// place sets the level of the link at index i. On the way it moves it down past those with
+// higher levels, and takes over their routes that cross it. It returns the index at which the
+// sweep goes on.
+func (s *System) place(i int) int {
+	order := s.sweep.order
+	l, resume := order[i], i+1
+	for ; i > 0 && s.isOverfull(l, order[i-1].level); i-- {
+		passed := order[i-1]
+		order[i], passed.rank = passed, int32(i+1)
+		if !l.crossers.mayHave(passed.id) {
+			continue
+		}
+		if c := s.crossings.find(passed, l); c != nil {
+			s.moveRoutes(c)
+			s.countStep()
+			resume = i
+		}
+	}
+	order[i], l.rank = l, int32(i+1)
+	if l.charged == l.swept {
+		return resume
+	}
+	l.swept = l.charged
+	level := (l.capacity - l.charged) / l.demand
+	if i > 0 && level < order[i-1].level { // only by rounding
+		level = order[i-1].level
+	}
+	s.pushLevel(l, level)
+	return resume
+}
+
+// pushLevel is setLevel for a sweep. Most of the time goes here.
+func (s *System) pushLevel(l *Link, level float64) {
+	if s.isAt(l, level) {
+		return
+	}
+	change, isSteep := level-l.level, l.level > 16*level
+	l.catchUp(s.now)
+	l.level = level
+	l.setEnd()
+	s.sweep.reach += linkWork + len(l.crossedBy)
+	for _, p := range l.pushes {
+		p.link.charged += float64(p.demand * change)
+	}
+	if isSteep { // the old level has swamped the other charges
+		for _, p := range l.pushes {
+			p.link.sumCharges()
+		}
+	}
+}
+
+// addOverfull moves the spare links that have too little capacity to the end of the order.
+func (s *System) addOverfull() {
+	w := &s.sweep
+	for _, l := range w.spare {
+		if l.charged > l.capacity && l.rank == 0 && s.isOverfull(l, 0) {
+			w.add(l)
+		}
+	}
+}
