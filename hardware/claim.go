@@ -14,6 +14,12 @@ type claim struct {
 	weight, limit float64
 	// linkLimit is the limit without the window.
 	linkLimit float64
+
+	// The rest is for SimGrid's models. The penalty is the inverse of the weight, rounded as in SimGrid.
+	latency, penalty float64
+	// fat is the FATPIPE links among those there and back. On a platform with profiles, links is all of them.
+	fat   []fatUse
+	links []int32
 }
 
 // pipeUse is the time for which a pipe is busy with each byte.
@@ -98,40 +104,76 @@ func rulesOf(model string, t *topology.Topology) *simGridRules {
 	return rules
 }
 
-// weigh returns the weight of a transfer on these hops, and the rate that its window allows.
-func (s *simGridRules) weigh(hops []hop) (weight, limit float64) {
-	var latency, perByte float64
+// weigh gives a claim the weight of a transfer on these hops, and the limit of its window.
+func (s *simGridRules) weigh(c *claim, hops []hop) {
+	var perByte float64
 	for i := range hops {
-		latency += hops[i].Latency
+		c.latency += hops[i].Latency
 		perByte += hops[i].PerByte
 	}
-	weight, limit = 1, math.Inf(1)
-	if latency > 0 {
-		weight = 1 / (latency + float64(s.weightBytes*perByte))
+	c.penalty = c.latency
+	for i := range hops {
+		c.penalty += s.weightBytes / bandwidthOf(hops[i].PerByte)
 	}
-	if latency > 0 && perByte > 0 && s.window > 0 { // with no link, only the latency counts
-		limit = s.bandwidthFactor * s.window / (2 * latency)
+	if c.latency > 0 {
+		c.weight = 1 / (c.latency + float64(s.weightBytes*perByte))
 	}
-	return weight, limit
+	if perByte > 0 { // with no link, only the latency counts
+		c.limit = min(c.limit, s.windowLimit(c.latency))
+	}
+}
+
+func (s *simGridRules) windowLimit(latency float64) float64 {
+	if latency <= 0 || s.window <= 0 {
+		return math.Inf(1)
+	}
+	return s.bandwidthFactor * s.window / (2 * latency)
+}
+
+// reweigh adds what profiles have done to a path's links since it was last weighed. As in
+// SimGrid, that includes the links of the way back.
+func (s *simGridRules) reweigh(p *path, now float64) {
+	for _, link := range p.links {
+		before, after := p.key.topology.LinkAt(link, p.weighedAt), p.key.topology.LinkAt(link, now)
+		p.latency += after.Latency - before.Latency
+		p.penalty += after.Latency - before.Latency
+		p.penalty += s.weightBytes/bandwidthOf(after.PerByte) - s.weightBytes/bandwidthOf(before.PerByte)
+	}
+	if now > p.weighedAt && p.latency > 0 && p.penalty > 0 {
+		p.weight = 1 / p.penalty
+	}
+	p.ownLimit, p.weighedAt = min(p.linkLimit, s.windowLimit(p.latency)), now
+	s.weighFatUses(p)
+}
+
+// bandwidthOf recovers a whole number to the last bit, which 1/(1/x) does not always.
+func bandwidthOf(perByte float64) float64 {
+	if whole := math.Round(1 / perByte); 1/whole == perByte {
+		return whole
+	}
+	return 1 / perByte
 }
 
 // claimOf is for a message whose route has been found before.
 func (m *Machine) claimOf(t *topology.Topology, message *Message, r *sizeRange) claim {
 	n := &m.network
 	c, seen := claim{weight: 1, limit: math.Inf(1)}, map[pipeKey]int{}
-	hops, _ := m.hops(nil, t, message, r)
+	var buffer [8]hop
+	hops, _ := m.hops(buffer[:0], t, message, r)
+	c.pipes = make([]pipeUse, 0, len(hops))
 	inflation := 1.0
 	switch rules := n.simGrid; {
 	case rules != nil:
 		inflation = 1 / rules.bandwidthFactor
 		m.claimLinks(&c, t, hops, inflation, seen)
+		c.noteLinks(t, hops, 1)
 		if rules.acknowledgements > 0 {
 			back, _ := m.hops(nil, t, &Message{From: message.To, To: message.From, Departure: message.Departure}, r) // there need be none
 			m.claimLinks(&c, t, back, rules.acknowledgements*inflation, seen)
+			c.noteLinks(t, back, rules.acknowledgements)
 		}
 		c.linkLimit = c.limit
-		c.weight, c.limit = rules.weigh(hops)
-		c.limit = min(c.limit, c.linkLimit)
+		rules.weigh(&c, hops)
 	case n.model == sharedModel:
 		once := map[uint64]bool{}
 		hops = slices.DeleteFunc(hops, func(h hop) (again bool) {
@@ -147,6 +189,22 @@ func (m *Machine) claimOf(t *topology.Topology, message *Message, r *sizeRange) 
 		c.use(pipeKey{receivingCard, uint64(m.node(message.To)), 1 / card}, inflation/card, seen)
 	}
 	return c
+}
+
+// noteLinks adds to fat and links.
+func (c *claim) noteLinks(t *topology.Topology, hops []hop, share float64) {
+	for i := range hops {
+		if t == nil || hops[i].id == distance {
+			continue
+		}
+		link := int32(hops[i].id)
+		if hops[i].Unshared {
+			c.useFat(link, share)
+		}
+		if t.Profiles != nil && !slices.Contains(c.links, link) {
+			c.links = append(c.links, link)
+		}
+	}
 }
 
 // claimLinks takes a share of each hop for every byte.

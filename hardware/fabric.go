@@ -18,6 +18,7 @@ type fabric struct {
 	age     uint64
 	servers map[uint64]*server
 	paths   paths
+	stalls  stalls
 
 	few fewFlows
 	// usesPaths says that paths has taken over from few, which it does for good.
@@ -31,6 +32,7 @@ type flow struct {
 	stop int   // the next of the path's
 	// end is when its last byte leaves, and tail the time from then to its arrival.
 	end, tail float64
+	stall     stallPhase
 	progressing
 
 	// A flow that has ended still waits for the one before it on its channel.
@@ -103,7 +105,12 @@ func (m *Machine) shareByPaths(now float64) {
 	}
 	m.followProfiles(now)
 	for len(f.waiting) > 0 && f.waiting[0].Key <= now {
-		m.moveOn(f.waiting.Pop().Value, now)
+		fl := f.waiting.Pop().Value
+		if fl.stall == neverStalls {
+			m.moveOn(fl, now)
+		} else {
+			f.continueStall(fl)
+		}
 	}
 	for d := range n.departing(now) {
 		fl := m.newFlow(&d, now)
@@ -113,9 +120,20 @@ func (m *Machine) shareByPaths(now float64) {
 		}
 		fl.path = m.pathOf(&d, now)
 		fl.tail = fl.path.tail
-		m.moveOn(fl, now)
+		f.stalls.stir(fl.path)
+		stalls := m.beginStall(fl, now)
+		if !stalls {
+			m.moveOn(fl, now)
+		}
 	}
 	f.paths.system.Settle()
+	if len(f.paths.fat.tight) > 0 {
+		f.paths.settleCeilings()
+	}
+	if len(f.stalls.flows) > 0 {
+		m.endStalls(now)
+	}
+	f.stalls.stirred = f.stalls.stirred[:0]
 }
 
 func (m *Machine) newFlow(d *departure, now float64) *flow {
@@ -148,11 +166,11 @@ func (m *Machine) moveOn(fl *flow, now float64) {
 		}
 		fl.stop++
 		if until > now {
-			f.age++
-			f.waiting.Push(until, f.age, fl)
+			f.wait(fl, until)
 			return
 		}
 	}
+	f.stalls.stir(p)
 	size := m.network.onWire(fl.Size)
 	if p.route != nil && size > 0 {
 		f.paths.system.Start(p.route, fl.slot, size)
@@ -162,10 +180,16 @@ func (m *Machine) moveOn(fl *flow, now float64) {
 	m.endFlow(fl, now)
 }
 
+func (f *fabric) wait(fl *flow, until float64) {
+	f.age++
+	f.waiting.Push(until, f.age, fl)
+}
+
 func (m *Machine) endFlow(fl *flow, now float64) {
 	f := &m.network.fabric
 	if fl.path != nil {
 		f.paths.leave(fl.path)
+		f.stalls.stir(fl.path)
 	}
 	fl.ended = true
 	for ; fl != nil && fl.ended && !fl.waits; fl = fl.successor {

@@ -257,6 +257,10 @@ func (m *Machine) Warnings() (warnings []string) {
 	if m.topology != nil {
 		warnings = slices.Clone(m.topology.Warnings)
 	}
+	if count := m.network.fabric.stalls.count; count > 0 {
+		warnings = append(warnings, fmt.Sprintf("a link's profile changed during the latency of %d transfers. As in SimGrid, each then stood still "+
+			"until the next event on its links; the network model shared has no such stalls", count))
+	}
 	if l := m.lost; l.count > 0 {
 		warnings = append(warnings, fmt.Sprintf("%d pieces of work took no time, since they were too small to move the clock; the first needed %g at time %g. "+
 			"The clock has about 16 digits: start it nearer to 0, or shorten the run", l.count, l.need, l.at))

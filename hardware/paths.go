@@ -20,6 +20,7 @@ type paths struct {
 	// varying is the paths with flows and with profiles, whose next change is at changesAt.
 	varying   []*path
 	changesAt float64
+	fat       fatPipes
 }
 
 type pathKey struct {
@@ -27,6 +28,8 @@ type pathKey struct {
 	topology       *topology.Topology
 	sizes          *sizeRange
 	fixed, perByte float64
+	// until is the next change of a profile: SimGrid treats a transfer by the links as they were when it left.
+	until float64
 }
 
 // path is what the flows between two nodes have in common.
@@ -36,16 +39,17 @@ type path struct {
 	lead, tail float64
 	claim
 	route *fairshare.Route // nil if it claims no pipe
-	flows int
+	// ownLimit is the route's limit where no fat pipe has a ceiling.
+	ownLimit float64
+	// weighedAt is the time for which its weight holds.
+	weighedAt float64
+	flows     int
 	// first is the message that it was made for.
 	first Message
 }
 
 // minMaxUses keeps the paths of a hundred nodes, and takes a few tens of MiB.
 const minMaxUses = 1 << 17
-
-// noLimit is a finite rate that no link reaches.
-const noLimit = 1e150
 
 func (ps *paths) next() float64 {
 	if len(ps.varying) > 0 {
@@ -57,7 +61,10 @@ func (ps *paths) next() float64 {
 // pathOf counts a flow on its path, until leave.
 func (m *Machine) pathOf(d *departure, now float64) *path {
 	ps := &m.network.fabric.paths
-	key := pathKey{m.nodePair(d.From, d.To), d.topology, d.sizes, d.cost.fixed, d.cost.perByte}
+	key := pathKey{m.nodePair(d.From, d.To), d.topology, d.sizes, d.cost.fixed, d.cost.perByte, 0}
+	if m.network.simGrid != nil && d.topology != nil {
+		key.until = d.topology.NextChange(now)
+	}
 	p := ps.byKey[key]
 	if p == nil {
 		if ps.uses >= ps.maxUses {
@@ -67,6 +74,10 @@ func (m *Machine) pathOf(d *departure, now float64) *path {
 		ps.add(p)
 	}
 	p.flows++
+	if p.flows == 1 && p.fat != nil {
+		ps.fat.join(p)
+		ps.applyCeilings(p)
+	}
 	if p.flows == 1 && p.varies() {
 		ps.varying = append(ps.varying, p)
 		ps.changesAt = d.topology.NextChange(now)
@@ -81,7 +92,13 @@ func (p *path) varies() bool {
 
 func (ps *paths) leave(p *path) {
 	p.flows--
-	if p.flows == 0 && p.varies() {
+	if p.flows > 0 {
+		return
+	}
+	for i := range p.fat {
+		p.fat[i].leave()
+	}
+	if p.varies() {
 		i := slices.Index(ps.varying, p)
 		ps.varying = slices.Delete(ps.varying, i, i+1)
 	}
@@ -98,7 +115,7 @@ func (m *Machine) newPath(key pathKey, d *departure) *path {
 	default:
 		p.tail = max(0, d.cost.fixed-p.lead)
 	}
-	if len(p.pipes) == 0 {
+	if len(p.pipes)+len(p.fat) == 0 {
 		return p
 	}
 	pipes := m.network.fabric.paths.pipes
@@ -109,13 +126,15 @@ func (m *Machine) newPath(key pathKey, d *departure) *path {
 		}
 		uses[i] = fairshare.Use{Link: pipes[use.key], Amount: use.perByte}
 	}
-	limit := p.limit
-	if d.topology != nil && d.topology.Profiles != nil && m.network.simGrid != nil {
-		limit = min(limit, noLimit) // it may get one later
-	} else if limit*(claim{pipes: p.pipes, limit: math.Inf(1)}).perByte() >= 1 && (d.topology == nil || d.topology.Profiles == nil) {
-		limit = math.Inf(1) // a pipe holds it lower anyway
+	p.ownLimit = p.limit
+	if p.limit*(claim{pipes: p.pipes, limit: math.Inf(1)}).perByte() >= 1 && (d.topology == nil || d.topology.Profiles == nil) {
+		p.ownLimit = math.Inf(1) // a pipe holds it lower anyway
 	}
-	p.route = fairshare.NewRoute(uses, p.weight, limit)
+	p.route = fairshare.NewRoute(uses, p.weight, p.ownLimit)
+	if rules := m.network.simGrid; rules != nil {
+		p.weighedAt = d.Departure
+		rules.weighFatUses(p)
+	}
 	return p
 }
 
@@ -162,9 +181,7 @@ func (m *Machine) updatePath(p *path, now float64) {
 		}
 	}
 	if rules := m.network.simGrid; rules != nil {
-		n := &m.network
-		n.way, _ = m.hops(n.way[:0], t, &Message{From: p.first.From, To: p.first.To, Departure: now}, p.key.sizes)
-		weight, window := rules.weigh(n.way)
-		ps.system.Reweigh(p.route, weight, min(p.linkLimit, window, noLimit))
+		rules.reweigh(p, now)
+		ps.system.Reweigh(p.route, p.weight, p.limitUnderCeilings())
 	}
 }

@@ -100,16 +100,12 @@ func randomFlows(p *topology.Topology, count int, seed uint64) (steps []step) {
 		if from == to || !there || !back || len(steps) == count {
 			continue
 		}
-		at, latency, perByte := 4*r.Float64(), 0.0, 1e-9
+		at, perByte := 4*r.Float64(), 1e-9
 		for _, link := range route {
-			latency += p.LinkAt(link, at).Latency
 			perByte = max(perByte, p.Links[link].PerByte)
 		}
-		// SimGrid 3.32 stalls a transfer whose link changes before its first byte, until the next event.
-		if p.NextChange(at) > at+13.01*latency {
-			seconds := math.Pow(10, -4+4.5*r.Float64())
-			steps = append(steps, step{at: at, lp: sdk.LP(from), to: sdk.LP(to), size: math.Ceil(seconds / perByte)})
-		}
+		seconds := math.Pow(10, -4+4.5*r.Float64())
+		steps = append(steps, step{at: at, lp: sdk.LP(from), to: sdk.LP(to), size: math.Ceil(seconds / perByte)})
 	}
 	return steps
 }
@@ -117,6 +113,7 @@ func randomFlows(p *topology.Topology, count int, seed uint64) (steps []step) {
 // compare returns the largest relative difference in the time that a step takes.
 func (s simGrid) compare(t *testing.T, path, model string, p *topology.Topology, steps []step) (worst float64) {
 	t.Helper()
+	steps = append(steps, step{at: 1000}) // SimGrid gives up on a stalled transfer if nothing else is to come
 	want, err := s.run(path, model, p.Hosts, steps)
 	if err != nil {
 		t.Fatalf("%s: %v", path, err)
@@ -150,7 +147,7 @@ func readPlatform(t *testing.T, path string) (string, *topology.Topology) {
 
 func TestTransfersTakeAsLongAsInSimGrid(t *testing.T) {
 	peer := buildSimGrid(t)
-	for file, flows := range map[string]int{"testdata/shapes.xml": 500, "testdata/profiles.xml": 30} {
+	for file, flows := range map[string]int{"testdata/shapes.xml": 500, "testdata/profiles.xml": 30, "testdata/fatpipes.xml": 60, "testdata/stalls.xml": 40} {
 		path, p := readPlatform(t, file)
 		for seed, model := range []string{"CM02", "LV08"} {
 			t.Logf("%s, %s: %.2g apart", file, model, peer.compare(t, path, model, p, randomFlows(p, flows, uint64(seed))))
@@ -158,6 +155,19 @@ func TestTransfersTakeAsLongAsInSimGrid(t *testing.T) {
 	}
 	path, p := readPlatform(t, "testdata/profiles.xml")
 	peer.compare(t, path, "CM02", p, []step{{work: []float64{0.5}}, {at: 0.75, work: []float64{4}}, {at: 30.5, work: []float64{1}}, {lp: 1, to: 1, work: []float64{3}}})
+}
+
+// Few transfers at a time leave a fat pipe full, and a stall long.
+func TestFatPipesAndStallsAreAsInSimGrid(t *testing.T) {
+	peer := buildSimGrid(t)
+	for _, file := range []string{"testdata/fatpipes.xml", "testdata/stalls.xml"} {
+		path, p := readPlatform(t, file)
+		var worst float64
+		for seed := range uint64(12) {
+			worst = max(worst, peer.compare(t, path, []string{"CM02", "LV08"}[seed%2], p, randomFlows(p, 4+int(seed%12*2), seed)))
+		}
+		t.Logf("%s: %.2g apart", file, worst)
+	}
 }
 
 var (

@@ -84,6 +84,9 @@ func (r *Route) setLimit(limit float64) {
 	}
 }
 
+// Limit is the highest rate of one transfer.
+func (r *Route) Limit() float64 { return r.limit }
+
 // Level is the rate of each of the route's transfers over its weight, if there are any.
 func (r *Route) Level() float64 { return r.bottleneck.level }
 

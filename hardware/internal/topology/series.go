@@ -55,12 +55,27 @@ func (t *Topology) LinkAt(id int32, time float64) Link {
 	if !link.Varies {
 		return link
 	}
-	p := &t.Profiles[sort.Search(len(t.Profiles), func(i int) bool { return t.Profiles[i].Link >= id })]
+	p := t.profileOf(id)
 	link.Latency, _ = p.Latency.At(time, link.Latency)
 	if bandwidth, _ := p.Bandwidth.At(time, 0); bandwidth > 0 {
 		link.PerByte = 1 / bandwidth
 	}
 	return link
+}
+
+func (t *Topology) profileOf(id int32) *LinkProfile {
+	return &t.Profiles[sort.Search(len(t.Profiles), func(i int) bool { return t.Profiles[i].Link >= id })]
+}
+
+// NextSteps returns the first times after this one at which a link's latency and its bandwidth are set, or +Inf.
+func (t *Topology) NextSteps(id int32, time float64) (latency, bandwidth float64) {
+	if !t.Links[id].Varies {
+		return math.Inf(1), math.Inf(1)
+	}
+	p := t.profileOf(id)
+	_, latency = p.Latency.At(time, 0)
+	_, bandwidth = p.Bandwidth.At(time, 0)
+	return latency, bandwidth
 }
 
 // NextChange returns the first time after this one at which a link's costs change, or +Inf.
