@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 
@@ -100,6 +102,24 @@ func TestSharedLinksAreMaxMinFair(t *testing.T) {
 		steps = append(steps, step{lp: lp, to: (lp + 8) % 16, size: 3})
 	}
 	expect(t, "{network: {model: shared, startup: 0, per_byte: 1}, topology: {type: fat_tree, arity: 2}}", steps, slices.Repeat([]float64{3}, 16)...)
+}
+
+// A fat pipe gives each transfer 4 bytes a second, and the link behind it 10 to all together.
+func TestAFatPipeLimitsEachTransferAlone(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "fat.xml")
+	const platform = `<platform version="4.1"><zone id="z" routing="Full"><host id="a" speed="1Gf"/><host id="b" speed="1Gf"/>
+<link id="fat" bandwidth="4Bps" latency="1s" sharing_policy="FATPIPE"/><link id="plain" bandwidth="10Bps"/>
+<route src="a" dst="b"><link_ctn id="fat"/><link_ctn id="plain"/></route></zone></platform>`
+	if err := os.WriteFile(path, []byte(platform), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	hardware := fmt.Sprintf("{platform: %q, network: {model: shared, reorder: true}}", path)
+	expect(t, hardware, []step{{to: 1, size: 8}, {to: 1, size: 20}}, 2+1, 5+1)
+	for _, count := range []int{5, 50} { // few, and more than one change may reach
+		steps := append(slices.Repeat([]step{{to: 1, size: 2}}, count-1), step{to: 1, size: 14})
+		together := 2 / (10 / float64(count))
+		expect(t, hardware, steps, append(slices.Repeat([]float64{together + 1}, count-1), together+12.0/4+1)...)
+	}
 }
 
 // fairRates raises all rates together, and freezes a flow once one of its links is full.
