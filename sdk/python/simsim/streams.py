@@ -101,8 +101,9 @@ class Stream(random.Random):
             break
         else:
             number = self.uint64()
-        if not n & (n - 1):
-            return number & (n - 1)
+        mask = n - 1
+        if not n & mask:
+            return number & mask
         product = number * n
         while product & _MASK < n and product & _MASK < (1 << 64) % n:
             product = self.uint64() * n

@@ -54,11 +54,9 @@ type spinPolicy struct {
 }
 
 const (
-	sleepCost   = 15 * time.Microsecond // which a spin that succeeds saves
-	firstCredit = 2 * spinTime
-	mostCredit  = 20 * time.Millisecond
-	// longestWaste is about a time slice, which is what a yield can give away.
-	longestWaste        = 4 * time.Millisecond
+	sleepCost           = 15 * time.Microsecond // which a spin that succeeds saves
+	firstCredit         = 2 * spinTime
+	mostCredit          = 20 * time.Millisecond
 	leastRest, mostRest = 128, 16384
 )
 
@@ -75,7 +73,7 @@ func (p *spinPolicy) record(took time.Duration) {
 	switch {
 	case p == nil:
 	case took > spinTime:
-		p.credit -= min(took, longestWaste)
+		p.credit -= took // a yield may have given a whole time slice away
 		if p.credit < 0 {
 			p.lastRest = min(max(2*p.lastRest, leastRest), mostRest)
 			p.credit, p.rest = firstCredit, p.lastRest
