@@ -6,7 +6,6 @@ import functools
 import os
 import sys
 import sysconfig
-from collections.abc import Callable
 
 
 def sources() -> list[str]:
@@ -14,7 +13,10 @@ def sources() -> list[str]:
     library = os.path.realpath(sysconfig.get_path("stdlib")) + os.sep
     files = (getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values()))
     paths = {os.path.abspath(file) for file in files if isinstance(file, str)}
-    resolve: Callable[[str], str] = functools.cache(os.path.realpath)  # hundreds of modules share a few folders
+
+    @functools.cache  # hundreds of modules share a few folders
+    def resolve(path: str) -> str:
+        return os.path.realpath(path)
 
     def is_own(path: str) -> bool:
         folder, name = os.path.split(path)
