@@ -32,6 +32,9 @@ type transit struct {
 	age        uint64
 	external   External
 	fabric     fabric
+	// askExternal reuses these.
+	leaving   []departure
+	crossings []Crossing
 }
 
 type departure struct {
@@ -136,14 +139,14 @@ func (t *transit) departing(now float64) func(func(departure) bool) {
 }
 
 func (m *Machine) askExternal(now float64) error {
-	var leaving []departure
-	var crossings []Crossing
+	leaving, crossings := m.network.leaving[:0], m.network.crossings[:0]
 	for d := range m.network.departing(now) {
 		leaving = append(leaving, d)
 		if m.Remote(d.From, d.To) {
 			crossings = append(crossings, Crossing{m.Processor(d.From).Node, m.Processor(d.To).Node, d.Departure, d.Size})
 		}
 	}
+	m.network.leaving, m.network.crossings = leaving, crossings
 	delays, err := m.externalDelays(crossings)
 	if err != nil {
 		return err

@@ -23,8 +23,9 @@ func backendsOf(p *Plugin) *backends {
 
 // backend answers the protocol's calls for one plugin.
 type backend struct {
-	plugin *Plugin
-	run    run
+	carrier wire.CarryServer
+	plugin  *Plugin
+	run     run
 }
 
 // refusal, as the value of a panic, ends a build with an error.
@@ -98,7 +99,7 @@ func (b *backend) callRun(method string, argument []byte) ([]byte, error) {
 	case method == string(wire.Carry) && results.network != nil:
 		return wire.Carry.Serve(argument, results.carry)
 	case method == wire.CarryRowsMethod && results.network != nil:
-		return wire.ServeCarryRows(argument, results.carry)
+		return b.carrier.Serve(argument, results.carry)
 	case method == string(wire.Solve) && results.solver != nil:
 		return wire.Solve.Serve(argument, func(wire.None) (Solution, error) {
 			solution, err := results.solver(Hardware{a.oracle})

@@ -70,7 +70,7 @@ type server struct {
 func (s *server) Session(stream wire.Plugin_SessionServer) error {
 	// go-plugin has swapped these for a relay that loses the last words of a crash.
 	os.Stdout, os.Stderr = s.stdout, s.stderr
-	session := session{stream: stream, backend: &backend{plugin: s.plugin}, packed: answered(nil, nil)}
+	session := session{stream: stream, backend: &backend{plugin: s.plugin}, answer: &wire.Reply{Body: &wire.Reply_Answer{Answer: &wire.Answer{}}}}
 	session.engine = calls.NewEngine(session.backend, nil)
 	defer session.backend.drop()
 	defer session.closeRing()
@@ -102,11 +102,14 @@ type session struct {
 	events    []kernel.Event
 	actions   kernel.Actions
 	outcome   kernel.Outcome
-	packed    *wire.Reply // reused, so that events leave no garbage
+	rows      []byte
+	answer    *wire.Reply // reused, so that events leave no garbage
 }
 
-func answered(result []byte, err error) *wire.Reply {
-	return &wire.Reply{Body: &wire.Reply_Answer{Answer: wire.NewAnswer(result, err)}}
+func (s *session) answered(result []byte, err error) *wire.Reply {
+	answer := s.answer.GetAnswer()
+	answer.Json, answer.Problem = result, wire.NewProblem(err)
+	return s.answer
 }
 
 func (s *session) reply(request *wire.Request) (*wire.Reply, error) {
@@ -120,14 +123,14 @@ func (s *session) reply(request *wire.Request) (*wire.Reply, error) {
 	case wire.PackedMethod:
 		return s.handleRows(call.GetJson())
 	case string(wire.Negotiate):
-		return answered(wire.Negotiate.Serve(call.GetJson(), s.negotiate)), nil
+		return s.answered(wire.Negotiate.Serve(call.GetJson(), s.negotiate)), nil
 	}
 	result, err := s.engine.Call(call.GetMethod(), call.GetJson())
 	if call.GetMethod() == string(wire.Build) && err == nil { // the kernel is in the host
 		s.engine, s.announced = calls.NewEngine(s.backend, nil), 0
 		s.backend.AnswerWith(s)
 	}
-	return answered(result, err), nil
+	return s.answered(result, err), nil
 }
 
 // negotiate takes a ring, and packed events on it. It never runs ahead: this SDK can run the kernel itself.
@@ -172,9 +175,8 @@ func (s *session) handleRows(request []byte) (*wire.Reply, error) {
 		return nil, err
 	}
 	problem := s.handle()
-	answer := s.packed.GetAnswer()
-	answer.Json, err = wire.AppendOutcome(answer.Json[:0], &s.outcome, s.newKinds(), problem)
-	return s.packed, err
+	s.rows, err = wire.AppendOutcome(s.rows[:0], &s.outcome, s.newKinds(), problem)
+	return s.answered(s.rows, nil), err
 }
 
 // newKinds returns those that the host does not know yet.

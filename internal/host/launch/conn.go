@@ -37,7 +37,10 @@ type Conn struct {
 	ringOffer  *ring.Offer
 	negotiated bool
 	transport  wire.Transport
-	draws      []byte // the last answer of that sort, kept for its memory
+
+	// These are reused, so that events leave no garbage.
+	request *wire.Request
+	draws   []byte
 }
 
 // SetPatience sets how long the plugin may take to reply; 0 is for ever. An
@@ -163,6 +166,15 @@ func (c *Conn) exchange(request *wire.Request) (*wire.Reply, error) {
 	}
 }
 
+func (c *Conn) exchangeCall(method string, argument []byte) (*wire.Reply, error) {
+	if c.request == nil {
+		c.request = wire.NewCall()
+	}
+	call := c.request.GetCall()
+	call.Method, call.Json = method, argument
+	return c.exchange(c.request)
+}
+
 func (c *Conn) answer(method string, argument []byte) ([]byte, error) {
 	switch {
 	case method == wire.DrawsMethod:
@@ -203,7 +215,7 @@ func (c *Conn) Call(method string, argument []byte) ([]byte, error) {
 	if method == wire.CarryRowsMethod && !c.transport.CarryRows {
 		return nil, wire.ErrUnknownMethod
 	}
-	reply, err := c.exchange(&wire.Request{Body: &wire.Request_Call{Call: &wire.Call{Method: method, Json: argument}}})
+	reply, err := c.exchangeCall(method, argument)
 	if err != nil {
 		return nil, err
 	}

@@ -14,7 +14,7 @@ func (c *Conn) Model() (kernel.Model, *kernel.Kinds) {
 	if !c.transport.Packed {
 		return &columnModel{conn: c}, c.kinds
 	}
-	model := &packedModel{conn: c, request: wire.NewPackedRequest()}
+	model := &packedModel{conn: c}
 	if c.transport.Lockstep {
 		return lockstepModel{model}, c.kinds
 	}
@@ -81,7 +81,7 @@ func (m *columnModel) HandleBatch(events []kernel.Event, out *kernel.Actions, en
 // packedModel sends events as rows, to a plugin that can run ahead.
 type packedModel struct {
 	conn    *Conn
-	request *wire.Request
+	request []byte
 	outcome kernel.Outcome
 }
 
@@ -101,9 +101,8 @@ func (m *packedModel) RunAhead(agenda *kernel.Agenda, out *kernel.Outcome) error
 	if agenda.Timing != nil && agenda.Timing.Cores != nil && !m.conn.transport.Cores {
 		agenda.Timing = &kernel.Timing{}
 	}
-	call := m.request.GetCall()
-	call.Json = wire.AppendAgenda(call.Json[:0], agenda)
-	reply, err := m.conn.exchange(m.request)
+	m.request = wire.AppendAgenda(m.request[:0], agenda)
+	reply, err := m.conn.exchangeCall(wire.PackedMethod, m.request)
 	if err != nil {
 		return lostAmong(agenda.Most, err)
 	}

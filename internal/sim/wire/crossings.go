@@ -45,9 +45,15 @@ func RowCarrier(on Caller) func([]hardware.Crossing) ([]float64, error) {
 	}
 }
 
-// ServeCarryRows answers that call with carry.
-func ServeCarryRows(rows []byte, carry func([]hardware.Crossing) ([]float64, error)) ([]byte, error) {
-	var crossings []hardware.Crossing
+// CarryServer answers that call, and reuses its memory.
+type CarryServer struct {
+	crossings []hardware.Crossing
+	answer    []byte
+}
+
+// Serve returns an answer that lasts until its next call.
+func (s *CarryServer) Serve(rows []byte, carry func([]hardware.Crossing) ([]float64, error)) ([]byte, error) {
+	s.crossings, s.answer = s.crossings[:0], s.answer[:0]
 	for len(rows) > 0 {
 		if len(rows) < crossingBytes {
 			return nil, errMalformedCrossings
@@ -57,13 +63,12 @@ func ServeCarryRows(rows []byte, carry func([]hardware.Crossing) ([]float64, err
 			return nil, errMalformedCrossings
 		}
 		names := string(rows[crossingBytes:][:from+to])
-		crossings = append(crossings, hardware.Crossing{From: names[:from], To: names[from:], Departure: floatAt(rows), Size: floatAt(rows[8:])})
+		s.crossings = append(s.crossings, hardware.Crossing{From: names[:from], To: names[from:], Departure: floatAt(rows), Size: floatAt(rows[8:])})
 		rows = rows[crossingBytes+len(names):]
 	}
-	delays, err := carry(crossings)
-	var answer []byte
+	delays, err := carry(s.crossings)
 	for _, delay := range delays {
-		answer = appendFloat(answer, delay)
+		s.answer = appendFloat(s.answer, delay)
 	}
-	return answer, err
+	return s.answer, err
 }

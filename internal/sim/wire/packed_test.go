@@ -35,7 +35,7 @@ func FuzzOtherRows(f *testing.F) {
 		if events, _ := UnpackCertain(nil, rows); len(events)*rowBytes > len(rows) {
 			t.Errorf("%d events in %d bytes", len(events), len(rows))
 		}
-		_, _ = ServeCarryRows(rows, func([]hardware.Crossing) ([]float64, error) { return nil, nil })
+		_, _ = new(CarryServer).Serve(rows, func([]hardware.Crossing) ([]float64, error) { return nil, nil })
 		_, _ = AppendDraws(nil, rows)
 	})
 }
@@ -64,7 +64,7 @@ func (f callerFunc) Call(_ string, argument []byte) ([]byte, error) { return f(a
 func TestCrossingsComeWholeInRows(t *testing.T) {
 	want := []hardware.Crossing{{From: "α", To: "beta", Departure: 0.1, Size: 64}, {To: "c", Departure: 2}}
 	carry := RowCarrier(callerFunc(func(rows []byte) ([]byte, error) {
-		return ServeCarryRows(rows, func(got []hardware.Crossing) ([]float64, error) {
+		return new(CarryServer).Serve(rows, func(got []hardware.Crossing) ([]float64, error) {
 			if !slices.Equal(got, want) {
 				t.Errorf("got %v", got)
 			}

@@ -65,35 +65,38 @@ func (s *ringStream) send(message proto.Message) (err error) {
 	if err != nil {
 		return err
 	}
-	return s.end.Send(s.buffer, false)
+	return s.end.Send(s.buffer, ring.Protobuf)
 }
 
 type hostRing struct {
 	ringStream
-	packed *Reply // reused, so that events leave no garbage
+	bare *Reply // reused, so that events leave no garbage
 }
 
-// HostRing is a session on a ring. A packed request and its answer go as they are,
-// with no protobuf round them, and last until the next message.
+// HostRing is a session on a ring. The calls that carry rows and their answers go
+// bare, with no protobuf round them, and last until the next message.
 func HostRing(end *ring.End) HostStream {
 	return &hostRing{ringStream{end: end}, &Reply{Body: &Reply_Answer{Answer: &Answer{}}}}
 }
 
 func (s *hostRing) Send(request *Request) error {
-	if call := request.GetCall(); call.GetMethod() == PackedMethod {
-		return s.end.Send(call.GetJson(), true)
+	switch call := request.GetCall(); call.GetMethod() {
+	case PackedMethod:
+		return s.end.Send(call.GetJson(), ring.Packed)
+	case CarryRowsMethod:
+		return s.end.Send(call.GetJson(), ring.Crossings)
 	}
 	return s.send(request)
 }
 
 func (s *hostRing) Recv() (*Reply, error) {
-	message, packed, err := s.end.Receive()
+	message, form, err := s.end.Receive()
 	if err != nil {
 		return nil, err
 	}
-	if packed {
-		s.packed.GetAnswer().Json = message
-		return s.packed, nil
+	if form != ring.Protobuf {
+		s.bare.GetAnswer().Json = message
+		return s.bare, nil
 	}
 	reply := new(Reply)
 	return reply, proto.Unmarshal(message, reply)
@@ -101,38 +104,45 @@ func (s *hostRing) Recv() (*Reply, error) {
 
 type pluginRing struct {
 	ringStream
-	packed *Request
-	// owesPacked says that the next answer is to a packed request.
-	owesPacked bool
+	bare *Request
+	// owed is the form of the call that is still to be answered.
+	owed ring.Form
 }
 
 // PluginRing is the other side of HostRing.
 func PluginRing(end *ring.End) PluginStream {
-	return &pluginRing{ringStream: ringStream{end: end}, packed: NewPackedRequest()}
+	return &pluginRing{ringStream: ringStream{end: end}, bare: NewCall()}
 }
 
-// NewPackedRequest returns a call of PackedMethod, for the caller to fill in.
-func NewPackedRequest() *Request {
-	return &Request{Body: &Request_Call{Call: &Call{Method: PackedMethod}}}
-}
+// NewCall returns a request whose call the caller fills in, again and again.
+func NewCall() *Request { return &Request{Body: &Request_Call{Call: &Call{}}} }
 
 func (s *pluginRing) Send(reply *Reply) error {
-	if answer := reply.GetAnswer(); answer != nil && s.owesPacked {
-		s.owesPacked = false
-		return s.end.Send(answer.GetJson(), true)
+	answer, form := reply.GetAnswer(), s.owed
+	if answer == nil {
+		return s.send(reply)
 	}
-	return s.send(reply)
+	s.owed = ring.Protobuf
+	if form == ring.Protobuf || answer.GetProblem() != nil {
+		return s.send(reply)
+	}
+	return s.end.Send(answer.GetJson(), form)
 }
 
 func (s *pluginRing) Recv() (*Request, error) {
-	message, packed, err := s.end.Receive()
+	message, form, err := s.end.Receive()
 	if err != nil {
 		return nil, err
 	}
-	if packed {
-		s.packed.GetCall().Json, s.owesPacked = message, true
-		return s.packed, nil
+	if form == ring.Protobuf {
+		request := new(Request)
+		return request, proto.Unmarshal(message, request)
 	}
-	request := new(Request)
-	return request, proto.Unmarshal(message, request)
+	call := s.bare.GetCall()
+	call.Method, call.Json = PackedMethod, message
+	if form == ring.Crossings {
+		call.Method = CarryRowsMethod
+	}
+	s.owed = form
+	return s.bare, nil
 }

@@ -24,12 +24,21 @@ const (
 	capacity   = sleepingAt - dataAt
 )
 
-// A header is a length and these flags.
+// A header is a length, a Form and these flags.
 const (
 	lengthMask = 1<<24 - 1
 	moreFlag   = 1 << 24
-	packedFlag = 1 << 25
 	spinFlag   = 1 << 26
+)
+
+// Form says how to read a message.
+type Form uint32
+
+// The forms.
+const (
+	Protobuf  Form = 0
+	Packed    Form = 1 << 25
+	Crossings Form = 1 << 27
 )
 
 // maxMessageBytes is what gRPC may carry too.
@@ -74,7 +83,7 @@ func (e *End) RingAlways() { e.bellAlways = true }
 func (e *End) Yield() { e.spinner.yields = CanYield }
 
 // Send sends a message, in several parts if it is large.
-func (e *End) Send(message []byte, packed bool) error {
+func (e *End) Send(message []byte, form Form) error {
 	for len(message) > capacity {
 		e.put(message[:capacity], moreFlag)
 		if _, err := e.await(); err != nil {
@@ -82,30 +91,26 @@ func (e *End) Send(message []byte, packed bool) error {
 		}
 		message = message[capacity:]
 	}
-	var flags uint32
-	if packed {
-		flags = packedFlag
-	}
-	e.put(message, flags)
+	e.put(message, uint32(form))
 	return nil
 }
 
 // Receive waits for a message, which lasts until the next call. It returns io.EOF
 // once the other side has gone.
-func (e *End) Receive() (message []byte, packed bool, err error) {
+func (e *End) Receive() (message []byte, form Form, err error) {
 	e.message = e.message[:0]
 	for {
 		header, err := e.await()
 		if err != nil {
-			return nil, false, err
+			return nil, 0, err
 		}
 		length := int(header & lengthMask)
 		if length > capacity || len(e.message)+length > maxMessageBytes {
-			return nil, false, errMalformed
+			return nil, 0, errMalformed
 		}
 		e.message = append(e.message, e.in[dataAt:dataAt+length]...)
 		if header&moreFlag == 0 {
-			return e.message, header&packedFlag != 0, nil
+			return e.message, Form(header) & (Packed | Crossings), nil
 		}
 		e.put(nil, 0)
 	}

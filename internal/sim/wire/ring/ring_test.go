@@ -41,12 +41,12 @@ func TestMessagesOfAnySizeComeBackWhole(t *testing.T) {
 		go func() {
 			defer plugin.Close()
 			for {
-				message, packed, err := plugin.Receive()
+				message, form, err := plugin.Receive()
 				if len(message) == 7 {
 					time.Sleep(2 * spinTime)
 				}
 				if err == nil {
-					err = plugin.Send(message, packed)
+					err = plugin.Send(message, form)
 				}
 				if err != nil {
 					ended <- err
@@ -62,10 +62,11 @@ func TestMessagesOfAnySizeComeBackWhole(t *testing.T) {
 		}
 		for i, size := range sizes {
 			want := noise[i : i+size]
-			if err := host.Send(want, i%2 == 0); err != nil {
+			form := []Form{Protobuf, Packed, Crossings}[i%3]
+			if err := host.Send(want, form); err != nil {
 				t.Fatal(err)
 			}
-			if got, packed, err := host.Receive(); err != nil || !bytes.Equal(got, want) || packed != (i%2 == 0) {
+			if got, gotForm, err := host.Receive(); err != nil || !bytes.Equal(got, want) || gotForm != form {
 				t.Fatalf("message %d of %d bytes came back with %d: %v", i, size, len(got), err)
 			}
 		}
