@@ -95,6 +95,7 @@ type bookkeeper Machine
 func (*bookkeeper) end(b *booking) float64 { return b.end }
 
 func (m *bookkeeper) retire(bookings []booking) {
+	served := m.served
 	for i := range bookings {
 		b := &bookings[i]
 		if a := &m.accounts[b.processor]; b.waiting {
@@ -102,8 +103,9 @@ func (m *bookkeeper) retire(bookings []booking) {
 		} else {
 			a.busy += b.end - b.start
 		}
-		m.served += b.work
+		served += b.work
 	}
+	m.served = served
 }
 
 func (m *Machine) book(processor int32, start, end, work float64, waiting bool) {

@@ -118,6 +118,6 @@ func (m *Machine) MustQueue(processor int32) bool {
 // Queue is Submit for a job that has only messages. No account counts it.
 func (m *Machine) Queue(processor, lp int32, id uint32, now float64) error {
 	s := m.stations[processor]
-	s.leastLoaded().submit(job{id: id, lp: lp, share: m.shareOf(lp), workless: true}, now)
+	s.leastLoaded().submit(&job{id: id, lp: lp, share: m.shareOf(lp), workless: true}, now)
 	return s.arm()
 }

@@ -115,7 +115,9 @@ func (m *Machine) offer(message *Message, p price) {
 	l, bytes := &n.load, n.onWire(message.Size)
 	from, to := m.node(message.From), m.node(message.To)
 	l.lastByte = later(l.lastByte, message.Departure+float64(bytes*p.perByte))
-	l.nodes = grown(l.nodes, max(from, to))
+	if int(max(from, to)) >= len(l.nodes) {
+		l.nodes = grown(l.nodes, max(from, to))
+	}
 	l.nodes[from].sent.add(bytes, p.perByte)
 	l.nodes[to].received += bytes
 	switch {

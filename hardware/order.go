@@ -22,8 +22,10 @@ type channel struct {
 	key uint64 // plus 1, so that 0 is a free slot
 	// departed is the latest arrival among the messages that have left, and latest that among all.
 	departed, latest float64
-	// first and last are the ends of the list of those that have not left.
+	// first and last are the ends of the list of those that have not left. Mostly there is
+	// at most one, which needs no list: it leaves at lone, and arrives at latest.
 	first, last link
+	lone        float64
 }
 
 // link is the slot of a bookedMessage plus 1; 0 ends a list.
@@ -47,6 +49,21 @@ func (o *order) behind(key uint64, departure, arrival, now float64) float64 {
 	if c.key == 0 {
 		c.key = key + 1
 		o.used++
+	}
+	if c.first != 0 || c.lone > now {
+		return o.behindBooked(c, departure, arrival, now)
+	}
+	arrival = later(arrival, c.latest)
+	c.departed, c.latest, c.lone = c.latest, arrival, departure
+	o.latest = later(o.latest, arrival)
+	return arrival
+}
+
+// behindBooked is behind for a channel with messages that may not have left.
+func (o *order) behindBooked(c *channel, departure, arrival, now float64) float64 {
+	if c.lone > now {
+		o.insert(c, 0, bookedMessage{departure: c.lone, arrival: c.latest})
+		c.lone = 0
 	}
 	o.depart(c, now)
 	before, floor := c.last, c.latest
@@ -107,7 +124,7 @@ func (o *order) shed(now float64) {
 	for i := range o.slots {
 		if c := &o.slots[i]; c.latest > now {
 			flying = append(flying, *c)
-		} else {
+		} else if c.first != 0 {
 			o.depart(c, now)
 		}
 	}
@@ -126,7 +143,8 @@ func (o *order) shed(now float64) {
 type flight struct {
 	channel                  uint64
 	departure, arrival, size float64
-	from, to                 int32
+	// In this order they are copied from a Message one by one, and not by a read that would wait for both writes.
+	to, from int32
 }
 
 // flightKeeper has nothing to credit: a message is counted when it is sent.

@@ -89,11 +89,17 @@ func (c *sharedCPU) plan() {
 	}
 }
 
-func (c *sharedCPU) submit(j job, now float64) {
+func (c *sharedCPU) submit(j *job, now float64) {
 	c.catchUp(now)
 	c.keepPrecise(j.weight, now)
 	slot := c.jobs.Take()
-	c.jobs.Slots[slot] = sharedJob{j, c.clock}
+	// Field by field, since a wider read of what has just been written would have to wait.
+	kept := &c.jobs.Slots[slot]
+	kept.id, kept.lp = j.id, j.lp
+	kept.weight, kept.since = j.weight, c.clock
+	kept.work, kept.whole = j.work, j.whole
+	kept.done, kept.need = j.done, j.need
+	kept.workless = j.workless
 	c.weights += j.weight
 	c.heaviest = later(c.heaviest, c.weights)
 	c.age++

@@ -51,7 +51,8 @@ func (c *slicedCPU) catchUp(now float64) {
 	c.updated = now
 }
 
-func (c *slicedCPU) submit(j job, now float64) {
+func (c *slicedCPU) submit(arriving *job, now float64) {
+	j := *arriving
 	c.catchUp(now)
 	c.jobs += j.count()
 	if c.Discipline == FIFO || c.Discipline == Delay {

@@ -27,13 +27,16 @@ type station struct {
 	covered, coveredFrom float64
 
 	held []scheduler
+	// arriving is the job that is being submitted. On the stack, the call of a scheduler would allocate it.
+	arriving job
 	// refusal is why a job cannot be served, until a call can return it.
 	refusal error
 }
 
 // scheduler is a CPU whose jobs end at times that later arrivals can change.
 type scheduler interface {
-	submit(j job, now float64)
+	// submit copies the job.
+	submit(j *job, now float64)
 	// next is the time of the next change, or +Inf.
 	next() float64
 	// advance makes the changes that are due by now.
@@ -134,8 +137,8 @@ func (s *station) utilisation(busy, until float64) float64 {
 func (m *Machine) Submit(processor, lp int32, id uint32, work, now float64) error {
 	m.now = now
 	s := m.stations[processor]
-	j := job{id: id, lp: lp, share: m.shareOf(lp)}
-	s.beginPiece(&j, work, now)
+	j := s.arrival(id, lp)
+	s.beginPiece(j, work, now)
 	s.checkWeight(j.weight)
 	if s.refusal != nil {
 		return s.refusal
@@ -149,7 +152,22 @@ func (m *Machine) Submit(processor, lp int32, id uint32, work, now float64) erro
 	return s.arm()
 }
 
+func (s *station) arrival(id uint32, lp int32) *job {
+	j := &s.arriving
+	j.id, j.lp = id, lp
+	j.share = s.machine.shareOf(lp)
+	j.workless = false
+	return j
+}
+
 func (s *station) leastLoaded() scheduler {
+	if len(s.held) == 1 {
+		return s.held[0]
+	}
+	return s.leastOfSeveral()
+}
+
+func (s *station) leastOfSeveral() scheduler {
 	least := s.held[0]
 	for _, cpu := range s.held[1:] {
 		if cpu.present() < least.present() {
@@ -210,6 +228,17 @@ func (s *station) resume(j *job, now float64) bool {
 
 // arm asks to be woken at the next change, and returns any refusal.
 func (s *station) arm() error {
+	next := s.held[0].next()
+	if len(s.held) > 1 || !(next <= math.MaxFloat64) {
+		next = s.nextOfAll()
+	}
+	if s.refusal == nil {
+		s.machine.client.WakeAt(s.index, next)
+	}
+	return s.refusal
+}
+
+func (s *station) nextOfAll() float64 {
 	next := math.Inf(1)
 	for _, cpu := range s.held {
 		due := cpu.next()
@@ -218,10 +247,7 @@ func (s *station) arm() error {
 		}
 		next = min(next, due)
 	}
-	if s.refusal == nil {
-		s.machine.client.WakeAt(s.index, next)
-	}
-	return s.refusal
+	return next
 }
 
 func (s *station) wake(now float64) error {

@@ -47,7 +47,8 @@
 //
 //	type variate.Dist struct {
 //	}
-//	// Sample draws a value.
+//	// Sample draws a value. An exponential one from an LP's own stream, the commonest draw,
+//	// takes a short cut: it is what rand.ExpFloat64 gives, without that function's two calls.
 //	func (Dist) Sample(r *rand.Rand) float64
 //	// Mean is the exact mean; that of a Pareto distribution may be infinite, as may its variance.
 //	func (Dist) Mean() float64
