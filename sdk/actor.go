@@ -20,7 +20,7 @@ type actor struct {
 	self   LP
 	handle uint32 // of the present event
 	out    *kernel.Actions
-	source ownSource
+	source variate.Switch
 	random *rand.Rand
 	jobs   float64 // the last name that BeginJob gave
 
@@ -37,11 +37,6 @@ type actor struct {
 	// recent finds a constant's number by its address, with no hashing of its text.
 	recent [128]recentKind
 }
-
-// ownSource draws for whichever LP is running.
-type ownSource struct{ state *rand.PCG }
-
-func (s *ownSource) Uint64() uint64 { return s.state.Uint64() }
 
 type recentKind struct {
 	name string
@@ -66,6 +61,27 @@ func (a *actor) Name(lp LP) string { return a.names.Name(int32(lp)) }
 // Compute occupies the LP's processor for work × its factor. Later sends of this
 // handler leave after it.
 func (a *actor) Compute(work float64) { a.out.Add(kernel.Compute).Value = work }
+
+// message adds a Send or a Post. It is not generic, or its helpers would not be inlined in
+// a plugin's package. It calls only as its last step, so that Go saves no registers.
+func (a *actor) message(op kernel.Op, value float64, to LP, kind string, size float64, handle uint32) {
+	recent, n := a.recentFor(kind), len(*a.out)
+	if !recent.is(kind) || n >= cap(*a.out) {
+		a.unusualMessage(op, value, to, kind, size, handle)
+		return
+	}
+	*a.out = (*a.out)[:n+1]
+	action := &(*a.out)[n]
+	action.Op, action.Kind = op, recent.kind
+	action.LP, action.Handle = int32(to), handle
+	action.Size, action.Value = size, value
+}
+
+//go:noinline
+func (a *actor) unusualMessage(op kernel.Op, value float64, to LP, kind string, size float64, handle uint32) {
+	action := kernel.Action{Op: op, LP: int32(to), Kind: a.kind(kind), Handle: handle, Size: size, Value: value}
+	*a.out = append(*a.out, action)
+}
 
 // Rand is the random stream of the LP whose handler is running.
 func (a *actor) Rand() *rand.Rand {

@@ -27,32 +27,22 @@ func (c *Context[M]) Send(to LP, kind string, size float64, payload M) {
 
 // SendAfter is Send with an extra delay on arrival, which occupies nothing.
 func (c *Context[M]) SendAfter(delay float64, to LP, kind string, size float64, payload M) {
-	c.message(kernel.Send, delay, to, kind, size, payload)
+	c.message(kernel.Send, delay, to, kind, size, c.keep(payload))
 }
 
 // Post sends a message from any LP's node, at Now, however busy the processors
 // are. It serves models whose stations forward without work, as in a queueing
 // network; a program's own messages go by Send.
 func (c *Context[M]) Post(from, to LP, kind string, size float64, payload M) {
-	c.message(kernel.Post, float64(from), to, kind, size, payload)
+	c.message(kernel.Post, float64(from), to, kind, size, c.keep(payload))
 }
 
-func (c *Context[M]) message(op kernel.Op, value float64, to LP, kind string, size float64, payload M) {
-	recent := c.recentFor(kind)
-	if !recent.is(kind) {
-		c.kind(kind)
-	}
-	var handle uint32
+func (c *Context[M]) keep(payload M) (handle uint32) {
 	if unsafe.Sizeof(payload) > 0 {
 		handle = c.payloads.Take()
 		c.payloads.Slots[handle] = payload
 	}
-	action := c.out.Add(op)
-	action.LP = int32(to)
-	action.Kind = recent.kind
-	action.Handle = handle
-	action.Size = size
-	action.Value = value
+	return handle
 }
 
 // Timer names a timer, to cancel it. The zero value names none.
@@ -127,7 +117,7 @@ func (c *Context[M]) Spawn(name string, h Handler[M]) LP {
 	kind := c.kind(name)
 	c.names.Add(name, 1)
 	lp := c.model.append(h)
-	c.source.state = &c.model.lps[c.self].random // the slice may have moved
+	c.source.Current = &c.model.lps[c.self].random // the slice may have moved
 	action := c.out.Add(kernel.Spawn)
 	action.LP, action.Kind = int32(lp), kind
 	return lp

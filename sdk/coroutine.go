@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"strings"
+	"unsafe"
 
 	"github.com/simsim-go/simsim/internal/sim/kernel"
 )
@@ -19,6 +20,8 @@ type coroutine struct {
 	stop        func()
 	yield       func(struct{}) bool
 	hasReturned bool
+	// frame is where its stack ended when it last went on, which is likely where it waits now.
+	frame uintptr
 	// located, if not nil, asks the suspended function where it is.
 	located *string
 }
@@ -38,15 +41,29 @@ func (c *coroutine) prepare(body func()) {
 	})
 }
 
-// suspend returns at the next resume.
-func (c *coroutine) suspend() {
-	for c.yield(struct{}{}) {
-		if c.located == nil {
-			return
-		}
-		*c.located = callerOutsideSDK()
+// staysSuspended follows a yield, as in
+//
+//	for c.staysSuspended(c.yield(struct{}{})) {}
+//
+// That loop has no function of its own. After a switch of stacks the processor mispredicts
+// every return, so each frame on either side costs as much as a hundred instructions.
+func (c *coroutine) staysSuspended(resumed bool) bool {
+	if !resumed {
+		runtime.Goexit() // the run is over; unlike a panic, this cannot be recovered from
 	}
-	runtime.Goexit() // the run is over; unlike a panic, this cannot be recovered from
+	c.frame = uintptr(unsafe.Pointer(&resumed))
+	if c.located == nil {
+		return false
+	}
+	*c.located = callerOutsideSDK()
+	return true
+}
+
+// listMemory gives the addresses that the next resume will read.
+func (c *coroutine) listMemory(lines *[8]uintptr) {
+	lines[0], lines[1] = *(*uintptr)(unsafe.Pointer(&c.resume)), *(*uintptr)(unsafe.Pointer(&c.yield))
+	lines[2], lines[3], lines[4] = c.frame-128, c.frame-64, c.frame
+	lines[5], lines[6], lines[7] = c.frame+64, c.frame+128, c.frame+192
 }
 
 // place is the file and line at which it is suspended.

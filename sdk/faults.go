@@ -121,7 +121,7 @@ func (s *sequential[M]) Crash(c *Context[M], _ Loss[M]) {
 		s.messages.eachHandle(c.payloads.Release)
 	}
 	s.living.Init()
-	s.ready = nil
+	s.ready, s.resumed = nil, 0
 	s.mailbox = nil
 	s.receipts = nil
 	s.timers = waitsByHandle{}

@@ -33,6 +33,9 @@ type model[M any] struct {
 	losses  map[LP]Loss[M] // for the Crash that follows
 	stages  stages
 	warming [2 * kernel.WarmStride]unsafe.Pointer
+
+	foresight    kernel.Foresight
+	processLines [14]uintptr
 }
 
 type process[M any] struct {
@@ -58,31 +61,46 @@ func (m *model[M]) shared() (*actor, *Results) { return &m.actor, &m.world.Resul
 
 func (m *model[M]) Handle(e *kernel.Event, out *kernel.Actions) {
 	p := &m.lps[e.To]
-	m.now, m.self, m.out, m.source.state = e.Time, LP(e.To), out, &p.random
+	m.now, m.self, m.out, m.source.Current = e.Time, LP(e.To), out, &p.random
 	m.handle = e.Handle
-	switch {
-	case e.Fate != kernel.Delivered:
-		m.handleFault(e, p.handler)
-		return
-	case e.Class == kernel.Message:
-		if unsafe.Sizeof(m.message.Payload) > 0 {
-			m.message.Payload = m.payloads.Slots[e.Handle]
-			m.payloads.Clear(e.Handle)
-		}
-	case e.Class == kernel.Timer:
-		m.fire(e)
-	case e.Class == kernel.Crash:
-		m.crash(e, p.handler)
-		return
-	case e.Class == kernel.Restart:
-		p.handler.(Restarter[M]).Restart(&m.Context)
-		return
-	default:
-		m.start(p.handler)
+	if e.Class > kernel.Timer || e.Fate != kernel.Delivered {
+		m.handleOther(e, p.handler)
 		return
 	}
 	m.message.Kind, m.message.From = m.kinds.Names()[e.Kind], LP(e.From)
-	p.handler.Handle(&m.Context, &m.message)
+	if e.Class == kernel.Timer {
+		m.fire(e)
+	} else if unsafe.Sizeof(m.message.Payload) > 0 {
+		m.message.Payload = m.payloads.Slots[e.Handle]
+		m.payloads.Clear(e.Handle)
+	}
+	s, isSequential := p.handler.(*sequential[M])
+	if !isSequential {
+		p.handler.Handle(&m.Context, &m.message)
+		return
+	}
+	// This is s.Handle in fewer frames; see staysSuspended.
+	if len(m.lps) > cachedProcesses {
+		m.warmProcesses()
+	}
+	s.take(&m.Context, &m.message)
+	for next := s.nextReady(nil); next != nil; next = s.nextReady(next) {
+		next.resume()
+	}
+}
+
+// handleOther takes all but a delivered message or timer.
+func (m *model[M]) handleOther(e *kernel.Event, h Handler[M]) {
+	switch {
+	case e.Fate != kernel.Delivered:
+		m.handleFault(e, h)
+	case e.Class == kernel.Crash:
+		m.crash(e, h)
+	case e.Class == kernel.Restart:
+		h.(Restarter[M]).Restart(&m.Context)
+	default:
+		m.start(h)
+	}
 }
 
 func (m *model[M]) fire(e *kernel.Event) {

@@ -37,3 +37,28 @@ func (s *stages) advance(lps *[kernel.WarmStride]int32) {
 }
 
 func (m *model[M]) HasLargeLPs() bool { return m.stages.fetch != nil }
+
+func (m *model[M]) Foresee(f kernel.Foresight) { m.foresight = f }
+
+// cachedProcesses is about as many as stay in the processor's cache anyway.
+const cachedProcesses = 128
+
+// warmProcesses takes the next three events' LPs each a step further towards their stacks,
+// which otherwise cost one cache miss after another.
+func (m *model[M]) warmProcesses() {
+	first, second, third, known := m.foresight.Next()
+	if !known {
+		return
+	}
+	lines := &m.processLines
+	lines[0] = uintptr(unsafe.Pointer(&m.lps[third]))
+	if s, ok := m.lps[second].handler.(*sequential[M]); ok {
+		at := uintptr(unsafe.Pointer(s))
+		lines[1], lines[2], lines[3] = at, at+64, at+128
+		lines[4], lines[5] = at+192, at+256
+	}
+	if s, ok := m.lps[first].handler.(*sequential[M]); ok {
+		s.oneProcess.listMemory((*[8]uintptr)(lines[6:]))
+	}
+	prefetch.Addresses(lines[:])
+}

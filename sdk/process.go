@@ -1,6 +1,7 @@
 package sdk
 
 import (
+	"container/list"
 	"errors"
 	"slices"
 	"strings"
@@ -19,27 +20,36 @@ type Process[M any] struct {
 	owner *sequential[M]
 	coroutine
 	// awaited is nil while it runs, and before it has begun.
-	awaited       *Wait
+	awaited *Wait
+	// plain and wake serve wait after wait, which spares an allocation for each.
+	plain receipt[M]
+	wake  func()
+
+	entry         *list.Element // among the living
 	interruptible bool
 	interrupts    []error
 	joins         []*Wait
 	shown         any
-	// wake and plain serve wait after wait, which spares an allocation for each.
-	wake  func()
-	plain receipt[M]
 }
 
 // receipt is a wait for a message.
 type receipt[M any] struct {
 	Promise[Message[M]]
 	kinds []string
+	// blocked, if not nil, waits for it in Receive, and so for nothing else.
+	blocked *Process[M]
 }
 
 // Receive waits for a message or timer of one of these kinds, or of any if none
 // is given. Others stay in the mailbox, in their order of arrival.
 func (p *Process[M]) Receive(kinds ...string) Message[M] {
 	r := p.plainReceipt(kinds)
-	p.block(&r.Wait)
+	if !r.done {
+		r.blocked, p.awaited = p, &r.Wait
+		for p.staysSuspended(p.yield(struct{}{})) {
+		}
+		p.awaited = nil
+	}
 	return r.Value
 }
 
@@ -55,7 +65,11 @@ func (p *Process[M]) ReceiveWithin(timeout float64, kinds ...string) (Message[M]
 
 func (p *Process[M]) plainReceipt(kinds []string) *receipt[M] {
 	r := &p.plain
-	*r = receipt[M]{kinds: append(r.kinds[:0], kinds...)}
+	r.Wait, r.Value, r.blocked = Wait{}, Message[M]{}, nil
+	r.kinds = r.kinds[:0]
+	if len(kinds) > 0 {
+		r.kinds = append(r.kinds, kinds...)
+	}
 	p.owner.expect(r)
 	return r
 }
@@ -204,6 +218,7 @@ func (p *Process[M]) block(w *Wait) {
 	}
 	w.onEnd(&p.actor, p.wake)
 	p.awaited = w
-	p.suspend()
+	for p.staysSuspended(p.yield(struct{}{})) {
+	}
 	p.awaited = nil
 }

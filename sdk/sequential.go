@@ -23,23 +23,32 @@ const (
 // Messages that arrive after it and its forks have returned are dropped. If the run
 // ends first, its deferred calls run once the results have been collected.
 // A crash of its node ends it too, and it then begins again at the restart.
-func Sequential[M any](body func(p *Process[M])) Handler[M] { return &sequential[M]{body: body} }
+func Sequential[M any](body func(p *Process[M])) Handler[M] {
+	s := &sequential[M]{body: body}
+	s.ready, s.receipts = s.oneReady[:0], s.oneReceipt[:0]
+	return s
+}
 
 // sequential is the handler that drives an LP's processes.
 type sequential[M any] struct {
-	body    func(*Process[M])
-	context *Context[M]
-	lp      LP
-	first   *Process[M]
-	living  list.List // of *Process[M], oldest first
-	// ready go on within this event, unless one of them isComputing.
-	ready       []*list.Element
+	first *Process[M]
+	// ready go on within this event, from number resumed on, unless one of them isComputing.
+	ready       []*Process[M]
+	receipts    []*receipt[M]
+	resumed     int32
+	lp          LP
 	isComputing bool
-	restarts    int
+	// Most LPs have one process. It and both lists then lie together, for the processor's cache.
+	oneReady   [1]*Process[M]
+	oneReceipt [1]*receipt[M]
+	mailbox    []Message[M]
+	oneProcess Process[M]
 
-	mailbox          []Message[M]
-	receipts         []*receipt[M]
 	timers, messages waitsByHandle
+	body             func(*Process[M])
+	context          *Context[M]
+	living           list.List // of *Process[M], oldest first
+	restarts         int
 }
 
 // waitsByHandle finds the wait that an event ends. Most LPs have one at a time,
@@ -121,46 +130,63 @@ func (s *sequential[M]) Start(c *Context[M]) {
 }
 
 func (s *sequential[M]) fork(body func(*Process[M])) *Process[M] {
-	p := &Process[M]{Context: s.context, owner: s}
+	p := &s.oneProcess
+	if p.owner != nil {
+		p = new(Process[M])
+	}
+	p.Context, p.owner = s.context, s
 	p.prepare(func() { body(p) })
-	entry := s.living.PushBack(p)
+	p.entry = s.living.PushBack(p)
 	p.wake = func() {
 		if s.context.self == s.lp {
-			s.ready = append(s.ready, entry)
+			s.ready = append(s.ready, p)
 		} else {
-			s.wakeByEvent(entry)
+			s.wakeByEvent(p)
 		}
 	}
 	p.wake()
 	return p
 }
 
-func (s *sequential[M]) wakeByEvent(entry *list.Element) {
-	s.messages.set(s.context.notify(wakeNotice, s.lp), &Wait{then: func() { s.ready = append(s.ready, entry) }})
+func (s *sequential[M]) wakeByEvent(p *Process[M]) {
+	s.messages.set(s.context.notify(wakeNotice, s.lp), &Wait{then: func() { s.ready = append(s.ready, p) }})
 }
 
-// resumeReady gives those behind a process that computes an event of their own, or
-// their actions would wait for its work.
 func (s *sequential[M]) resumeReady() {
-	for i := 0; i < len(s.ready); i++ { //nolint:intrange // it may grow
-		entry := s.ready[i]
-		if s.isComputing {
-			s.wakeByEvent(entry)
-			continue
-		}
-		p := entry.Value.(*Process[M])
+	for p := s.nextReady(nil); p != nil; p = s.nextReady(p) {
 		p.resume()
-		if p.hasReturned {
-			s.living.Remove(entry)
-			for _, join := range p.joins {
-				join.end()
-			}
+	}
+}
+
+// nextReady follows the turn of a process, if there was one. It gives those behind a process
+// that computes an event of their own, or their actions would wait for its work.
+func (s *sequential[M]) nextReady(previous *Process[M]) *Process[M] {
+	if previous != nil && previous.hasReturned {
+		s.living.Remove(previous.entry)
+		for _, join := range previous.joins {
+			join.end()
 		}
 	}
-	s.ready, s.isComputing = s.ready[:0], false
+	for int(s.resumed) < len(s.ready) {
+		p := s.ready[s.resumed]
+		s.resumed++
+		if !s.isComputing {
+			return p
+		}
+		s.wakeByEvent(p)
+	}
+	s.ready = s.ready[:0]
+	s.resumed, s.isComputing = 0, false
+	return nil
 }
 
 func (s *sequential[M]) Handle(c *Context[M], m *Message[M]) {
+	s.take(c, m)
+	s.resumeReady()
+}
+
+// take ends the wait that an event is for.
+func (s *sequential[M]) take(c *Context[M], m *Message[M]) {
 	if s.first == nil {
 		s.Start(c)
 	}
@@ -179,7 +205,6 @@ func (s *sequential[M]) Handle(c *Context[M], m *Message[M]) {
 	} else {
 		s.deliver(m)
 	}
-	s.resumeReady()
 }
 
 func (r *receipt[M]) wants(kind string) bool {
@@ -189,9 +214,14 @@ func (r *receipt[M]) wants(kind string) bool {
 func (s *sequential[M]) deliver(m *Message[M]) {
 	for i, r := range s.receipts {
 		if r.wants(m.Kind) {
-			s.receipts = slices.Delete(s.receipts, i, i+1)
+			s.removeReceipt(i)
 			r.Value = *m
-			r.end()
+			if r.blocked != nil {
+				r.done = true
+				s.ready = append(s.ready, r.blocked)
+			} else {
+				r.end()
+			}
 			return
 		}
 	}
@@ -216,8 +246,17 @@ func (s *sequential[M]) expect(r *receipt[M]) {
 }
 
 func (s *sequential[M]) dropReceipt(r *receipt[M]) {
-	at := slices.Index(s.receipts, r)
-	s.receipts = slices.Delete(s.receipts, at, at+1)
+	s.removeReceipt(slices.Index(s.receipts, r))
+}
+
+// removeReceipt is slices.Delete without its calls, for a list that is mostly one long.
+func (s *sequential[M]) removeReceipt(at int) {
+	last := len(s.receipts) - 1
+	if at < last {
+		copy(s.receipts[at:], s.receipts[at+1:])
+	}
+	s.receipts[last] = nil
+	s.receipts = s.receipts[:last]
 }
 
 // processView is what the debugger shows of a fork.

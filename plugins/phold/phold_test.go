@@ -36,6 +36,29 @@ func BenchmarkEvent(b *testing.B) {
 	}
 }
 
+// With no lookahead, many new events fall among those that the queue has sorted already.
+func BenchmarkNoLookahead(b *testing.B) {
+	for _, lps := range []int{4, 64, 1024, 16384} {
+		b.Run(fmt.Sprint(lps), func(b *testing.B) {
+			r := sdktest.Run(b, phold.Plugin, config, fmt.Sprintf("model={lps: %d, lookahead: 0}", lps), fmt.Sprint("stop.events=", b.N))
+			b.ReportMetric(r.HostSeconds*1e9/float64(b.N), "ns/op")
+		})
+	}
+}
+
+func BenchmarkHardware(b *testing.B) {
+	for name, sets := range map[string][]string{
+		"latency":   {"hardware.network.startup=1"},
+		"work":      {"hardware.network.startup=1", "model.compute=0.1"},
+		"bandwidth": {"hardware.network={startup: 1, per_byte: 0.01}", "model.size=10", "model.compute=0.1"},
+	} {
+		b.Run(name, func(b *testing.B) {
+			r := sdktest.Run(b, phold.Plugin, config, append(sets, fmt.Sprint("stop.events=", b.N))...)
+			b.ReportMetric(r.HostSeconds*1e9/float64(b.N), "ns/op")
+		})
+	}
+}
+
 func BenchmarkJob(b *testing.B) {
 	for _, discipline := range []string{"fifo", "sharing"} {
 		for _, jobs := range []int{10, 1000} {

@@ -11,6 +11,13 @@ func Prefetch(addresses []unsafe.Pointer) {
 	}
 }
 
+// Addresses is Prefetch for addresses that need not be valid.
+func Addresses(addresses []uintptr) {
+	if len(addresses) > 0 {
+		prefetchAny(&addresses[0], len(addresses))
+	}
+}
+
 // Range is Prefetch for the size bytes from start on.
 func Range(start unsafe.Pointer, size uintptr) {
 	if size > 0 {

@@ -12,6 +12,10 @@ next:
 	JNZ next
 	RET
 
+// func prefetchAny(addresses *uintptr, n int)
+TEXT ·prefetchAny(SB), NOSPLIT, $0-16
+	JMP ·prefetch(SB)
+
 // func prefetchRange(start unsafe.Pointer, size uintptr)
 TEXT ·prefetchRange(SB), NOSPLIT, $0-16
 	MOVQ start+0(FP), SI

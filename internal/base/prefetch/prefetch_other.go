@@ -17,3 +17,5 @@ func prefetch(addresses *unsafe.Pointer, n int) (sum byte) {
 }
 
 func prefetchRange(unsafe.Pointer, uintptr) {}
+
+func prefetchAny(*uintptr, int) {}

@@ -45,8 +45,7 @@ type facts struct {
 	next           int       // the place in a trace
 }
 
-// Sample draws a value.
-func (d *Dist) Sample(r *rand.Rand) float64 {
+func (d *Dist) sample(r *rand.Rand) float64 {
 	switch d.family {
 	case constant:
 		return d.a

@@ -41,9 +41,14 @@ func (a *alarms) set(resource int32, at float64, id uint64) {
 	}
 	own := a.of(resource)
 	switch {
-	case math.IsInf(at, 1):
+	case at > math.MaxFloat64:
 		own.due = moment{}
 	case own.due.id != 0 && own.due.time == at:
+		return
+	case len(a.heap) == 1 && a.heap[0].Age == own.queued.id: // it is alone, and needs no order
+		own.due = moment{at, id}
+		own.queued = moment{at, id}
+		a.heap[0].Key, a.heap[0].Age = at, id
 		return
 	case own.queued.id != 0 && own.queued.time <= at:
 		own.due = moment{at, id}

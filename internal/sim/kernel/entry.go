@@ -22,16 +22,17 @@ func classOf(e entry) Class   { return Class(e.Tag >> 48) }
 func kindOf(e entry) uint16   { return uint16(e.Tag >> 32) }
 func handleOf(e entry) uint32 { return uint32(e.Tag) }
 
-// unpack runs for every event. With calls of the functions above it would be too large to inline.
+// unpack runs for every event. Its fields lie as the words do, so that it compiles to four stores.
 func unpack(e entry, event *Event) {
+	label := e.Tag &^ (uint64(overNetwork) << 48)
 	event.Time = e.Time
 	event.ID = e.ID
-	event.From = int32(e.Route >> 32)
 	event.To = int32(e.Route)
-	event.Handle = uint32(e.Tag)
-	event.Kind = uint16(e.Tag >> 32)
-	event.Class = Class(e.Tag>>48) &^ overNetwork
-	event.Fate = Fate(e.Tag >> 56)
+	event.From = int32(e.Route >> 32)
+	event.Handle = uint32(label)
+	event.Kind = uint16(label >> 32)
+	event.Class = Class(label >> 48)
+	event.Fate = Fate(label >> 56)
 }
 
 func eventOf(e entry) Event {

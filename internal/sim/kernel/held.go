@@ -32,6 +32,32 @@ type heldJob struct {
 	names    []float64 // of its marks
 }
 
+// begin and set copy field by field. The fields have only just been written, and a wider
+// read would have to wait until they are in the cache.
+func (j *heldJob) begin(o *Origin, now float64) {
+	j.origin.Number, j.origin.Time = o.Number, o.Time
+	j.origin.LP, j.origin.Processor, j.origin.Kind = o.LP, o.Processor, o.Kind
+	j.steps, j.names = j.steps[:0], j.names[:0]
+	j.next, j.started, j.computed = 0, now, 0
+}
+
+func (m *Outgoing) set(from *Outgoing) {
+	m.Size, m.Delay = from.Size, from.Delay
+	m.From, m.To = from.From, from.To
+	m.Source, m.Target = from.Source, from.Target
+	m.Handle, m.Kind, m.Remote = from.Handle, from.Kind, from.Remote
+}
+
+// addStep returns a step that holds what was left in it.
+func (j *heldJob) addStep() *step {
+	n := len(j.steps)
+	if n == cap(j.steps) {
+		j.steps = append(j.steps, step{})
+	}
+	j.steps = j.steps[:n+1]
+	return &j.steps[n]
+}
+
 func (j *heldJob) hasWork() bool {
 	return slices.ContainsFunc(j.steps[j.next:], func(s step) bool { return s.work != 0 })
 }
@@ -47,9 +73,9 @@ func (h *heldRuntime) Compute(work float64) {
 	if h.job == nil {
 		h.id = h.jobs.Take()
 		h.job = &h.jobs.Slots[h.id]
-		*h.job = heldJob{origin: h.origin, steps: h.job.steps[:0], started: h.now, names: h.job.names[:0]}
+		h.job.begin(&h.origin, h.now)
 	}
-	h.job.steps = append(h.job.steps, step{work: work})
+	h.job.addStep().work = work
 }
 
 func (h *heldRuntime) Overhead(time float64) {
@@ -63,7 +89,9 @@ func (h *heldRuntime) Send(m *Outgoing) {
 	if h.job == nil {
 		h.send(m, h.now, h.now)
 	} else {
-		h.job.steps = append(h.job.steps, step{message: *m})
+		s := h.job.addStep()
+		s.work = 0
+		s.message.set(m)
 	}
 }
 

@@ -114,6 +114,9 @@ func New(model Model, kinds *Kinds, layout Layout, spec hardware.Spec, options O
 	}
 	k.booked.Kernel, k.held.Kernel = k, k
 	k.warm.model, _ = model.(Warmer)
+	if k.warm.model != nil {
+		k.warm.model.Foresee(Foresight{&k.queue})
+	}
 	if !isAmount(layout.Lookahead) {
 		return nil, fmt.Errorf("the model's lookahead is %g; it must be finite and not negative", layout.Lookahead)
 	}

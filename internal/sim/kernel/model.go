@@ -53,7 +53,7 @@ type Event struct {
 	Time float64
 	// ID rises in the order of scheduling, which breaks ties.
 	ID       uint64
-	From, To int32
+	To, From int32
 	Handle   uint32
 	Kind     uint16
 	Class    Class
@@ -95,16 +95,10 @@ type Action struct {
 type Actions []Action
 
 // Add appends an action for the caller to fill in. Fields that its op does not
-// use keep stale values.
+// use may keep stale values.
 func (a *Actions) Add(op Op) *Action {
-	n := len(*a)
-	if n == cap(*a) {
-		*a = append(*a, Action{})
-	}
-	*a = (*a)[:n+1]
-	action := &(*a)[n]
-	action.Op = op
-	return action
+	*a = append(*a, Action{Op: op})
+	return &(*a)[len(*a)-1]
 }
 
 // Model turns events into actions. To fail, a handler panics; with a Failure if
@@ -120,6 +114,8 @@ type Warmer interface {
 	Warm(lps *[WarmStride]int32, handles *[WarmStride]uint32)
 	// HasLargeLPs reports whether far fewer LPs than usual fill the cache.
 	HasLargeLPs() bool
+	// Foresee comes before the first event.
+	Foresee(f Foresight)
 }
 
 // BatchModel is a Model far enough away that events should go to it together.

@@ -37,48 +37,6 @@ func (k *Kernel) interpretEvent(actions []Action, r Runtime) {
 	k.Interpret(&k.origin, actions, r)
 }
 
-// playPlainly is play for plain hardware with no observer, and a property test holds the
-// two equal. It does the commonest actions with hardly a call. From the first that is
-// of another sort, or wrong, it leaves the rest to Interpret.
-func (k *Kernel) playPlainly(actions []Action, latency float64) {
-	m, processor := k.machine, k.origin.Processor
-	account := m.Account(processor)
-	b := &k.booked
-	b.begin(account.Begin(k.now))
-	for i := range actions {
-		a := &actions[i]
-		switch {
-		case a.Op == Send && k.isLP(a.LP) && isAmount(a.Size) && a.Value >= 0:
-			arrival, class := b.busy, Message
-			target := m.ProcessorOf(a.LP)
-			if target != processor {
-				arrival, class = b.busy+latency, remoteMessage
-			}
-			e := entry{Time: arrival + a.Value, ID: k.nextID, Route: route(k.origin.LP, a.LP), Tag: tag(class, a.Kind, a.Handle)}
-			if !k.admits(e.Time) {
-				break
-			}
-			if class == remoteMessage && arrival > k.now {
-				m.Transferred(&hardware.Message{From: processor, To: target, Channel: e.Route, Departure: b.busy, Size: a.Size}, arrival, k.now)
-			} else if class == remoteMessage {
-				account.Send(a.Size)
-			}
-			k.nextID++
-			pushed := k.queue.TryPush(e)
-			if !pushed {
-				k.queue.Push(e)
-			}
-			continue
-		case a.Op == Compute && a.Value > 0 && isAmount(a.Value):
-			b.Compute(a.Value)
-			continue
-		}
-		k.Interpret(&k.origin, actions[i:], b)
-		break
-	}
-	b.finish()
-}
-
 // simulated is what the two simulated runtimes do alike: all that bypasses the processor.
 type simulated struct{ *Kernel }
 
@@ -111,13 +69,19 @@ func (b *bookedRuntime) finish() {
 func (b *bookedRuntime) Compute(work float64) {
 	start := b.busy
 	b.busy = b.machine.Run(b.origin.Processor, start, work)
-	if !isAmount(b.busy) {
-		fail("its work of %g ends beyond the largest time", max(work, -work))
-	}
+	checkEnd(b.busy, work)
 	if b.observer != nil {
 		b.reportWork(start, min(b.busy, b.machine.NextCrash(b.origin.Processor)))
 	}
 }
+
+func checkEnd(end, work float64) {
+	if !isAmount(end) {
+		failToEnd(work)
+	}
+}
+
+func failToEnd(work float64) { fail("its work of %g ends beyond the largest time", max(work, -work)) }
 
 func (b *bookedRuntime) reportWork(start, end float64) {
 	if end > start {

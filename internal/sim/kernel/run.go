@@ -62,31 +62,42 @@ func (k *Kernel) mayGoOn(h *Horizon) bool {
 }
 
 func (k *Kernel) runEvents(h Horizon) {
-	q := &k.queue
 	for k.mayGoOn(&h) {
+		if k.events >= k.warm.due {
+			k.warmUp()
+		}
+		if k.mayRunPlainly(&h) {
+			k.runPlainly(min(h.Events, k.warm.due), h.Time)
+			continue
+		}
+		if !k.alarms.isEmpty() && k.alarmIsNextBy(h.Time) {
+			k.wake()
+		}
 		var e entry
-		if h.Preview == nil && k.dead == 0 && k.alarms.isEmpty() && q.HasNextBy(h.Time) {
-			e = q.PopNext()
+		if h.Preview == nil && k.queue.HasNextBy(h.Time) && k.comesNext(k.queue.Upcoming()[0]) {
+			e = k.queue.PopNext()
 		} else {
 			due := k.approach(h)
 			if !due {
 				return
 			}
-			e = q.Pop()
-		}
-		if k.events >= k.warm.due {
-			k.warmUp()
+			e = k.queue.Pop()
 		}
 		k.arrive(e)
 		k.actions = k.actions[:0]
 		k.model.Handle(&k.event, &k.actions)
-		if latency, plain := k.machine.IsPlain(); plain && k.observer == nil {
-			k.playPlainly(k.actions, latency)
-		} else {
-			k.play(k.actions)
-		}
+		k.play(k.actions)
 	}
 }
+
+// alarmIsNextBy and comesNext are quick tests that spare most calls of approach.
+func (k *Kernel) alarmIsNextBy(time float64) bool {
+	_, due := k.alarms.first()
+	q := &k.queue
+	return due.Time <= time && (q.Len() == 0 || (q.HasNextBy(math.MaxFloat64) && due.Before(q.Upcoming()[0])))
+}
+
+func (k *Kernel) comesNext(e entry) bool { return !k.isDead(e) && !k.alarmPrecedes(e) }
 
 // approach lets the hardware do what comes before the next event, and reports
 // whether the head of the queue is then an event to handle.
@@ -171,16 +182,19 @@ const (
 	fingerprintFactor = 0x9e3779b97f4a7c15
 )
 
+// hashed adds an event to a fingerprint. Its label is the hash of its kind's name, with its fate.
+func hashed(fingerprint uint64, e entry, label uint64) uint64 {
+	hash := (fingerprint ^ math.Float64bits(e.Time)) * fingerprintFactor
+	hash = (hash ^ hash>>32 ^ (e.Route ^ label)) * fingerprintFactor
+	return hash ^ hash>>32
+}
+
 // arrive makes e the present event.
 func (k *Kernel) arrive(e entry) {
 	unpack(e, &k.event)
 	k.events++
-	hash := (k.fingerprint ^ math.Float64bits(e.Time)) * fingerprintFactor
-	hash = (hash ^ hash>>32 ^ e.Route ^ k.kinds.hash(kindOf(e)) ^ e.Tag&fateBits) * fingerprintFactor
-	k.fingerprint = hash ^ hash>>32
-	k.origin.Number, k.origin.Time = k.events, e.Time
-	k.origin.LP, k.origin.Kind = targetOf(e), kindOf(e)
-	k.origin.Processor = k.machine.ProcessorOf(targetOf(e))
+	k.fingerprint = hashed(k.fingerprint, e, k.kinds.hash(kindOf(e))^e.Tag&fateBits)
+	k.noteOrigin()
 	k.remote = classOf(e) == remoteMessage
 	switch {
 	case k.remote && fateOf(e) <= Duplicated:
@@ -189,13 +203,31 @@ func (k *Kernel) arrive(e entry) {
 		k.timers[handleOf(e)] = 0
 	}
 	if e.Time != k.now {
-		k.now = e.Time
-		k.generation, k.generationEnd = 0, k.nextID
-	} else if e.ID >= k.generationEnd {
-		k.nextGeneration()
+		k.moveTo(e.Time)
+	} else {
+		k.stayAt(e.ID)
 	}
 	if k.observer != nil {
 		k.observer.Handling(k.events, k.event)
+	}
+}
+
+func (k *Kernel) noteOrigin() {
+	o := &k.origin
+	o.Number, o.Time = k.events, k.event.Time
+	o.LP, o.Kind = k.event.To, k.event.Kind
+	o.Processor = k.machine.ProcessorOf(o.LP)
+}
+
+func (k *Kernel) moveTo(time float64) {
+	k.now = time
+	k.generation, k.generationEnd = 0, k.nextID
+}
+
+// stayAt counts the generations at one instant, given the ID of its next event.
+func (k *Kernel) stayAt(id uint64) {
+	if id >= k.generationEnd {
+		k.nextGeneration()
 	}
 }
 

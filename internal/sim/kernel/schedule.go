@@ -21,7 +21,9 @@ func (k *Kernel) send(m *Outgoing, departure, now float64) {
 		class = remoteMessage
 	}
 	channel, label := route(m.From, m.To), tag(class, m.Kind, m.Handle)
-	transfer := hardware.Message{From: m.Source, To: m.Target, Channel: channel, Departure: departure, Size: m.Size}
+	var transfer hardware.Message // a literal would be copied, by reads that wait for its writes
+	transfer.From, transfer.To, transfer.Channel = m.Source, m.Target, channel
+	transfer.Departure, transfer.Size = departure, m.Size
 	var err error
 	switch {
 	case k.faults != nil:

@@ -4,6 +4,7 @@ import (
 	"unsafe"
 
 	"github.com/simsim-go/simsim/internal/base/prefetch"
+	"github.com/simsim-go/simsim/internal/sim/queue"
 )
 
 const (
@@ -23,6 +24,21 @@ type warming struct {
 	lps      [WarmStride]int32
 	handles  [WarmStride]uint32
 	accounts [WarmStride]unsafe.Pointer
+}
+
+// Foresight tells a model whose events are slow which LPs come next, as far as is known.
+type Foresight struct{ queue *queue.Queue }
+
+// Next returns the LPs of the next three events.
+func (f Foresight) Next() (first, second, third int32, known bool) {
+	if f.queue == nil {
+		return 0, 0, 0, false
+	}
+	upcoming := f.queue.Upcoming()
+	if len(upcoming) < 3 {
+		return 0, 0, 0, false
+	}
+	return targetOf(upcoming[0]), targetOf(upcoming[1]), targetOf(upcoming[2]), true
 }
 
 func (k *Kernel) warmUp() {

@@ -2,11 +2,9 @@ package queue
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/simsim-go/simsim/internal/base/heap"
-	"github.com/simsim-go/simsim/internal/base/prefetch"
 )
 
 const (
@@ -16,7 +14,8 @@ const (
 	maxSorted  = 1 << 15 // entries of a bucket that is sorted whole rather than split
 	maxLoose   = 48      // entries of an overflow that are sorted rather than spread
 	maxShift   = 24      // entries that an insertion into the run may move
-	headroom   = 3       // a rung made from an overflow spans this many times its entries' range
+	traySize   = 64
+	headroom   = 3 // a rung made from an overflow spans this many times its entries' range
 )
 
 // Queue is a ladder queue (Tang, Goh and Thng, "Ladder Queue: An O(1) Priority
@@ -26,9 +25,8 @@ const (
 // Only the earliest bucket is sorted.
 type Queue struct {
 	rungs []rung
-	// Entries for the rungs wait in the tray. Finest is the last rung's threshold,
-	// which most of them pass.
-	finest threshold
+	// Entries for the rungs wait in the tray. All from the time open on are such.
+	open   float64
 	tray   [traySize]Entry
 	trayed uint
 	// The bottom holds all that precedes every rung's next bucket: a sorted run
@@ -42,45 +40,28 @@ type Queue struct {
 	heapOnly bool // makes this the reference queue
 
 	spare  *chunk
-	counts []int32
-	bins   []int32
+	counts []uint64 // four to a word
 }
 
 // rung puts time t in bucket (t-start)×scale. Its last bucket is the overflow,
 // which takes all later times.
 type rung struct {
-	threshold
-	last    float64 // the overflow's number
-	buckets []bucket
+	start, scale float64
+	next         float64 // the first bucket that is not yet taken
+	last         float64 // the overflow's number
+	buckets      []bucket
 }
 
-// threshold tells the times from a rung's next bucket on: the first not yet taken.
-type threshold struct{ start, scale, next float64 }
+func (r *rung) position(time float64) float64 { return (time - r.start) * r.scale }
 
-func (t *threshold) takes(time float64) bool { return (time-t.start)*t.scale >= t.next }
-
-type bucket struct {
-	first, last *chunk
-	size        int
-}
-
-const (
-	chunkSize = 32
-	traySize  = 64
-)
-
-type chunk struct {
-	next    *chunk
-	_       [3]uint64 // keeps each entry within one cache line
-	entries [chunkSize]Entry
-}
+func (r *rung) takes(time float64) bool { return r.position(time) >= r.next }
 
 // New returns a ladder queue, or the plain heap that is its reference. A ladder
 // starts with a rung that is all overflow, so that the first real one is sized from
 // all the first entries.
 func New(heapOnly bool) Queue {
 	if heapOnly {
-		return Queue{heapOnly: true, finest: threshold{next: 1}}
+		return Queue{heapOnly: true, open: math.Inf(1)}
 	}
 	return Queue{rungs: []rung{{buckets: make([]bucket, 1)}}}
 }
@@ -106,80 +87,48 @@ func (q *Queue) Push(e Entry) {
 
 // TryPush is Push where it returns true, and inlines.
 func (q *Queue) TryPush(e Entry) bool {
-	if q.trayed >= traySize || !q.finest.takes(e.Time) {
+	n := q.trayed
+	if n >= traySize || e.Time < q.open {
 		return false
 	}
-	q.tray[q.trayed] = e
-	q.trayed++
+	q.tray[n] = e
+	q.trayed = n + 1
 	q.size++
 	return true
+}
+
+// noteOpen follows a change of the rungs.
+func (q *Queue) noteOpen() {
+	q.open = math.Inf(1)
+	if len(q.rungs) == 0 {
+		return
+	}
+	finest := &q.rungs[len(q.rungs)-1]
+	open := finest.start + (finest.next+0.01)/finest.scale // a little late, for the rounding
+	if finest.takes(open) {
+		q.open = open
+	}
 }
 
 // deal empties the tray. Here the work on one entry overlaps with that on the next,
 // where a handler would have had to wait for it.
 func (q *Queue) deal() {
 	for i := range q.tray[:q.trayed] {
-		e, level := q.tray[i], 0
-		for !q.rungs[level].takes(e.Time) {
-			level++
+		e, r := &q.tray[i], &q.rungs[0]
+		for level := 1; !r.takes(e.Time); level++ {
+			r = &q.rungs[level]
 		}
-		r := &q.rungs[level]
-		position := (e.Time - r.start) * r.scale
+		position := r.position(e.Time)
 		if position > r.last {
 			position = r.last
 		}
-		if b := &r.buckets[int(position)]; b.isFull() {
-			q.extend(b, e)
+		if b := &r.buckets[int(position)]; b.hasRoom() {
+			b.addInRoom(*e)
 		} else {
-			b.add(e)
+			q.extend(b, *e)
 		}
 	}
 	q.trayed = 0
-}
-
-// noteFinest follows a change of the rungs.
-func (q *Queue) noteFinest() {
-	q.finest = threshold{next: 1} // with no rung, it takes nothing
-	if len(q.rungs) > 0 {
-		q.finest = q.rungs[len(q.rungs)-1].threshold
-	}
-}
-
-func (b *bucket) isFull() bool { return uint(b.size)%chunkSize == 0 }
-
-func (b *bucket) add(e Entry) {
-	b.last.entries[uint(b.size)%chunkSize] = e
-	b.size++
-}
-
-func (q *Queue) add(b *bucket, e Entry) {
-	if b.isFull() {
-		q.extend(b, e)
-	} else {
-		b.add(e)
-	}
-}
-
-// extend adds e in a new chunk.
-func (q *Queue) extend(b *bucket, e Entry) {
-	c := q.spare
-	if c == nil {
-		// Chunks come in slabs, which keeps them dense and the allocations few.
-		slab := make([]chunk, min(1+q.size/(4*chunkSize), 8192))
-		prefetch.RandomAccess(slab)
-		for i := range slab[1:] {
-			slab[i].next = &slab[i+1]
-		}
-		c = &slab[0]
-	}
-	q.spare, c.next = c.next, nil
-	if b.size == 0 {
-		b.first = c
-	} else {
-		b.last.next = c
-	}
-	b.last = c
-	b.add(e)
 }
 
 // pushBottom makes room by moving the nearer end of the run.
@@ -239,17 +188,17 @@ func (q *Queue) lateIsNext() bool {
 	return len(q.late) > 0 && (q.head == len(q.run) || entryOf(q.late[0]).Before(q.run[q.head]))
 }
 
-// HasNextBy reports whether the earliest entry is sorted already and no later than a
-// time, so that PopNext may stand for Pop.
+// HasNextBy reports whether the earliest entry is sorted already, and no later than a time.
 func (q *Queue) HasNextBy(time float64) bool {
-	return q.head < len(q.run) && len(q.late) == 0 && q.run[q.head].Time <= time
+	return uint(q.head) < uint(len(q.run)) && len(q.late) == 0 && q.run[q.head].Time <= time
 }
 
 // PopNext is Pop after HasNextBy, and inlines.
 func (q *Queue) PopNext() Entry {
+	e := q.run[q.head]
 	q.size--
 	q.head++
-	return q.run[q.head-1]
+	return e
 }
 
 // Upcoming returns some of the entries that come next.
@@ -259,31 +208,31 @@ func (q *Queue) Upcoming() []Entry { return q.run[q.head:] }
 // bottom or spreads it over a new rung.
 func (q *Queue) refill() {
 	q.deal()
-	defer q.noteFinest()
+	defer q.noteOpen()
 	r := &q.rungs[len(q.rungs)-1]
 	i, overflow := int(r.next), len(r.buckets)-1
-	for i < overflow && r.buckets[i].size == 0 {
+	for i < overflow && r.buckets[i].last == nil {
 		i++
 	}
-	b := r.buckets[i]
+	b, start, scale := r.buckets[i], r.start, r.scale
 	r.buckets[i], r.next = bucket{}, float64(i+1)
 	q.run, q.head = q.run[:0], 0
 	q.strays = 0
 	switch {
 	case i == overflow:
 		q.rungs = q.rungs[:len(q.rungs)-1]
-		if b.size <= maxLoose || !q.spread(b, headroom) {
-			q.sort(b, 0, 0)
+		if b.size() <= maxLoose || !q.spread(&b, headroom) {
+			q.sort(&b, 0, 0)
 		}
-	case b.size <= maxSorted || !q.spread(b, 1):
-		q.sort(b, r.start+float64(i)/r.scale, r.scale)
+	case b.size() <= maxSorted || !q.spread(&b, 1):
+		q.sort(&b, start, scale)
 	}
 }
 
 // spreadBottom turns a bottom that gets many insertions into a rung.
 func (q *Queue) spreadBottom() {
 	q.deal()
-	defer q.noteFinest()
+	defer q.noteOpen()
 	q.strays = 0
 	var b bucket
 	for _, e := range q.run[q.head:] {
@@ -294,24 +243,13 @@ func (q *Queue) spreadBottom() {
 	}
 	q.run, q.head = q.run[:0], 0
 	q.late = q.late[:0]
-	if !q.spread(b, headroom) {
-		q.sort(b, 0, 0)
-	}
-}
-
-// parts yields the filled part of each chunk, and may recycle the chunk after.
-func (b bucket) parts(yield func(*chunk, []Entry) bool) {
-	for c, left := b.first, b.size; left > 0; left -= chunkSize {
-		next := c.next
-		if !yield(c, c.entries[:min(left, chunkSize)]) {
-			return
-		}
-		c = next
+	if !q.spread(&b, headroom) {
+		q.sort(&b, 0, 0)
 	}
 }
 
 // spread deals a bucket onto a new rung, unless its times are too close to tell apart.
-func (q *Queue) spread(b bucket, stretch float64) bool {
+func (q *Queue) spread(b *bucket, stretch float64) bool {
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, entries := range b.parts {
 		for i := range entries {
@@ -324,7 +262,7 @@ func (q *Queue) spread(b bucket, stretch float64) bool {
 			}
 		}
 	}
-	count := min(max(int(stretch)*b.size*4/perBucket, minBuckets), maxBuckets)
+	count := min(max(int(stretch)*b.size()*4/perBucket, minBuckets), maxBuckets)
 	scale := float64(count-1) / stretch / (high - low)
 	if math.IsInf(scale, 1) {
 		return false
@@ -332,7 +270,7 @@ func (q *Queue) spread(b bucket, stretch float64) bool {
 	// A spent rung left its buckets empty, to be used again.
 	q.rungs = slices.Grow(q.rungs, 1)[:len(q.rungs)+1]
 	r := &q.rungs[len(q.rungs)-1]
-	*r = rung{threshold: threshold{start: low, scale: scale}, last: float64(count), buckets: slices.Grow(r.buckets[:0], count+1)[:count+1]}
+	*r = rung{start: low, scale: scale, last: float64(count), buckets: slices.Grow(r.buckets[:0], count+1)[:count+1]}
 	for c, entries := range b.parts {
 		for _, e := range entries {
 			q.add(&r.buckets[min(int((e.Time-low)*scale), count)], e)
@@ -340,71 +278,6 @@ func (q *Queue) spread(b bucket, stretch float64) bool {
 		c.next, q.spare = q.spare, c
 	}
 	return true
-}
-
-// sort makes a bucket the run. Its times lie near [start, start+1/scale), so a
-// counting sort leaves an insertion sort little to do.
-func (q *Queue) sort(b bucket, start, scale float64) {
-	if b.size == 0 {
-		return
-	}
-	run := slices.Grow(q.run[:0], b.size)[:b.size]
-	if b.size <= 4 || scale == 0 {
-		filled := 0
-		for _, entries := range b.parts {
-			filled += copy(run[filled:], entries)
-		}
-	} else {
-		q.countingSort(run, b, start, scale)
-	}
-	b.last.next, q.spare = q.spare, b.first
-	q.run = run
-	budget := 8*len(run) + maxLoose*maxLoose
-	for i := 1; i < len(run); i++ {
-		if run[i].Time > run[i-1].Time {
-			continue
-		}
-		e, j := run[i], i
-		for ; j > 0 && e.Before(run[j-1]); j-- {
-			run[j] = run[j-1]
-		}
-		run[j] = e
-		budget -= i - j
-		if budget < 0 {
-			slices.SortFunc(run, compareEntries)
-			return
-		}
-	}
-}
-
-func (q *Queue) countingSort(run []Entry, b bucket, start, scale float64) {
-	count := 1 << bits.Len(uint(len(run)))
-	q.counts, q.bins = slices.Grow(q.counts[:0], count)[:count], slices.Grow(q.bins[:0], len(run))[:len(run)]
-	counts, bins := q.counts, q.bins
-	clear(counts)
-	scale *= float64(count)
-	at := 0
-	for _, entries := range b.parts {
-		for i := range entries {
-			bin := min(max(int((entries[i].Time-start)*scale), 0), count-1)
-			counts[bin]++
-			bins[at] = int32(bin)
-			at++
-		}
-	}
-	var sum int32
-	for i, n := range counts {
-		counts[i], sum = sum, sum+n
-	}
-	at = 0
-	for _, entries := range b.parts {
-		for i := range entries {
-			place := &counts[bins[at]]
-			run[*place] = entries[i]
-			*place++
-			at++
-		}
-	}
 }
 
 // All yields every entry, in no order.
