@@ -30,13 +30,13 @@ func benchFlows(s *session) {
 	for _, hosts := range []int{10, 100} {
 		star := s.flowPlatform("star", hosts, "")
 		s.flowsBesideSimGrid(program, star, 100, 10_000)
-		s.flowsBesideSimGrid(program, star, 10_000, 500)
+		s.flowsBesideSimGrid(program, star, 10_000, 50_000/hosts) // five times as many as stay on their host at first
 		s.flowGrowth(star, s.rounds)
 	}
 	rounds := min(s.rounds, 3) // these take longer
 	s.flowGrowth(s.flowPlatform("backbone", 100, `bb_bw="6GBps" bb_lat="10us"`), rounds)
 	s.flowGrowth(s.flowPlatform("fat tree", 100, `topology="FAT_TREE" topo_parameters="2;10,10;1,5;1,1"`), rounds)
-	s.flowGrowth(s.flowPlatform("star", 1000, ""), rounds)
+	s.flowGrowth(s.flowPlatform("star", 1000, ""), 1)
 }
 
 func (s *session) flowPlatform(shape string, hosts int, attributes string) flowPlatform {

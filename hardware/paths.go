@@ -17,10 +17,10 @@ type paths struct {
 	pipes  map[pipeKey]*fairshare.Link
 	// uses counts the pipes of all paths; at maxUses those with no flow are forgotten.
 	uses, maxUses int
-	// varying is the paths with flows and with profiles, whose next change is at changesAt.
-	varying   []*path
-	changesAt float64
-	fat       fatPipes
+	// varying is the paths with flows and with profiles, whose last change was at changedAt and next is at changesAt.
+	varying              []*path
+	changedAt, changesAt float64
+	fat                  fatPipes
 }
 
 type pathKey struct {
@@ -165,6 +165,7 @@ func (m *Machine) followProfiles(now float64) {
 	if len(ps.varying) == 0 || now < ps.changesAt {
 		return
 	}
+	ps.changedAt = now
 	ps.changesAt = ps.varying[0].key.topology.NextChange(now)
 	for _, p := range ps.varying {
 		m.updatePath(p, now)
@@ -181,7 +182,10 @@ func (m *Machine) updatePath(p *path, now float64) {
 		}
 	}
 	if rules := m.network.simGrid; rules != nil {
+		weight := p.weight
 		rules.reweigh(p, now)
-		ps.system.Reweigh(p.route, p.weight, p.limitUnderCeilings())
+		if limit := p.limitUnderCeilings(); p.weight != weight || limit != p.route.Limit() {
+			ps.system.Reweigh(p.route, p.weight, limit)
+		}
 	}
 }

@@ -77,8 +77,11 @@ func (m *Machine) endStalls(now float64) {
 	reached := f.reachedLinks(now)
 	isStuck := len(f.waiting) == 0 && f.paths.system.Next() >= math.MaxFloat64
 	for _, fl := range f.stalls.flows {
+		if !isStuck {
+			break
+		}
 		_, step := m.network.simGrid.nextSteps(fl.path, now)
-		isStuck = isStuck && math.IsInf(step, 1) && !fl.path.crossesAny(reached)
+		isStuck = math.IsInf(step, 1) && !fl.path.crossesAny(reached)
 	}
 	f.stalls.flows = slices.DeleteFunc(f.stalls.flows, func(fl *flow) bool {
 		ends := isStuck || fl.path.crossesAny(reached)
@@ -90,8 +93,8 @@ func (m *Machine) endStalls(now float64) {
 	f.paths.system.Settle()
 }
 
-// reachedLinks returns the links on which something has happened just now, and all that
-// transfers tie to them.
+// reachedLinks returns the links on which something has happened just now, and those that
+// transfers tie to them, as far as the stalled flows need.
 func (f *fabric) reachedLinks(now float64) map[int32]bool {
 	reached := map[int32]bool{}
 	reach := func(p *path) {
@@ -102,14 +105,13 @@ func (f *fabric) reachedLinks(now float64) map[int32]bool {
 	for _, p := range f.stalls.stirred {
 		reach(p)
 	}
-	for _, p := range f.paths.varying {
-		for _, link := range p.links {
-			if latency, bandwidth := p.key.topology.NextSteps(link, math.Nextafter(now, -1)); min(latency, bandwidth) == now {
-				reached[link] = true
-			}
+	if f.paths.changedAt == now {
+		for _, p := range f.paths.varying {
+			p.addSteppingLinks(reached, now)
 		}
 	}
-	for before := 0; len(reached) > before; {
+	isCutOff := func(fl *flow) bool { return !fl.path.crossesAny(reached) }
+	for before := 0; len(reached) > before && slices.ContainsFunc(f.stalls.flows, isCutOff); {
 		before = len(reached)
 		for _, p := range f.paths.varying {
 			if p.route.Len() > 0 && p.crossesAny(reached) {
@@ -118,6 +120,16 @@ func (f *fabric) reachedLinks(now float64) map[int32]bool {
 		}
 	}
 	return reached
+}
+
+// addSteppingLinks adds the path's links whose profiles take a step at that time.
+func (p *path) addSteppingLinks(links map[int32]bool, time float64) {
+	for _, link := range p.links {
+		latency, bandwidth := p.key.topology.NextSteps(link, math.Nextafter(time, -1))
+		if min(latency, bandwidth) == time {
+			links[link] = true
+		}
+	}
 }
 
 func (p *path) crossesAny(links map[int32]bool) bool {

@@ -181,7 +181,7 @@ func (s *System) sweepLevels() {
 
 func (s *System) sweepFrom(i int) {
 	w := &s.sweep
-	for i = w.skipSettled(i); i < len(w.order); i = w.skipSettled(i) {
+	for i = s.sweepInOrder(i); i < len(w.order); i = s.sweepInOrder(i) {
 		l := w.order[i]
 		if l.isBottleneck() || s.isOverfull(l, 0) {
 			i = s.place(i)
@@ -193,16 +193,24 @@ func (s *System) sweepFrom(i int) {
 	}
 }
 
-// skipSettled returns the first index, from i on, of a link that has changed or is out of order.
-func (w *sweep) skipSettled(i int) int {
-	order := w.order
+// sweepInOrder sets levels from index i on, and returns the index of the first link that is
+// out of order or no bottleneck.
+func (s *System) sweepInOrder(i int) int {
+	order := s.sweep.order
 	var below float64
 	if i > 0 {
 		below = order[i-1].level
 	}
 	for ; i < len(order); i++ {
 		l := order[i]
-		if l.charged != l.swept || l.level < below {
+		if l.charged != l.swept {
+			level := (l.capacity - l.charged) / l.demand
+			if level < below || !l.isBottleneck() {
+				break
+			}
+			l.swept = l.charged
+			s.pushLevel(l, level)
+		} else if l.level < below {
 			break
 		}
 		below, l.rank = l.level, int32(i+1)
