@@ -37,6 +37,7 @@ func (s *searcher) limit() (strategy, error) {
 	if s.section.Find == "lowest" {
 		slices.Reverse(values)
 	}
+	shown := func(i int) string { return grid.Show(axis, values[i].Number, values[i].Label) }
 	return func(ctx context.Context) error {
 		verdicts := map[int]Verdict{}
 		best, err := bisect(-1, len(values), func(i int) (bool, error) {
@@ -50,22 +51,22 @@ func (s *searcher) limit() (strategy, error) {
 		a := &s.answer
 		a.Found = best >= 0
 		if !a.Found {
-			a.Summary = fmt.Sprintf("No %s in the range meets the goals: even at %s they are %s.", axis.Name, values[0].Label, verdicts[0])
+			a.Summary = fmt.Sprintf("No %s in the range meets the goals: even at %s they are %s.", axis.Name, shown(0), verdicts[0])
 			return nil
 		}
 		a.Set = values[best].Settings
 		if axis.Numeric {
 			a.Value = &values[best].Number
 		}
-		a.Summary = fmt.Sprintf("The %s %s that meets the goals is %s", a.Find, axis.Name, values[best].Label)
+		a.Summary = fmt.Sprintf("The %s %s that meets the goals is %s", a.Find, axis.Name, shown(best))
 		if best == len(values)-1 {
 			a.Summary += ", the end of the range; the limit may lie beyond."
 			return nil
 		}
-		a.Summary += fmt.Sprintf(". At %s they are %s", values[best+1].Label, verdicts[best+1])
+		a.Summary += fmt.Sprintf(". At %s they are %s", shown(best+1), verdicts[best+1])
 		for i := best + 2; i < len(values) && verdicts[best+1] == Undecided; i++ {
 			if verdicts[i] == Missed {
-				a.Summary += fmt.Sprintf(", and at %s missed", values[i].Label)
+				a.Summary += fmt.Sprintf(", and at %s missed", shown(i))
 				break
 			}
 		}
@@ -176,9 +177,10 @@ func (c *crosser) find(ctx context.Context) error {
 			a.High = &values[i].Number
 		}
 	}
-	a.Summary = fmt.Sprintf("The settings cross at %s = %s", c.along.Name, units.Round(*a.Value))
+	shown := func(number float64) string { return grid.Show(c.along, number, units.Round(number)) }
+	a.Summary = fmt.Sprintf("The settings cross at %s = %s", c.along.Name, shown(*a.Value))
 	if a.Low != nil && a.High != nil {
-		a.Summary += fmt.Sprintf(", between %s and %s", units.Round(*a.Low), units.Round(*a.High))
+		a.Summary += fmt.Sprintf(", between %s and %s", shown(*a.Low), shown(*a.High))
 	} else {
 		a.Summary += ", but on one side no difference is beyond doubt"
 	}

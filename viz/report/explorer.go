@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/simsim-go/simsim/batch"
+	"github.com/simsim-go/simsim/internal/batch/grid"
 	"github.com/simsim-go/simsim/internal/host/terminal"
 )
 
@@ -102,9 +103,13 @@ func (p plotter) explorer() (*explorer, error) {
 	}
 	e := &explorer{Axes: []exploredAxis{}, Series: []quantity{}, Level: p.level(), Scatter: p.Sampled}
 	for _, axis := range p.Axes {
-		shown := exploredAxis{Name: axis.Name, Label: sweptLabel(axis, false), Values: labels(axis), Log: axis.Log || growsByFactors(axis)}
-		for i := 0; axis.Numeric && i < len(axis.Values); i++ {
-			shown.Numbers = append(shown.Numbers, axis.Values[i].Number)
+		scaled := grid.Scaled(axis)
+		shown := exploredAxis{Name: axis.Name, Label: sweptLabel(scaled, false), Log: axis.Log || growsByFactors(axis)}
+		for i, value := range axis.Values {
+			shown.Values = append(shown.Values, grid.Show(axis, value.Number, value.Label))
+			if axis.Numeric {
+				shown.Numbers = append(shown.Numbers, scaled.Values[i].Number)
+			}
 		}
 		e.Axes = append(e.Axes, shown)
 	}

@@ -146,7 +146,8 @@ func labels(axis batch.Axis) []string {
 }
 
 func gridOf(plane *grid.Plane) chart.Grid {
-	return chart.Grid{XLabel: sweptLabel(plane.X, false), YLabel: sweptLabel(plane.Y, false), X: labels(plane.X), Y: labels(plane.Y)}
+	x, y := grid.Scaled(plane.X), grid.Scaled(plane.Y)
+	return chart.Grid{XLabel: sweptLabel(x, false), YLabel: sweptLabel(y, false), X: labels(x), Y: labels(y)}
 }
 
 func joined(separator string, parts ...string) string {
@@ -194,7 +195,9 @@ func (p plotter) heat(metric string, plane *grid.Plane) *figure {
 	}
 	if len(p.Baseline) > 0 && (heat.Centre != nil || metric == p.Metric) {
 		heat.Boundary = func(x, y int) float64 { return p.estimateAt(batch.Gain, plane, x, y).Mean }
-		heat.Note = joined(". ", heat.Note, "Line: cross-over, where the gain is zero")
+		if changesSign(plane, heat.Boundary) {
+			heat.Note = joined(". ", heat.Note, "Line: cross-over, where the gain is zero")
+		}
 	}
 	if heat.Centre != nil && p.replicated() {
 		heat.Note = joined(". ", heat.Note, fmt.Sprintf("Brackets: the %s interval includes %g", p.level(), *heat.Centre))
@@ -207,6 +210,17 @@ func (p plotter) heat(metric string, plane *grid.Plane) *figure {
 		}
 	}
 	return &figure{stem: plane.Stem(metric) + ".heat", chart: heat}
+}
+
+func changesSign(plane *grid.Plane, value func(x, y int) float64) bool {
+	var above, below bool
+	for y := range plane.Y.Values {
+		for x := range plane.X.Values {
+			v := value(x, y)
+			above, below = above || v > 0, below || v <= 0
+		}
+	}
+	return above && below
 }
 
 func (p plotter) surface(metric string, plane *grid.Plane) *figure {
@@ -269,7 +283,7 @@ func position(axis batch.Axis, i int) float64 {
 
 // lines runs along the first axis, unless only the second has a range of numbers to run along.
 func (p plotter) lines(metric string, plane *grid.Plane) *figure {
-	along, across, cell := plane.X, plane.Y, plane.Cell
+	along, across, cell := grid.Scaled(plane.X), grid.Scaled(plane.Y), plane.Cell
 	if len(across.Values) > 1 && (len(along.Values) == 1 || (across.Numeric && !along.Numeric)) {
 		along, across, cell = across, along, func(x, y int) (int, bool) { return plane.Cell(y, x) }
 	}
@@ -299,6 +313,7 @@ func (p plotter) lines(metric string, plane *grid.Plane) *figure {
 
 func (p plotter) scatters(metric string) (figures []*figure) {
 	for a, axis := range p.Axes {
+		axis = grid.Scaled(axis)
 		var dots chart.Line
 		var left batch.LeftOut
 		for _, i := range spread(len(p.Points), maxScatterDots) {

@@ -171,7 +171,7 @@ func (p plotter) curveFrame(curve batch.Curve, scales curveScales) chart.Lines {
 // shortLabel is a point's values alone.
 func (p plotter) shortLabel(at grid.Point) (label string) {
 	for a, axis := range p.Axes {
-		label = joined(", ", label, axis.Values[at[a]].Label)
+		label = joined(", ", label, grid.Show(axis, axis.Values[at[a]].Number, axis.Values[at[a]].Label))
 	}
 	return label
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/simsim-go/simsim/batch"
+	"github.com/simsim-go/simsim/internal/batch/grid"
 	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/internal/host/terminal"
 	"github.com/simsim-go/simsim/internal/sim/wire"
@@ -56,14 +57,12 @@ func reuse(r *batch.Results) string {
 	return fmt.Sprintf("Resumed: %s from the journal, %s new\n", terminal.Count(r.Reused, "run"), terminal.Number(float64(r.Count(batch.OK)-r.Reused)))
 }
 
-// placeCells words a point's values, with times in their units.
+// placeCells words a point's values, with their units.
 func placeCells(r *batch.Results, point *batch.Point) (cells []string) {
 	for a, axis := range r.Axes {
 		value, first := axis.Values[point.At[a]], len(cells)
 		cells = append(cells, value.Cells...)
-		if axis.Numeric && axis.Unit == units.Second {
-			cells[first] = units.Instant(value.Number, units.Second)
-		}
+		cells[first] = grid.Show(axis, value.Number, cells[first])
 	}
 	return cells
 }

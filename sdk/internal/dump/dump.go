@@ -3,6 +3,7 @@
 package dump
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"fmt"
@@ -53,6 +54,8 @@ type dumper struct {
 	// overflowed says that the bound on depth or values has made a cut.
 	overflowed bool
 	path       []string // what is left of the way to the part to dump
+	// sizesOfMaps shows no more of them, so that ordering a map that holds itself ends.
+	sizesOfMaps bool
 }
 
 func newDumper(most bounds) *dumper { return &dumper{open: map[unsafe.Pointer]bool{}, most: most} }
@@ -118,6 +121,8 @@ func (d *dumper) value(v reflect.Value, depth int, ownMethods bool) {
 		d.object(fieldsOf(v, map[string]bool{}), depth)
 	case kind == reflect.Slice, kind == reflect.Array:
 		d.list(v, depth)
+	case kind == reflect.Map && d.sizesOfMaps:
+		d.out = strconv.AppendInt(d.out, int64(v.Len()), 10)
 	case kind == reflect.Map:
 		d.object(entriesOf(v), depth)
 	default:
@@ -200,7 +205,31 @@ func entriesOf(v reflect.Value) (entries []entry) {
 		entries = append(entries, entry{fmt.Sprint(key), value})
 	}
 	slices.SortFunc(entries, func(a, b entry) int { return cmp.Or(len(a.key)-len(b.key), cmp.Compare(a.key, b.key)) })
+	for first, end := 0, 1; first < len(entries); first, end = end, end+1 {
+		for end < len(entries) && entries[end].key == entries[first].key {
+			end++
+		}
+		numberAlike(entries[first:end])
+	}
 	return entries
+}
+
+// numberAlike tells apart keys that read alike, as pointers to equal structs do. They go in
+// the order of their values, since a map's own order is random.
+func numberAlike(entries []entry) {
+	if len(entries) > 1 {
+		slices.SortFunc(entries, func(a, b entry) int { return bytes.Compare(outline(a.value), outline(b.value)) })
+	}
+	for i := 1; i < len(entries); i++ {
+		entries[i].key += fmt.Sprintf(" #%d", i+1)
+	}
+}
+
+func outline(v reflect.Value) []byte {
+	d := newDumper(bounds{depth: 2, entries: 8, values: 32, text: 64})
+	d.sizesOfMaps = true
+	d.value(v, 0, false)
+	return d.out
 }
 
 func (d *dumper) object(entries []entry, depth int) {

@@ -100,3 +100,17 @@ func TestJSONIsBounded(t *testing.T) {
 		}
 	}
 }
+
+func TestKeysThatReadAlikeLoseNoEntry(t *testing.T) {
+	jobs := map[*base]any{{}: 7, {}: 5, {}: 6}
+	jobs[&base{ID: 1}], jobs[&base{ID: 1}] = jobs, jobs
+	for key, want := range map[string]string{"&{0 0}": "5", "&{0 0} #2": "6", "&{0 0} #3": "7", "&{0 0} #4": "null"} {
+		if got, err := Whole(jobs, []string{key}); string(got) != want || err != nil {
+			t.Errorf("%s is %s, %v", key, got, err)
+		}
+	}
+	var shown map[string]any
+	if err := json.Unmarshal(JSON(jobs), &shown); err != nil || len(shown) != 5 {
+		t.Error(len(shown), err)
+	}
+}

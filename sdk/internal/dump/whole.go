@@ -6,6 +6,7 @@ import (
 	"math"
 	"reflect"
 	"strconv"
+	"strings"
 )
 
 // whole is beyond any state that an expression can go through at each event.
@@ -40,14 +41,31 @@ func child(v reflect.Value, key string) reflect.Value {
 			}
 		}
 	case reflect.Map:
-		for own, value := range v.Seq2() {
-			if fmt.Sprint(own) == key {
-				return value
-			}
-		}
+		return valueUnder(v, key)
 	case reflect.Slice, reflect.Array:
 		if i, err := strconv.Atoi(key); err == nil && i >= 0 && i < v.Len() {
 			return v.Index(i)
+		}
+	}
+	return reflect.Value{}
+}
+
+// valueUnder sorts the map only where no single key reads so.
+func valueUnder(m reflect.Value, key string) reflect.Value {
+	var found []reflect.Value
+	for own, value := range m.Seq2() {
+		if fmt.Sprint(own) == key {
+			found = append(found, value)
+		}
+	}
+	if len(found) == 1 {
+		return found[0]
+	}
+	if len(found) > 1 || strings.Contains(key, " #") {
+		for _, e := range entriesOf(m) {
+			if e.key == key {
+				return e.value
+			}
 		}
 	}
 	return reflect.Value{}
