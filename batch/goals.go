@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/schema"
 	"github.com/simsim-go/simsim/internal/conf/tree"
@@ -31,7 +31,7 @@ type Goals []Goal
 
 var (
 	goalsSchema = &schema.Schema{Type: schema.List, Item: &schema.Schema{Type: schema.String, Help: "METRIC, one of < <= > >=, and a number"}}
-	goalSyntax  = regexp.MustCompile(`^([^<>=≤≥]+)(<=|>=|<|>|≤|≥)([^<>=≤≥]+)$`)
+	goalSyntax  = lazy.Regexp(`^([^<>=≤≥]+)(<=|>=|<|>|≤|≥)([^<>=≤≥]+)$`)
 )
 
 // ReadGoals reads a config's goals, of which there may be none.
@@ -57,7 +57,7 @@ func ReadGoals(cfg *config.Config) (Goals, error) {
 
 func parseGoal(text string) (Goal, error) {
 	text = strings.TrimSpace(text)
-	parts := goalSyntax.FindStringSubmatch(text)
+	parts := goalSyntax().FindStringSubmatch(text)
 	if parts == nil {
 		return Goal{}, fmt.Errorf("%s is no goal; write one metric, one of < <= > >=, and a number, as in rtt.mean <= 8", input.Quote(text))
 	}

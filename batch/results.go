@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"maps"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,6 +14,7 @@ import (
 	"syscall"
 
 	"github.com/simsim-go/simsim/batch/internal/journal"
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/base/shell"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/host/terminal"
@@ -265,7 +265,7 @@ func (r *Results) Warnings() []string {
 }
 
 // measuredFigure is a number with a fraction. A whole one may name a line or an LP.
-var measuredFigure = regexp.MustCompile(`\b\d+\.\d+\b`)
+var measuredFigure = lazy.Regexp(`\b\d+\.\d+\b`)
 
 // runWarnings gives one line to the warnings that differ only in a measured figure.
 func (r *Results) runWarnings() (warnings []string) {
@@ -281,7 +281,7 @@ func (r *Results) runWarnings() (warnings []string) {
 		for _, run := range point.Runs {
 			for _, warning := range run.Warnings {
 				if byText[warning] == nil {
-					pattern := measuredFigure.ReplaceAllString(warning, "#")
+					pattern := measuredFigure().ReplaceAllString(warning, "#")
 					if byPattern[pattern] == nil {
 						byPattern[pattern] = &group{first: warning}
 						groups = append(groups, byPattern[pattern])

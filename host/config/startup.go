@@ -1,9 +1,9 @@
 package config
 
 import (
-	"regexp"
 	"slices"
 
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/schema"
 	"github.com/simsim-go/simsim/internal/conf/tree"
@@ -11,7 +11,7 @@ import (
 )
 
 // numberWithUnit matches 2ms, 5/s and exp(2 ms), but not 1e-3 or exp(2).
-var numberWithUnit = regexp.MustCompile(`(?:^|[\s(,])[-+]?[\d_.]*\d\.?(?:[eE][-+]?\d+)?[\s\x{a0}]*(?:/|[^\PLeE])`)
+var numberWithUnit = lazy.Regexp(`(?:^|[\s(,])[-+]?[\d_.]*\d\.?(?:[eE][-+]?\d+)?[\s\x{a0}]*(?:/|[^\PLeE])`)
 
 // StartupWarning is for a config whose times are in seconds, and whose links are left with
 // the default latency of 1. It is "" for any other. Model is the plugin's parameters.
@@ -49,7 +49,7 @@ func firstInSeconds(s *schema.Schema, n *tree.Node, path string) string {
 	if s == nil || n == nil {
 		return ""
 	}
-	if slices.Contains([]string{units.Time, units.Rate, units.Bandwidth, units.TimePerByte}, s.Unit) && numberWithUnit.MatchString(n.Text) {
+	if slices.Contains([]string{units.Time, units.Rate, units.Bandwidth, units.TimePerByte}, s.Unit) && numberWithUnit().MatchString(n.Text) {
 		return path
 	}
 	for _, item := range n.Items {

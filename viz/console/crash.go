@@ -2,13 +2,14 @@ package console
 
 import (
 	"context"
-	"regexp"
+
+	"github.com/simsim-go/simsim/internal/base/lazy"
 )
 
-var crashArguments = regexp.MustCompile(`^(.*?)(?:(?:^|\s+)for\s+(.+))?$`)
+var crashArguments = lazy.Regexp(`^(.*?)(?:(?:^|\s+)for\s+(.+))?$`)
 
 func crash(ctx context.Context, c *Console, argument string) error {
-	parts := crashArguments.FindStringSubmatch(argument)
+	parts := crashArguments().FindStringSubmatch(argument)
 	if err := c.Session.Crash(ctx, unquote(parts[1]), parts[2]); err != nil {
 		return err
 	}

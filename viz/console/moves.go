@@ -3,10 +3,10 @@ package console
 import (
 	"context"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/internal/host/debugger"
@@ -124,12 +124,12 @@ func shown(value inspect.Value) string {
 	return value.Text
 }
 
-var hitClause = regexp.MustCompile(`(?i)^(.*\S)\s+hits?\s+(\S*[^\s"'\x60)])$`)
+var hitClause = lazy.Regexp(`(?i)^(.*\S)\s+hits?\s+(\S*[^\s"'\x60)])$`)
 
 func addPoint(watch bool) handler {
 	return func(_ context.Context, c *Console, argument string) (err error) {
 		point := inspect.Point{Expression: argument, Watch: watch}
-		if parts := hitClause.FindStringSubmatch(argument); parts != nil {
+		if parts := hitClause().FindStringSubmatch(argument); parts != nil {
 			point.From, err = count(parts[2], 0)
 			if err != nil {
 				return err
@@ -180,11 +180,11 @@ func deletePoint(_ context.Context, c *Console, argument string) error {
 	return c.Session.Delete(id)
 }
 
-var assignment = regexp.MustCompile(`^((?:[^\s=\[]|\[[^\]]*\])+)(?:\s*=\s*|\s+)([^\s=].*)$`)
+var assignment = lazy.Regexp(`^((?:[^\s=\[]|\[[^\]]*\])+)(?:\s*=\s*|\s+)([^\s=].*)$`)
 
 func set(ctx context.Context, c *Console, argument string) error {
 	if argument != "" {
-		parts := assignment.FindStringSubmatch(argument)
+		parts := assignment().FindStringSubmatch(argument)
 		if parts == nil {
 			return input.Errorf("write set PATH VALUE, as in set hardware.network.startup 5")
 		}

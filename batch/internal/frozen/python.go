@@ -3,17 +3,17 @@ package frozen
 import (
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/textfile"
 )
 
 var (
-	pythonShebang = regexp.MustCompile(`^#!.*(python|pypy|uv run)`)
-	plainImport   = regexp.MustCompile(`(?m)(?:^|[:;])[ \t]*import[ \t]+([\w., \t]+)`)
-	fromImport    = regexp.MustCompile(`(?m)(?:^|[:;])[ \t]*from[ \t]+(\.*)([\w.]*)[ \t]+import[ \t]*(\([^)]*|.*)`)
-	identifier    = regexp.MustCompile(`[\w.]+`)
+	pythonShebang = lazy.Regexp(`^#!.*(python|pypy|uv run)`)
+	plainImport   = lazy.Regexp(`(?m)(?:^|[:;])[ \t]*import[ \t]+([\w., \t]+)`)
+	fromImport    = lazy.Regexp(`(?m)(?:^|[:;])[ \t]*from[ \t]+(\.*)([\w.]*)[ \t]+import[ \t]*(\([^)]*|.*)`)
+	identifier    = lazy.Regexp(`[\w.]+`)
 )
 
 // Imports finds a program's source files: those that it reports to have loaded,
@@ -42,7 +42,7 @@ func isPython(program string) bool {
 	defer file.Close()
 	head := make([]byte, 256)
 	n, _ := file.Read(head) // an empty file is no script
-	return strings.EqualFold(filepath.Ext(program), ".py") || pythonShebang.Match(head[:n])
+	return strings.EqualFold(filepath.Ext(program), ".py") || pythonShebang().Match(head[:n])
 }
 
 type pythonScanner struct {
@@ -62,18 +62,18 @@ func (p *pythonScanner) add(path string) {
 
 func (p *pythonScanner) scan(path string) {
 	text, _ := textfile.Read(path, maxScannedBytes) // a compiled module shows no imports
-	for _, match := range plainImport.FindAllStringSubmatch(text, -1) {
-		for _, module := range identifier.FindAllString(match[1], -1) {
+	for _, match := range plainImport().FindAllStringSubmatch(text, -1) {
+		for _, module := range identifier().FindAllString(match[1], -1) {
 			p.load(p.roots, module)
 		}
 	}
-	for _, match := range fromImport.FindAllStringSubmatch(text, -1) {
+	for _, match := range fromImport().FindAllStringSubmatch(text, -1) {
 		roots, module := p.roots, match[2]
 		if dots := len(match[1]); dots > 0 {
 			roots = []string{filepath.Join(path, strings.Repeat("../", dots))}
 		}
 		p.load(roots, module)
-		for _, name := range identifier.FindAllString(match[3], -1) {
+		for _, name := range identifier().FindAllString(match[3], -1) {
 			p.load(roots, module+"."+name)
 		}
 	}

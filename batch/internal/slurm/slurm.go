@@ -9,12 +9,12 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/host/terminal"
 )
@@ -42,20 +42,20 @@ type Job struct {
 }
 
 var (
-	reserved  = regexp.MustCompile(`^(-a|-W|--(array|wait|wrap|test-only)(=|$))`)
-	clusters  = regexp.MustCompile(`^(?:-M|--clusters?=)(.+)`)
-	submitted = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?$`)
+	reserved  = lazy.Regexp(`^(-a|-W|--(array|wait|wrap|test-only)(=|$))`)
+	clusters  = lazy.Regexp(`^(?:-M|--clusters?=)(.+)`)
+	submitted = lazy.Regexp(`(?m)^(\d+)(?:;(\S+))?$`)
 	// meddling are the variables that would hide a job, spare it, or undo the array.
-	meddling = regexp.MustCompile(`^(SQUEUE_|SCANCEL_|SCONTROL_|SACCT_|SBATCH_(WAIT|ARRAY_INX)=)`)
+	meddling = lazy.Regexp(`^(SQUEUE_|SCANCEL_|SCONTROL_|SACCT_|SBATCH_(WAIT|ARRAY_INX)=)`)
 	// unanswered is what sbatch says when the controller may have taken the job all the same.
-	unanswered  = regexp.MustCompile(`(?i)timed out|zero bytes|receive failure|connection reset|signal: |no job id`)
-	arrayLimits = regexp.MustCompile(`(?m)(?:^MaxArraySize\s*=\s*|\bmax_array_tasks=)(\d+)`)
+	unanswered  = lazy.Regexp(`(?i)timed out|zero bytes|receive failure|connection reset|signal: |no job id`)
+	arrayLimits = lazy.Regexp(`(?m)(?:^MaxArraySize\s*=\s*|\bmax_array_tasks=)(\d+)`)
 )
 
 // Check refuses options that would undo the array, and a machine with no Slurm.
 func Check(options []string) error {
 	for _, option := range options {
-		if reserved.MatchString(option) {
+		if reserved().MatchString(option) {
 			return input.Errorf("the sbatch option %s does not go with a sweep, which submits and watches its own array", input.Quote(option))
 		} else if !strings.HasPrefix(option, "-") {
 			return input.Errorf("write each sbatch option as one word, such as --time=30, and not %s", input.Quote(option))
@@ -75,7 +75,7 @@ func call(ctx context.Context, program string, args ...string) (string, error) {
 	command := exec.CommandContext(ctx, program, args...)
 	shield(command)
 	command.WaitDelay = time.Second
-	command.Env = slices.DeleteFunc(os.Environ(), meddling.MatchString)
+	command.Env = slices.DeleteFunc(os.Environ(), meddling().MatchString)
 	var stderr bytes.Buffer
 	command.Stderr = &stderr
 	stdout, err := command.Output()
@@ -89,7 +89,7 @@ func call(ctx context.Context, program string, args ...string) (string, error) {
 func (a Array) NewJob(script string) Job {
 	job := Job{Script: script, Cluster: os.Getenv("SBATCH_CLUSTERS")}
 	for _, option := range a.Options {
-		if match := clusters.FindStringSubmatch(option); match != nil {
+		if match := clusters().FindStringSubmatch(option); match != nil {
 			job.Cluster = match[1]
 		}
 	}
@@ -102,7 +102,7 @@ func (a Array) MaxSize(ctx context.Context) int {
 	const slurmDefault = 1001
 	settings, _ := a.NewJob("").call(ctx, "scontrol", "show", "config") // sbatch will say if the default is too many
 	var limits []int
-	for _, match := range arrayLimits.FindAllStringSubmatch(settings, -1) {
+	for _, match := range arrayLimits().FindAllStringSubmatch(settings, -1) {
 		limit, _ := strconv.Atoi(match[1])
 		limits = append(limits, limit)
 	}
@@ -126,7 +126,7 @@ func (a Array) Submit(job *Job) error {
 	if err != nil {
 		return err
 	}
-	match := submitted.FindStringSubmatch(stdout)
+	match := submitted().FindStringSubmatch(stdout)
 	if match == nil {
 		return fmt.Errorf("sbatch gave no job id, but %s", input.Quote(stdout))
 	}
@@ -135,7 +135,7 @@ func (a Array) Submit(job *Job) error {
 }
 
 // MayBeQueued reports whether the controller may have taken a job though Submit failed with err.
-func MayBeQueued(err error) bool { return unanswered.MatchString(err.Error()) }
+func MayBeQueued(err error) bool { return unanswered().MatchString(err.Error()) }
 
 // ranges writes 0, 1, 2, 5 as 0-2,5.
 func ranges(indexes []int) string {

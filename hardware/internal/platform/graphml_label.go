@@ -2,10 +2,11 @@ package platform
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/simsim-go/simsim/internal/base/lazy"
 )
 
 const labelNumber = `\d+(?:\.\d+)?`
@@ -13,12 +14,12 @@ const labelNumber = `\d+(?:\.\d+)?`
 var (
 	// labelRate matches "45 Mbps", "2x10Gb/s", "10-34 Mb/s" and "300M-1Gb/s". Maps of
 	// networks give bits, even where they write GB/s.
-	labelRate = regexp.MustCompile(`(?i)(?:(\d+)\s*[x*×]\s*)?(?:(` + labelNumber + `)\s*([kmgt]?)(?:b(?:it)?(?:ps|/s)?)?\s*(?:-|–|to)\s*)?(` + labelNumber + `)\s*` +
+	labelRate = lazy.Regexp(`(?i)(?:(\d+)\s*[x*×]\s*)?(?:(` + labelNumber + `)\s*([kmgt]?)(?:b(?:it)?(?:ps|/s)?)?\s*(?:-|–|to)\s*)?(` + labelNumber + `)\s*` +
 		`(?:([kmgt])b(?:its?)?(?:ps|/s|s)?|(?-i:([KMG]))|b(?:its?)?(?:ps|/s))\b`)
 	// labelCarrier matches "OC-192c", "STM-64x2", "2x STM-1", "T3" and "10GbE".
-	labelCarrier = regexp.MustCompile(`(?i)\b(?:(\d+)\s*[x*×]\s*)?(?:(OC|STS|STM)[- ]?(\d+)c?|(DS|T|E)-?([0-4])|(\d*)\s*(GbE|GigE|(?-i:GE)|Gigabit Ethernet)|((?-i:FE)|Fast ?Ethernet))(?:\s*[x*×]\s*(\d+))?\b`)
-	decimalComma = regexp.MustCompile(`(\d),(\d{1,2}\b|\d{1,2}[^\d])`)
-	groupComma   = regexp.MustCompile(`(\d),(\d{3})`)
+	labelCarrier = lazy.Regexp(`(?i)\b(?:(\d+)\s*[x*×]\s*)?(?:(OC|STS|STM)[- ]?(\d+)c?|(DS|T|E)-?([0-4])|(\d*)\s*(GbE|GigE|(?-i:GE)|Gigabit Ethernet)|((?-i:FE)|Fast ?Ethernet))(?:\s*[x*×]\s*(\d+))?\b`)
+	decimalComma = lazy.Regexp(`(\d),(\d{1,2}\b|\d{1,2}[^\d])`)
+	groupComma   = lazy.Regexp(`(\d),(\d{3})`)
 
 	ratePrefixes = map[string]float64{"": 1, "K": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
 	// carrierRates are line rates in bits a second; those of SONET and SDH are for level 1.
@@ -34,8 +35,8 @@ var (
 // It is vague where the label gives a bound, a range or several speeds, of which it
 // takes the least.
 func labelSpeed(label string) (bits float64, vague bool) {
-	label = decimalComma.ReplaceAllString(label, "$1.$2")
-	label = groupComma.ReplaceAllString(label, "$1$2")
+	label = decimalComma().ReplaceAllString(label, "$1.$2")
+	label = groupComma().ReplaceAllString(label, "$1$2")
 	for part := range strings.SplitSeq(label, "+") {
 		speeds := statedSpeeds(part)
 		if speeds == nil {
@@ -56,7 +57,7 @@ func numberOr1(digits string) float64 {
 }
 
 func statedSpeeds(label string) (speeds []float64) {
-	for _, match := range labelRate.FindAllStringSubmatch(label, -1) {
+	for _, match := range labelRate().FindAllStringSubmatch(label, -1) {
 		lines := numberOr1(match[1])
 		low, lowPrefix := match[2], strings.ToUpper(match[3])
 		high, prefix := match[4], strings.ToUpper(match[5]+match[6])
@@ -69,7 +70,7 @@ func statedSpeeds(label string) (speeds []float64) {
 }
 
 func carrierSpeeds(label string) (speeds []float64) {
-	for _, match := range labelCarrier.FindAllStringSubmatch(label, -1) {
+	for _, match := range labelCarrier().FindAllStringSubmatch(label, -1) {
 		var speed float64
 		switch {
 		case match[2] != "":

@@ -1,13 +1,13 @@
 package platform
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"github.com/simsim-go/simsim/hardware/internal/topology"
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/textfile"
 )
@@ -18,9 +18,9 @@ const (
 )
 
 var (
-	matrixRow      = regexp.MustCompile(`^(?:([^\d\s;,.+-][^\s;,]*)[\s;,]+)?([-+.\d][-+.,;\deE\s]*)$`)
-	aroundSemi     = regexp.MustCompile(` *; *`)
-	separatorsOnly = regexp.MustCompile(`^[\s;,]*$`)
+	matrixRow      = lazy.Regexp(`^(?:([^\d\s;,.+-][^\s;,]*)[\s;,]+)?([-+.\d][-+.,;\deE\s]*)$`)
+	aroundSemi     = lazy.Regexp(` *; *`)
+	separatorsOnly = lazy.Regexp(`^[\s;,]*$`)
 )
 
 // readMatrix reads Flüs's routing table (figure 6-2): in row i and column j, the
@@ -69,9 +69,9 @@ func matrixRows(file, text string) (rows []textfile.Row, labels []string, err er
 	for line := range strings.Lines(text) {
 		number++
 		line = strings.TrimSpace(strings.ReplaceAll(line, `"`, ""))
-		match := matrixRow.FindStringSubmatch(line)
+		match := matrixRow().FindStringSubmatch(line)
 		switch {
-		case separatorsOnly.MatchString(line), line[0] == '#':
+		case separatorsOnly().MatchString(line), line[0] == '#':
 		case match != nil && rows == nil && match[1] != "" && !strings.ContainsAny(strings.TrimRight(match[2], " \t;,"), " \t;,"):
 			// A title such as "Table 6" looks like a labelled row of one value.
 		case match != nil:
@@ -88,7 +88,7 @@ func matrixRows(file, text string) (rows []textfile.Row, labels []string, err er
 
 // splitValues takes a comma for a decimal mark if the row then has a fitting length.
 func splitValues(row string, n int) []string {
-	row = aroundSemi.ReplaceAllString(strings.ReplaceAll(row, ", ", " "), ";")
+	row = aroundSemi().ReplaceAllString(strings.ReplaceAll(row, ", ", " "), ";")
 	split := func(separators string) []string {
 		return strings.FieldsFunc(row, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(separators, r) })
 	}

@@ -3,13 +3,13 @@
 package platform
 
 import (
-	"regexp"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/simsim-go/simsim/hardware/internal/topology"
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/textfile"
 )
@@ -76,12 +76,12 @@ func parseText(path, text string, options Options) (*topology.Topology, error) {
 	return t, nil
 }
 
-var declaredEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)["']`)
+var declaredEncoding = lazy.Regexp(`^\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)["']`)
 
 // asDeclared converts XML in a code page that it names. Editors often leave the
 // declaration stale, so it counts only for bytes that are not UTF-8.
 func asDeclared(data []byte) []byte {
-	match := declaredEncoding.FindSubmatch(data)
+	match := declaredEncoding().FindSubmatch(data)
 	if match == nil || utf8.Valid(data) || strings.HasPrefix(strings.ToLower(string(match[1])), "utf") {
 		return data
 	}

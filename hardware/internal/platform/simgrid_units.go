@@ -2,10 +2,10 @@ package platform
 
 import (
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
@@ -38,10 +38,10 @@ func init() {
 	flops.units["zetaflops"] = 1e21 // SimGrid's spelling
 }
 
-var numberAndUnit = regexp.MustCompile(`^\s*\+?((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\S*)\s*$`)
+var numberAndUnit = lazy.Regexp(`^\s*\+?((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\S*)\s*$`)
 
 func (d dimension) parse(text string) (float64, bool) {
-	match := numberAndUnit.FindStringSubmatch(text)
+	match := numberAndUnit().FindStringSubmatch(text)
 	if match == nil {
 		return 0, false
 	}

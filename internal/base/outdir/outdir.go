@@ -11,19 +11,20 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"time"
+
+	"github.com/simsim-go/simsim/internal/base/lazy"
 )
 
 const draftPrefix = ".draft-"
 
-var unsafe = regexp.MustCompile(`^[.-]|[^\w.=+-]+`)
+var unsafe = lazy.Regexp(`^[.-]|[^\w.=+-]+`)
 
 // Slug makes a file name of a text. One that had to change ends in the text's hash.
 func Slug(text string) string {
 	const longest = 160
-	slug := unsafe.ReplaceAllString(text, "_")
+	slug := unsafe().ReplaceAllString(text, "_")
 	if slug == text && len(slug) <= longest {
 		return slug
 	}

@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/textfile"
 	"github.com/simsim-go/simsim/internal/conf/tree"
@@ -27,8 +27,8 @@ type observation struct {
 }
 
 var (
-	settingColumn = regexp.MustCompile(`(?i)^(?:(?:model|hardware|stop)[.\[]|seed$)`)
-	headerUnit    = regexp.MustCompile(`^(.*?)\s*\((\pL+)\)$`)
+	settingColumn = lazy.Regexp(`(?i)^(?:(?:model|hardware|stop)[.\[]|seed$)`)
+	headerUnit    = lazy.Regexp(`^(.*?)\s*\((\pL+)\)$`)
 )
 
 // readObservations reads a table whose columns are config paths and metrics, as a
@@ -38,7 +38,7 @@ func readObservations(path string, cfg *config.Config, wanted []string) ([]*obse
 	if err != nil {
 		return nil, nil, err
 	}
-	at := slices.IndexFunc(t.Rows, func(row textfile.Row) bool { return slices.ContainsFunc(row.Cells, settingColumn.MatchString) })
+	at := slices.IndexFunc(t.Rows, func(row textfile.Row) bool { return slices.ContainsFunc(row.Cells, settingColumn().MatchString) })
 	if at < 0 {
 		return nil, nil, input.AtLine(path, 1, "no header names a config path, such as model.size; the columns are paths and metrics")
 	}
@@ -72,17 +72,17 @@ func (r *observationReader) chooseMetrics(wanted []string) error {
 	var offered []string
 	for _, cell := range r.header.Cells {
 		name, unit := cell, ""
-		if match := headerUnit.FindStringSubmatch(cell); match != nil {
+		if match := headerUnit().FindStringSubmatch(cell); match != nil {
 			name, unit = match[1], spelledOut(match[2])
 		}
-		if !settingColumn.MatchString(name) {
+		if !settingColumn().MatchString(name) {
 			name = strings.ToLower(name)
 		}
 		if name != "" && slices.Contains(r.names, name) {
 			return r.Errorf(r.header, "two columns are named %s", input.Quote(name))
 		}
 		r.names, r.units = append(r.names, name), append(r.units, unit)
-		if !settingColumn.MatchString(name) && !slices.Contains([]string{"", "replication", "status"}, name) {
+		if !settingColumn().MatchString(name) && !slices.Contains([]string{"", "replication", "status"}, name) {
 			offered = append(offered, name)
 		}
 	}
@@ -109,7 +109,7 @@ func (r *observationReader) add(row textfile.Row) error {
 	}
 	o := &observation{config: r.base, measured: map[string][]float64{}, line: row.Line}
 	for column, name := range r.names {
-		if settingColumn.MatchString(name) {
+		if settingColumn().MatchString(name) {
 			if err := r.set(o, row, column); err != nil {
 				return err
 			}

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/textfile"
 	"github.com/simsim-go/simsim/internal/conf/units"
@@ -19,17 +19,17 @@ import (
 const rankPrefix = `[ \t]*(?:\d+:[ \t]|\[\d+(?:,\d+)?\](?:<std(?:out|err)>:)?)?[ \t]*`
 
 var (
-	osuMark    = regexp.MustCompile(`(?im)^` + rankPrefix + `#[ \t]*(?:size[ \t]|(?:OSU|OMB)[ \t].*\btest\b)`)
-	osuPrefix  = regexp.MustCompile(`^` + rankPrefix)
-	osuTitle   = regexp.MustCompile(`(?i)^#\s*((?:OSU|OMB)\s.*\btest)\b`)
-	osuHeader  = regexp.MustCompile(`(?i)^#\s*size\s`)
-	osuLatency = regexp.MustCompile(`(?i)^#\s*size\s+(avg\s+)?latency\s*\((\S+?)\)`)
+	osuMark    = lazy.Regexp(`(?im)^` + rankPrefix + `#[ \t]*(?:size[ \t]|(?:OSU|OMB)[ \t].*\btest\b)`)
+	osuPrefix  = lazy.Regexp(`^` + rankPrefix)
+	osuTitle   = lazy.Regexp(`(?i)^#\s*((?:OSU|OMB)\s.*\btest)\b`)
+	osuHeader  = lazy.Regexp(`(?i)^#\s*size\s`)
+	osuLatency = lazy.Regexp(`(?i)^#\s*size\s+(avg\s+)?latency\s*\((\S+?)\)`)
 	// osuPingPong is the title of a test between one pair of processes. Every other
 	// test has a word more: a collective's name, Multi, MPI_Put and so on.
-	osuPingPong = regexp.MustCompile(`(?i)^(?:OSU|OMB)\s+(?:Python\s+)?(?:MPI|NCCL|XCCL|RCCL)(?:-\w+)?\s+(?:Persistent\s+)?Latency\s+(?:Persistent\s+)?Test$`)
-	osuOnDevice = regexp.MustCompile(`(?i)^#.*buffer on (?:device|managed)`)
+	osuPingPong = lazy.Regexp(`(?i)^(?:OSU|OMB)\s+(?:Python\s+)?(?:MPI|NCCL|XCCL|RCCL)(?:-\w+)?\s+(?:Persistent\s+)?Latency\s+(?:Persistent\s+)?Test$`)
+	osuOnDevice = lazy.Regexp(`(?i)^#.*buffer on (?:device|managed)`)
 	// osuRow starts with a size. A launcher's lines may start with digits too.
-	osuRow = regexp.MustCompile(`^\d+\s+(?:\S+$|[\d.,]+\s)`)
+	osuRow = lazy.Regexp(`^\d+\s+(?:\S+$|[\d.,]+\s)`)
 )
 
 // osuTable is the output of one test of the OSU micro-benchmarks.
@@ -59,7 +59,7 @@ func (t *osuTable) add(row textfile.Row) {
 }
 
 func (t *osuTable) isPingPong() bool {
-	return t.unit != "" && (t.title == "" || osuPingPong.MatchString(t.title))
+	return t.unit != "" && (t.title == "" || osuPingPong().MatchString(t.title))
 }
 
 // osuTables splits a job's log, in which lines of the launcher may come anywhere.
@@ -68,9 +68,9 @@ func osuTables(text string) (tables []*osuTable) {
 	number := 0
 	for line := range strings.Lines(text) {
 		number++
-		line = strings.TrimSpace(line[len(osuPrefix.FindString(line)):])
-		title := osuTitle.FindStringSubmatch(line)
-		isHeader := osuHeader.MatchString(line)
+		line = strings.TrimSpace(line[len(osuPrefix().FindString(line)):])
+		title := osuTitle().FindStringSubmatch(line)
+		isHeader := osuHeader().MatchString(line)
 		switch {
 		case title != nil:
 			table = &osuTable{title: title[1], line: number}
@@ -78,15 +78,15 @@ func osuTables(text string) (tables []*osuTable) {
 		case isHeader && table.headed: // one more of the same test, as for each datatype
 			table = &osuTable{title: table.title, line: number, onDevice: table.onDevice}
 			tables = append(tables, table)
-		case osuOnDevice.MatchString(line):
+		case osuOnDevice().MatchString(line):
 			table.onDevice = true
 		case strings.HasPrefix(line, "#"):
 			table.interrupted = len(table.rows) > 0
-		case table.unit != "" && osuRow.MatchString(line):
+		case table.unit != "" && osuRow().MatchString(line):
 			table.add(textfile.Row{Line: number, Cells: strings.Fields(line)})
 		}
 		table.headed = table.headed || isHeader
-		if latency := osuLatency.FindStringSubmatch(line); latency != nil {
+		if latency := osuLatency().FindStringSubmatch(line); latency != nil {
 			table.averaged, table.unit = latency[1] != "", latency[2]
 		}
 	}

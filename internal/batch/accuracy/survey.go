@@ -3,12 +3,12 @@ package accuracy
 import (
 	"context"
 	"fmt"
-	"regexp"
 	"slices"
 	"time"
 
 	"github.com/simsim-go/simsim/hardware"
 	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/schema"
 	"github.com/simsim-go/simsim/internal/conf/tree"
@@ -119,13 +119,13 @@ func (v *Validator) checkHardware(cfg *config.Config) error {
 	return nil
 }
 
-var timeWithUnit = regexp.MustCompile(`\d\s*(?:ns|us|µs|ms|s|min|h)\b`)
+var timeWithUnit = lazy.Regexp(`\d\s*(?:ns|us|µs|ms|s|min|h)\b`)
 
 // chooseUnit takes a model that gives times with units at its word, and lets any
 // other's unit last a millisecond.
 func (s *survey) chooseUnit(given float64, cfg *config.Config) {
 	model, _ := cfg.Root().Field("model").MarshalJSON() // never fails
-	inSeconds := timeWithUnit.Match(model)
+	inSeconds := timeWithUnit().Match(model)
 	s.plan.Unit = given
 	switch {
 	case given == 0 && inSeconds:

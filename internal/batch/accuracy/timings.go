@@ -1,18 +1,18 @@
 package accuracy
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/textfile"
 	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/internal/sim/live"
 )
 
 var (
-	sizeColumn = regexp.MustCompile(`(?i)^(?:(?:message|msg)[ _]?)?(?:size|bytes|length)[\s_(\[]*([^\s)\]]*)[)\]]?$`)
-	timeColumn = regexp.MustCompile(`(?i)^(?:time|latency|seconds|duration)[\s_(\[]*([^\s)\]]*)[)\]]?$`)
+	sizeColumn = lazy.Regexp(`(?i)^(?:(?:message|msg)[ _]?)?(?:size|bytes|length)[\s_(\[]*([^\s)\]]*)[)\]]?$`)
+	timeColumn = lazy.Regexp(`(?i)^(?:time|latency|seconds|duration)[\s_(\[]*([^\s)\]]*)[)\]]?$`)
 )
 
 // ReadNetwork fits the output of osu_latency, or a table of sizes and one-way times.
@@ -41,7 +41,7 @@ type timings struct {
 }
 
 func parseTimings(path, text string) (costs []live.Cost, warnings []string, err error) {
-	if osuMark.MatchString(text) {
+	if osuMark().MatchString(text) {
 		return readOSU(path, text)
 	}
 	t, err := tabulated(path, text)
@@ -71,11 +71,11 @@ func (t timings) costs() ([]live.Cost, error) {
 	return costs, nil
 }
 
-var trailingUnit = regexp.MustCompile(`^(.*\d)\s*(\pL+)$`)
+var trailingUnit = lazy.Regexp(`^(.*\d)\s*(\pL+)$`)
 
 // quantity reads a cell in its own unit, or else in its header's.
 func quantity(t *textfile.Table, row textfile.Row, column int, unit string, dimensions ...string) (float64, error) {
-	if match := trailingUnit.FindStringSubmatch(row.Cell(column)); match != nil {
+	if match := trailingUnit().FindStringSubmatch(row.Cell(column)); match != nil {
 		row.Cells, unit = append([]string{}, row.Cells...), match[2]
 		row.Cells[column] = match[1]
 	}
@@ -100,9 +100,9 @@ func tabulated(path, text string) (t timings, err error) {
 	for at, row := range t.Rows {
 		sizes, times := 0, 0
 		for column, cell := range row.Cells {
-			if match := sizeColumn.FindStringSubmatch(cell); match != nil {
+			if match := sizeColumn().FindStringSubmatch(cell); match != nil {
 				t.size, t.sizeUnit, sizes = column, spelledOut(match[1]), sizes+1
-			} else if match := timeColumn.FindStringSubmatch(cell); match != nil {
+			} else if match := timeColumn().FindStringSubmatch(cell); match != nil {
 				t.time, t.timeUnit, times = column, spelledOut(match[1]), times+1
 			}
 		}

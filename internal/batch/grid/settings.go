@@ -1,11 +1,11 @@
 package grid
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/schema"
 	"github.com/simsim-go/simsim/internal/conf/tree"
@@ -143,10 +143,10 @@ func newSetting(path string, target *schema.Schema, value *tree.Node) Setting {
 	return Setting{path + "=" + asYAML(Anchor(target, value)), path, value}
 }
 
-var bareWord = regexp.MustCompile(`^-?\w[\w.+/-]*(\([\w., +-]*\))?$`)
+var bareWord = lazy.Regexp(`^-?\w[\w.+/-]*(\([\w., +-]*\))?$`)
 
 func asYAML(n *tree.Node) string {
-	if n.IsScalar() && bareWord.MatchString(n.Text) && !strings.EqualFold(n.Text, "null") {
+	if n.IsScalar() && bareWord().MatchString(n.Text) && !strings.EqualFold(n.Text, "null") {
 		return n.Text
 	}
 	text, _ := n.MarshalJSON() // never fails

@@ -1,8 +1,9 @@
 package textfile
 
 import (
-	"regexp"
 	"strings"
+
+	"github.com/simsim-go/simsim/internal/base/lazy"
 )
 
 // splitter cuts text into rows and cells. Unlike encoding/csv, it takes a quote
@@ -68,8 +69,8 @@ func (s *splitter) plain() (text string) {
 }
 
 var (
-	quotation    = regexp.MustCompile(`"[^"]*"`)
-	decimalComma = regexp.MustCompile(`\d,\d`)
+	quotation    = lazy.Regexp(`"[^"]*"`)
+	decimalComma = lazy.Regexp(`\d,\d`)
 )
 
 // findSeparator takes the candidate that most lines hold outside quotes. The comma
@@ -82,9 +83,9 @@ func findSeparator(text string) rune {
 		if strings.TrimSpace(line) == "" || (line[0] == '#' && strings.IndexAny(line, candidates) != 1) {
 			continue
 		}
-		line = quotation.ReplaceAllString(line[:min(len(line), longest)], "")
+		line = quotation().ReplaceAllString(line[:min(len(line), longest)], "")
 		if strings.ContainsAny(strings.TrimSpace(line), candidates[:3]) {
-			line = decimalComma.ReplaceAllString(line, "")
+			line = decimalComma().ReplaceAllString(line, "")
 		}
 		for i, candidate := range candidates {
 			if strings.ContainsRune(line, candidate) {

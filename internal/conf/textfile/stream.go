@@ -109,7 +109,7 @@ func ReadTableInParts(path string, each func(*Table) error) error {
 	return ReadInParts(path, func(text string, firstLine int) error {
 		if table == nil {
 			separator = findSeparator(text)
-			if declared := separatorLine.FindStringSubmatch(text); declared != nil {
+			if declared := separatorLine().FindStringSubmatch(text); declared != nil {
 				separator = rune(declared[1][0])
 			}
 		}
@@ -148,6 +148,6 @@ func (t *Table) continueWith(part *Table, firstLine int) error {
 
 func hasAmbiguousPoint(row Row) bool {
 	return slices.ContainsFunc(row.Cells, func(cell string) bool {
-		return len(cell) > 4 && cell[len(cell)-4] == '.' && thousands.MatchString(cell)
+		return len(cell) > 4 && cell[len(cell)-4] == '.' && thousands().MatchString(cell)
 	})
 }

@@ -3,12 +3,12 @@ package textfile
 import (
 	"math"
 	"net/netip"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
@@ -60,7 +60,7 @@ func ReadTable(path string) (*Table, error) {
 // ParseTable splits text at separator, or at the one it finds if that is 0.
 // Lines that start with # are comments.
 func ParseTable(name, text string, separator rune) (*Table, error) {
-	if declared := separatorLine.FindStringSubmatch(text); declared != nil {
+	if declared := separatorLine().FindStringSubmatch(text); declared != nil {
 		text, separator = text[len(declared[0])-1:], rune(declared[1][0])
 	}
 	if separator == 0 {
@@ -109,18 +109,18 @@ func NewTable(name string, rows []Row) *Table {
 }
 
 var (
-	separatorLine = regexp.MustCompile(`^(?i)"?sep=([,;|\t])"?\n`)
+	separatorLine = lazy.Regexp(`^(?i)"?sep=([,;|\t])"?\n`)
 	// thousands matches 1,234 and 1.234, whose mark may group or divide.
-	thousands = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
-	grouped   = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(?:(?:,\d{3})+(?:\.\d+)?|(?:\.\d{3})+(?:,\d+)?|(?:[ '\x{a0}\x{202f}]\d{3})+(?:[.,]\d+)?)$`)
+	thousands = lazy.Regexp(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
+	grouped   = lazy.Regexp(`^[-+]?[1-9]\d{0,2}(?:(?:,\d{3})+(?:\.\d+)?|(?:\.\d{3})+(?:,\d+)?|(?:[ '\x{a0}\x{202f}]\d{3})+(?:[.,]\d+)?)$`)
 )
 
 func provesMark(cell string, mark byte) bool {
-	if !strings.ContainsAny(cell, ".,") || strings.IndexAny(cell, "+-0123456789.,") != 0 || (len(cell) <= 8 && thousands.MatchString(cell)) {
+	if !strings.ContainsAny(cell, ".,") || strings.IndexAny(cell, "+-0123456789.,") != 0 || (len(cell) <= 8 && thousands().MatchString(cell)) {
 		return false
 	}
 	if marks := strings.Count(cell, ".") + strings.Count(cell, ","); marks > 1 { // the first groups, so the other divides
-		return cell[strings.IndexAny(cell, ".,")] != mark && grouped.MatchString(cell) && !isAddress(cell)
+		return cell[strings.IndexAny(cell, ".,")] != mark && grouped().MatchString(cell) && !isAddress(cell)
 	}
 	_, err := strconv.ParseFloat(strings.Replace(cell, string(mark), ".", 1), 64)
 	return err == nil && strings.IndexByte(cell, mark) >= 0
@@ -219,11 +219,11 @@ func fold(name string) string {
 func (t *Table) Number(row Row, column int) (float64, error) {
 	cell := row.Cell(column)
 	text := strings.Replace(cell, "−", "-", 1)
-	if t.mixed && strings.Contains(text, ".") && thousands.MatchString(text) {
+	if t.mixed && strings.Contains(text, ".") && thousands().MatchString(text) {
 		return 0, t.Errorf(row, "the point in %q may mark decimals or thousands, since the file has both decimal points and commas", cell)
 	}
 	if strings.ContainsAny(text, ", '\u00a0\u202f") || t.mark == ',' || strings.Count(text, ".") > 1 {
-		if t.mark == 0 && strings.Contains(text, ",") && thousands.MatchString(text) {
+		if t.mark == 0 && strings.Contains(text, ",") && thousands().MatchString(text) {
 			return 0, t.Errorf(row, "the comma in %q may mark decimals or thousands; write it with a decimal point or none", cell)
 		}
 		text = t.plain(text)
@@ -237,9 +237,9 @@ func (t *Table) Number(row Row, column int) (float64, error) {
 
 // plain drops the thousands marks of a number and makes its decimal mark a point.
 func (t *Table) plain(text string) string {
-	if grouped.MatchString(text) {
+	if grouped().MatchString(text) {
 		group := []rune(strings.TrimLeft(text, "+-0123456789"))[0]
-		if !thousands.MatchString(text) || group != rune(t.mark) {
+		if !thousands().MatchString(text) || group != rune(t.mark) {
 			text = strings.ReplaceAll(text, string(group), "")
 		}
 	}

@@ -3,11 +3,12 @@ package tree
 import (
 	"errors"
 	"io"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/simsim-go/simsim/internal/base/lazy"
 )
 
 // ParseYAML reads one YAML document, and refuses a second that is not empty.
@@ -49,13 +50,13 @@ func isWord(text string) bool {
 }
 
 var (
-	yamlLine  = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
-	tabIndent = regexp.MustCompile(`(?m)^ *\t\s*[^\s#]`)
+	yamlLine  = lazy.Regexp(`^yaml: (?:line (\d+): )?`)
+	tabIndent = lazy.Regexp(`(?m)^ *\t\s*[^\s#]`)
 )
 
 func yamlError(err error, text string, origin Pos) error {
 	message, line := err.Error(), 1
-	if match := yamlLine.FindStringSubmatch(message); match != nil {
+	if match := yamlLine().FindStringSubmatch(message); match != nil {
 		message = message[len(match[0]):]
 		if number, err := strconv.Atoi(match[1]); err == nil {
 			line = number
@@ -64,7 +65,7 @@ func yamlError(err error, text string, origin Pos) error {
 	if strings.Contains(message, "max depth") {
 		return tooDeep(origin.atLine(line))
 	}
-	if at := tabIndent.FindStringIndex(text); at != nil {
+	if at := tabIndent().FindStringIndex(text); at != nil {
 		line, message = 1+strings.Count(text[:at[0]], "\n"), "the line is indented with a tab; use spaces"
 	}
 	return origin.atLine(line).Errorf("", "this is not YAML: %s", message)

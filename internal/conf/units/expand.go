@@ -1,12 +1,13 @@
 package units
 
 import (
-	"regexp"
 	"strings"
+
+	"github.com/simsim-go/simsim/internal/base/lazy"
 )
 
 // token matches a quoted text, a name, or a number with a word after it.
-var token = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|` + "`[^`]*`" +
+var token = lazy.Regexp(`"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|` + "`[^`]*`" +
 	`|[\pL_][\pL\d_]*|(?:\d[\d_]*(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d+)? ?/?\pL[\pL\d_]*(?:/\pL[\pL\d_]*)?`)
 
 // Expand turns each number with a unit in an expression, such as 100ms or 4KiB, into a plain one.
@@ -16,7 +17,7 @@ func Expand(expression string) string {
 		_, bareErr := Parse(text)
 		return Format(value), err == nil && bareErr != nil
 	}
-	return token.ReplaceAllStringFunc(expression, func(text string) string {
+	return token().ReplaceAllStringFunc(expression, func(text string) string {
 		if number, ok := plain(text); ok {
 			return number
 		}

@@ -5,10 +5,10 @@ package units
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
@@ -42,7 +42,7 @@ var examples = map[string]string{
 	TimePerByte: "ns, us or ns/B",
 }
 
-var quantity = regexp.MustCompile(`^([-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)[\s\x{a0}]*(.*)$`)
+var quantity = lazy.Regexp(`^([-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)[\s\x{a0}]*(.*)$`)
 
 // Parse reads a finite number, with a unit of one of the given dimensions or none.
 func Parse(text string, dimensions ...string) (float64, error) {
@@ -51,7 +51,7 @@ func Parse(text string, dimensions ...string) (float64, error) {
 			return value, nil
 		}
 	}
-	match := quantity.FindStringSubmatch(strings.TrimSpace(text))
+	match := quantity().FindStringSubmatch(strings.TrimSpace(text))
 	if match == nil {
 		return 0, fmt.Errorf("%s is not a finite number", input.Quote(text))
 	}

@@ -1,12 +1,12 @@
 package variate
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/textfile"
 )
@@ -15,9 +15,9 @@ const oneColumn = "a trace has one number on each line"
 
 var (
 	// spreadsheetError would otherwise pass for a comment.
-	spreadsheetError = regexp.MustCompile(`^#(?:N/A|NV|[A-Z/0]+[!?])$`)
+	spreadsheetError = lazy.Regexp(`^#(?:N/A|NV|[A-Z/0]+[!?])$`)
 	// failedValue is a first number gone wrong, which would otherwise pass for a header.
-	failedValue = regexp.MustCompile(`^(?i:[-+−.,]*\p{Nd}.*|[-+]?(?:nan|inf|infinity|∞)|n/?a|null|none|#.*|\S{1,8} ?\d+[.,]\d+)$`)
+	failedValue = lazy.Regexp(`^(?i:[-+−.,]*\p{Nd}.*|[-+]?(?:nan|inf|infinity|∞)|n/?a|null|none|#.*|\S{1,8} ?\d+[.,]\d+)$`)
 )
 
 func readTrace(path string) (Dist, error) {
@@ -43,7 +43,7 @@ func parseTrace(path, text string) ([]float64, error) {
 		cell := row.Cells[0]
 		value, err := table.Number(row, 0)
 		switch {
-		case err != nil && values == nil && !failedValue.MatchString(cell):
+		case err != nil && values == nil && !failedValue().MatchString(cell):
 			header = row
 		case values == nil && strings.Contains(header.Cell(0), ",") && strings.Contains(cell, ","):
 			return nil, table.Errorf(header, "a comma in this header and in the line below suggests several columns; %s", oneColumn)
@@ -81,7 +81,7 @@ func traceRows(text string) []textfile.Row {
 				cells = append(cells, cell)
 			}
 		}
-		if len(cells) > 0 && (cells[0][0] != '#' || spreadsheetError.MatchString(cells[0])) {
+		if len(cells) > 0 && (cells[0][0] != '#' || spreadsheetError().MatchString(cells[0])) {
 			rows = append(rows, textfile.Row{Line: number, Cells: cells})
 		}
 	}

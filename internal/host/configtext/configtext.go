@@ -4,13 +4,13 @@ package configtext
 import (
 	"bytes"
 	"path/filepath"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/schema"
 	"github.com/simsim-go/simsim/internal/conf/tree"
@@ -75,17 +75,17 @@ func (w writer) node(n *tree.Node, path string) *yaml.Node {
 func (w writer) field(parent *tree.Node, field tree.Field, path string) *yaml.Node {
 	path = input.Join(path, field.Key)
 	switch {
-	case overrides.MatchString(path):
+	case overrides().MatchString(path):
 		return w.node(field.Value, "")
-	case listedValues.MatchString(path) && field.Value.Kind == tree.List:
+	case listedValues().MatchString(path) && field.Value.Kind == tree.List:
 		return w.values(field.Value, parent)
 	}
 	return w.node(field.Value, path)
 }
 
 var (
-	overrides    = regexp.MustCompile(`(?i)^(sweep\.baseline|(sweep\.axes\[\d+\]\.cases|search\.upgrades|search\.between)\[\d+\]\.set)$`)
-	listedValues = regexp.MustCompile(`(?i)^(sweep\.axes\[\d+\]|search)\.values$`)
+	overrides    = lazy.Regexp(`(?i)^(sweep\.baseline|(sweep\.axes\[\d+\]\.cases|search\.upgrades|search\.between)\[\d+\]\.set)$`)
+	listedValues = lazy.Regexp(`(?i)^(sweep\.axes\[\d+\]|search)\.values$`)
 )
 
 // values writes those of an axis. With several paths, a value may be a list with an entry for each.

@@ -3,11 +3,11 @@ package debugger
 import (
 	"context"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/tree"
 	"github.com/simsim-go/simsim/internal/sim/inspect"
@@ -45,12 +45,12 @@ func (s *Session) with(cfg *config.Config, settings ...Setting) (*config.Config,
 	return cfg, confine(config.Schema(s.Description().Parameters), s.original, cfg)
 }
 
-var processorFactor = regexp.MustCompile(`^(?i:hardware\.processors)(?:\[([^\]]+)\]|\.([^.]+))\.(?i:factor)$`)
+var processorFactor = lazy.Regexp(`^(?i:hardware\.processors)(?:\[([^\]]+)\]|\.([^.]+))\.(?i:factor)$`)
 
 // listProcessor turns the factor of a processor that the config does not list into
 // a new entry for it.
 func listProcessor(cfg *config.Config, setting Setting) Setting {
-	parts := processorFactor.FindStringSubmatch(setting.Path)
+	parts := processorFactor().FindStringSubmatch(setting.Path)
 	if parts == nil {
 		return setting
 	}

@@ -6,16 +6,17 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"regexp"
 	"runtime"
 	"strconv"
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/simsim-go/simsim/internal/base/lazy"
 )
 
 // handshakeLine finds go-plugin's line, also behind a print with no line end.
-var handshakeLine = regexp.MustCompile(`\d\|\d+\|(?:unix|tcp)\|[^|]+\|\w+(?:\|.*)?$`)
+var handshakeLine = lazy.Regexp(`\d\|\d+\|(?:unix|tcp)\|[^|]+\|\w+(?:\|.*)?$`)
 
 // process runs a plugin for go-plugin. Unlike go-plugin's own runner it sifts
 // the handshake from the plugin's prints, and ties the plugin's life to the host's.
@@ -71,7 +72,7 @@ func (p *process) sift(stdout io.Reader, handshake *io.PipeWriter) {
 	found := false
 	eachLine(stdout, func(line string) {
 		if !found {
-			if at := handshakeLine.FindStringIndex(line); at != nil {
+			if at := handshakeLine().FindStringIndex(line); at != nil {
 				found = true
 				_, _ = io.WriteString(handshake, line[at[0]:]+"\n") // fails only if go-plugin has given up
 				line = line[:at[0]]

@@ -3,18 +3,19 @@ package launch
 import (
 	"encoding/json"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
 
 	"github.com/hashicorp/go-hclog"
+
+	"github.com/simsim-go/simsim/internal/base/lazy"
 )
 
 const traceback = "Traceback (most recent call last):"
 
 // goStack opens the stacks of a Go crash. Only that tells it from a print of the word "panic".
-var goStack = regexp.MustCompile(`^(goroutine \d+ .*\]|runtime stack):$`)
+var goStack = lazy.Regexp(`^(goroutine \d+ .*\]|runtime stack):$`)
 
 // relay passes a plugin's output to the host's log, and keeps what an error
 // message may need of it.
@@ -46,7 +47,7 @@ func (r *relay) errorOutput(text string) {
 	level := hclog.Error
 	switch {
 	case r.inGoCrash:
-	case r.suspect != "" && goStack.MatchString(text):
+	case r.suspect != "" && goStack().MatchString(text):
 		r.inGoCrash, r.crash = true, r.suspect
 	case text == traceback:
 		r.inTraceback = true

@@ -4,13 +4,13 @@ package terminal
 import (
 	"io"
 	"os"
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/term"
 
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/units"
 )
 
@@ -33,7 +33,7 @@ func Clean(text string) string {
 // Number writes a number for people, with commas between thousands from 10,000 on.
 func Number(value float64) string { return units.Show(value, "") }
 
-var numeric = regexp.MustCompile(`^([-+]?[\d,.]+(e[-+]\d+)?( ± [\d,.e+-]+)?([%×]|/[sh]| (min|[hd]|[pnµm]?s²?|[kMGTP]?B(/s)?))?|-|∞|)$`)
+var numeric = lazy.Regexp(`^([-+]?[\d,.]+(e[-+]\d+)?( ± [\d,.e+-]+)?([%×]|/[sh]| (min|[hd]|[pnµm]?s²?|[kMGTP]?B(/s)?))?|-|∞|)$`)
 
 // Table aligns rows below an optional header: columns of numbers to the right,
 // others to the left.
@@ -47,7 +47,7 @@ func Table(header []string, rows [][]string) string {
 				widths, textual = append(widths, 0), append(textual, false)
 			}
 			widths[column] = max(widths[column], utf8.RuneCountInString(cell))
-			textual[column] = textual[column] || (i > 0 && !numeric.MatchString(cell))
+			textual[column] = textual[column] || (i > 0 && !numeric().MatchString(cell))
 		}
 	}
 	var out strings.Builder

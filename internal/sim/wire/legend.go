@@ -3,11 +3,11 @@ package wire
 import (
 	"cmp"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
 
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/units"
 )
 
@@ -68,7 +68,7 @@ func (l *Legend) Help(metric string) string {
 }
 
 // statistic matches the endings that share the unit of their quantity.
-var statistic = regexp.MustCompile(`\.(mean|min|max|sd|ci_low|ci_high|p\d+(\.\d+)?)$`)
+var statistic = lazy.Regexp(`\.(mean|min|max|sd|ci_low|ci_high|p\d+(\.\d+)?)$`)
 
 // UnitOf is the unit of a metric or series: one of package units, a label, or "".
 func (l *Legend) UnitOf(name string) string {
@@ -88,7 +88,7 @@ func (l *Legend) DimensionOf(name string) string {
 	if dimension, declared := l.declaredFor(name); declared {
 		return dimension
 	}
-	if ending := statistic.FindString(name); ending != "" {
+	if ending := statistic().FindString(name); ending != "" {
 		return l.DimensionOf(strings.TrimSuffix(name, ending))
 	}
 	return ""

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 
 	"github.com/simsim-go/simsim/host"
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/units"
 	"github.com/simsim-go/simsim/internal/sim/wire"
 )
@@ -20,7 +20,7 @@ type Quantity struct {
 	Percentiles []string
 }
 
-var percentileName = regexp.MustCompile(`^(.+)\.(p\d+(?:\.\d+)?)$`)
+var percentileName = lazy.Regexp(`^(.+)\.(p\d+(?:\.\d+)?)$`)
 
 func byPercent(a, b string) int {
 	x, _ := strconv.ParseFloat(a[1:], 64) // percentileName has matched both
@@ -32,7 +32,7 @@ func byPercent(a, b string) int {
 func Quantities(r *host.Result) (quantities []Quantity) {
 	percentiles := map[string][]string{}
 	for name := range r.Metrics {
-		parts := percentileName.FindStringSubmatch(name)
+		parts := percentileName().FindStringSubmatch(name)
 		if parts == nil || byPercent(parts[2], "p100") > 0 {
 			continue
 		}

@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/base/outdir"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/host/configtext"
@@ -122,7 +122,7 @@ var toolFormats = []struct {
 	{"ross", ".map.h", (*Option).rossMap},
 }
 
-var numbered = regexp.MustCompile(`^(?i:node|lp)?(\d{1,8})$`)
+var numbered = lazy.Regexp(`^(?i:node|lp)?(\d{1,8})$`)
 
 // byNumber gives the LP of each entity's number, and LP 0 to the numbers that the trace
 // lacks. It is nil unless every entity has a number of its own.
@@ -130,7 +130,7 @@ func (o *Option) byNumber() []int {
 	var lps []int
 	seen := map[int]bool{}
 	for _, p := range o.Partition {
-		match := numbered.FindStringSubmatch(p.Entity)
+		match := numbered().FindStringSubmatch(p.Entity)
 		if match == nil {
 			return nil
 		}
@@ -190,14 +190,14 @@ func (o *Option) rossMap() string {
 		array("static const unsigned simsim_count", counts) + "\nstatic inline tw_peid simsim_map(tw_lpid gid) { return simsim_rank[gid]; }\n"
 }
 
-var modulePath = regexp.MustCompile(`^[\pL_][\pL\d_]*(?:\[\d+\])?(?:\.[\pL_][\pL\d_]*(?:\[\d+\])?)*$`)
+var modulePath = lazy.Regexp(`^[\pL_][\pL\d_]*(?:\[\d+\])?(?:\.[\pL_][\pL\d_]*(?:\[\d+\])?)*$`)
 
 // partitionIDs gives each module below the network its partitions: those of all that it contains.
 func (o *Option) partitionIDs() string {
 	var paths []string
 	partitions := map[string][]int{}
 	for _, p := range o.Partition {
-		if !modulePath.MatchString(p.Entity) {
+		if !modulePath().MatchString(p.Entity) {
 			return ""
 		}
 		steps := strings.Split(p.Entity, ".")

@@ -10,10 +10,10 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
@@ -25,8 +25,8 @@ type installation struct{ core, network, include string }
 
 var (
 	// coreName matches libns3-core.so.37, libns3.42-core-optimized.so and libns3-dev-core-debug.so.
-	coreName   = regexp.MustCompile(`^libns3(?:\.[\d.]+|-dev)?-core(?:-\w+)?\.so[.\d]*$`)
-	loadedFile = regexp.MustCompile(`(?m)=> (/.*) \(0x`)
+	coreName   = lazy.Regexp(`^libns3(?:\.[\d.]+|-dev)?-core(?:-\w+)?\.so[.\d]*$`)
+	loadedFile = lazy.Regexp(`(?m)=> (/.*) \(0x`)
 )
 
 // findNS3 looks in a folder if one is given, and else among the libraries that the program loads.
@@ -34,14 +34,14 @@ func findNS3(ctx context.Context, program, folder string) (installation, error) 
 	var libraries []string
 	if folder == "" {
 		listing, _ := exec.CommandContext(ctx, "ldd", program).Output() // a script or a static program has none
-		for _, match := range loadedFile.FindAllSubmatch(listing, -1) {
+		for _, match := range loadedFile().FindAllSubmatch(listing, -1) {
 			libraries = append(libraries, string(match[1]))
 		}
 	} else {
 		libraries = librariesIn(folder)
 	}
 	for _, library := range libraries {
-		if coreName.MatchString(filepath.Base(library)) {
+		if coreName().MatchString(filepath.Base(library)) {
 			return installationOf(library)
 		}
 	}

@@ -10,10 +10,10 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"text/template"
 
+	"github.com/simsim-go/simsim/internal/base/lazy"
 	"github.com/simsim-go/simsim/internal/conf/input"
 )
 
@@ -26,7 +26,7 @@ type Project map[string][]byte
 // blanks are what the templates leave open.
 type blanks struct{ Name, Executable, Interpreter string }
 
-var soundName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$`)
+var soundName = lazy.Regexp(`^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$`)
 
 // NameOf is the name of the plugin that goes in dir: that of the folder.
 func NameOf(dir string) (string, error) {
@@ -35,7 +35,7 @@ func NameOf(dir string) (string, error) {
 		return "", err
 	}
 	name := filepath.Base(full)
-	if dir == "" || !soundName.MatchString(name) {
+	if dir == "" || !soundName().MatchString(name) {
 		return "", input.Errorf("%s cannot name a plugin; use up to 64 of a-z, A-Z, 0-9, - and _, such as quorum", input.Quote(filepath.Base(dir)))
 	}
 	return name, nil

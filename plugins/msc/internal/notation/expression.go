@@ -107,7 +107,7 @@ func (e *expression) operand() string {
 		return e.builtin(e.next().text)
 	case first.is("$"):
 		return e.variable("$" + e.next().text)
-	case umlWord.MatchString(first.text):
+	case umlWord().MatchString(first.text):
 		return e.variable(first.text)
 	}
 	e.failed = true

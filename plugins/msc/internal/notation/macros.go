@@ -2,16 +2,15 @@ package notation
 
 import (
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 )
 
 var (
-	umlSignature = regexp.MustCompile(`^(\$?\w+)(?:\(([^)]*)\))?\s*(.*)$`)
-	umlCall      = regexp.MustCompile(`^(\$?\w+)(?:\s*\((.*\).*))?$`)
-	jsonString   = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
-	umlArgument  = regexp.MustCompile(`(?:"[^"]*"|\([^()]*\)|[^,])+`)
+	umlSignature = lazyRegexp(`^(\$?\w+)(?:\(([^)]*)\))?\s*(.*)$`)
+	umlCall      = lazyRegexp(`^(\$?\w+)(?:\s*\((.*\).*))?$`)
+	jsonString   = lazyRegexp(`"(?:[^"\\]|\\.)*"`)
+	umlArgument  = lazyRegexp(`(?:"[^"]*"|\([^()]*\)|[^,])+`)
 )
 
 // macro is a !define with parameters, a !definelong or a !procedure.
@@ -75,7 +74,7 @@ func (p *preprocessor) endCall() {
 
 // openBrackets is how many more a line of JSON opens than it closes.
 func openBrackets(text string) int {
-	text = jsonString.ReplaceAllString(text, "")
+	text = jsonString().ReplaceAllString(text, "")
 	return strings.Count(text, "{") + strings.Count(text, "[") - strings.Count(text, "}") - strings.Count(text, "]")
 }
 
@@ -89,7 +88,7 @@ func (p *preprocessor) valueOrText(expression string) string {
 
 // define takes NAME, NAME TEXT or NAME(PARAMETERS) TEXT, or else a heading and its body.
 func (p *preprocessor) define(heading string, body []line) {
-	match := umlSignature.FindStringSubmatch(heading)
+	match := umlSignature().FindStringSubmatch(heading)
 	switch {
 	case match == nil:
 		return
@@ -100,7 +99,7 @@ func (p *preprocessor) define(heading string, body []line) {
 		body = []line{{text: match[3]}}
 	}
 	m := &macro{body: body}
-	for _, parameter := range umlArgument.FindAllString(match[2], -1) {
+	for _, parameter := range umlArgument().FindAllString(match[2], -1) {
 		name, preset, _ := strings.Cut(parameter, "=")
 		m.parameters = append(m.parameters, strings.TrimSpace(name))
 		m.defaults = append(m.defaults, strings.Trim(preset, ` "`))
@@ -112,7 +111,7 @@ func (p *preprocessor) substitute(text string) string {
 	if len(p.variables) == 0 {
 		return text
 	}
-	text = umlWord.ReplaceAllStringFunc(text, func(word string) string {
+	text = umlWord().ReplaceAllStringFunc(text, func(word string) string {
 		value, known := p.variables[word]
 		if !known || p.bytes > maxExpandedBytes {
 			return word
@@ -125,7 +124,7 @@ func (p *preprocessor) substitute(text string) string {
 
 // expand calls the macro that a line names, or else passes the line on.
 func (p *preprocessor) expand(l line) error {
-	call := umlCall.FindStringSubmatch(l.text)
+	call := umlCall().FindStringSubmatch(l.text)
 	switch {
 	case call != nil && p.macros[call[1]] != nil:
 		list, tail := cutArguments(call[2])
@@ -167,7 +166,7 @@ func (p *preprocessor) call(number int, m *macro, list, tail string) error {
 	for i, name := range m.parameters {
 		own[name] = m.defaults[i]
 	}
-	for i, argument := range umlArgument.FindAllString(list, len(m.parameters)) {
+	for i, argument := range umlArgument().FindAllString(list, len(m.parameters)) {
 		name, value, named := strings.Cut(argument, "=")
 		name = strings.TrimSpace(name)
 		if !named || !slices.Contains(m.parameters, name) {

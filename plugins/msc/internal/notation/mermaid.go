@@ -13,16 +13,16 @@ import (
 var (
 	// Names may hold dashes, as in web-xray, so the arrows with a > are tried first. The second is half
 	// a head on the left.
-	mermaidArrows = []*regexp.Regexp{
-		regexp.MustCompile(`^([^:<>]+?)\s*(?:\(\))?(<<)?--?>>?(?:\(\))?\s*[-+]?\s*([^:<>]+?)\s*(?::(.*))?$`),
-		regexp.MustCompile(`^([^:<>]+?)\s*(?:\(\))?([/\\][|/\\])--?(?:\(\))?\s*[-+]?\s*([^:<>]+?)\s*(?::(.*))?$`),
-		regexp.MustCompile(`^([^:<>]+?)\s*(?:\(\))?()--?(?:[xX)]|[|/\\][/\\])(?:\(\))?\s*[-+]?\s*([^:<>]+?)\s*(?::(.*))?$`),
+	mermaidArrows = []func() *regexp.Regexp{
+		lazyRegexp(`^([^:<>]+?)\s*(?:\(\))?(<<)?--?>>?(?:\(\))?\s*[-+]?\s*([^:<>]+?)\s*(?::(.*))?$`),
+		lazyRegexp(`^([^:<>]+?)\s*(?:\(\))?([/\\][|/\\])--?(?:\(\))?\s*[-+]?\s*([^:<>]+?)\s*(?::(.*))?$`),
+		lazyRegexp(`^([^:<>]+?)\s*(?:\(\))?()--?(?:[xX)]|[|/\\][/\\])(?:\(\))?\s*[-+]?\s*([^:<>]+?)\s*(?::(.*))?$`),
 	}
-	mermaidParty = regexp.MustCompile(`^(.+?)(?:@\{.*\})?(?:\s+(?i:as)\s+(.*))?$`)
+	mermaidParty = lazyRegexp(`^(.+?)(?:@\{.*\})?(?:\s+(?i:as)\s+(.*))?$`)
 	// mermaidStatement runs up to a semicolon that ends no character code.
-	mermaidStatement = regexp.MustCompile(`(?:[#&]\w+;|[^;])+`)
-	mermaidCode      = regexp.MustCompile(`#(\d+;)|#([a-z]+;)`)
-	mermaidEnd       = regexp.MustCompile("^(?:```|~~~|:::|</(?:pre|div)>)")
+	mermaidStatement = lazyRegexp(`(?:[#&]\w+;|[^;])+`)
+	mermaidCode      = lazyRegexp(`#(\d+;)|#([a-z]+;)`)
+	mermaidEnd       = lazyRegexp("^(?:```|~~~|:::|</(?:pre|div)>)")
 	mermaidLooks     = words("note title autonumber activate deactivate destroy link links properties details acctitle accdescr")
 )
 
@@ -38,7 +38,7 @@ func readMermaid(source chart.Source, text string) (charts []*chart.Chart, err e
 		}
 		switch {
 		case d == nil:
-		case mermaidEnd.MatchString(line):
+		case mermaidEnd().MatchString(line):
 			d.Fault = cmp.Or(d.Fault, d.finish())
 			charts = append(charts, d.Chart)
 			d, until = nil, ""
@@ -61,7 +61,7 @@ func readMermaid(source chart.Source, text string) (charts []*chart.Chart, err e
 }
 
 func mermaidLine(d *drawing, number int, line string) error {
-	for _, statement := range mermaidStatement.FindAllString(line, -1) {
+	for _, statement := range mermaidStatement().FindAllString(line, -1) {
 		statement = strings.TrimSpace(statement)
 		if strings.HasPrefix(statement, "%") || strings.HasPrefix(statement, "#") {
 			break // a comment
@@ -86,7 +86,7 @@ func mermaidSay(d *drawing, number int, statement string) error {
 	}
 	switch word {
 	case "participant", "actor":
-		if party := mermaidParty.FindStringSubmatch(rest); party != nil {
+		if party := mermaidParty().FindStringSubmatch(rest); party != nil {
 			d.declare(tidy(party[1]), party[2])
 			return nil
 		}
@@ -107,7 +107,7 @@ func mermaidSay(d *drawing, number int, statement string) error {
 		return nil
 	}
 	for _, pattern := range mermaidArrows {
-		if arrow := pattern.FindStringSubmatch(statement); arrow != nil {
+		if arrow := pattern().FindStringSubmatch(statement); arrow != nil {
 			mermaidArrow(d, number, arrow)
 			return nil
 		}
@@ -117,7 +117,7 @@ func mermaidSay(d *drawing, number int, statement string) error {
 
 func mermaidArrow(d *drawing, number int, arrow []string) {
 	left, leftHead, right := tidy(arrow[1]), arrow[2], tidy(arrow[3])
-	label := mermaidCode.ReplaceAllStringFunc(arrow[4], func(code string) string {
+	label := mermaidCode().ReplaceAllStringFunc(arrow[4], func(code string) string {
 		if code[1] > '9' {
 			code = code[1:]
 		}

@@ -1,7 +1,6 @@
 package notation
 
 import (
-	"regexp"
 	"strings"
 
 	"github.com/simsim-go/simsim/plugins/msc/internal/chart"
@@ -12,8 +11,8 @@ var (
 		lineComments: words("# //"), quotes: `"`, backslash: true,
 		signs: words("<<=>> <<>> <-> <=> <:> =>> <<= -> => :> >> <- <= <: << -x -X x- X- ... --- ||| -- == .. ::"),
 	}
-	mscgenStart = regexp.MustCompile(`(?im)^[ \t]*(msc|xu)\s*\{`)
-	condition   = regexp.MustCompile(`(?i)^(if|else|on|alt|opt|when|loop)\b`)
+	mscgenStart = lazyRegexp(`(?im)^[ \t]*(msc|xu)\s*\{`)
+	condition   = lazyRegexp(`(?i)^(if|else|on|alt|opt|when|loop)\b`)
 
 	rightwards = words("-> => >> =>> :>")
 	leftwards  = words("<- <= << <<= <:")
@@ -31,7 +30,7 @@ type mscgen struct {
 }
 
 func readMscgen(source chart.Source, text string) ([]*chart.Chart, error) {
-	start := mscgenStart.FindStringIndex(text)[1]
+	start := mscgenStart().FindStringIndex(text)[1]
 	tokens, err := mscgenTokens.split(source, strings.Repeat("\n", strings.Count(text[:start], "\n"))+text[start:])
 	if err != nil {
 		return nil, err
@@ -119,7 +118,7 @@ func (m *mscgen) separator(line int, label string) error {
 	if depth := len(m.open); depth > 0 && (m.open[depth-1].word == "alt" || m.open[depth-1].word == "par") {
 		return m.divide(line, "---", label, "alt", "par")
 	}
-	if condition.MatchString(label) {
+	if condition().MatchString(label) {
 		m.WarnOncef("separator", line, "separators such as %q are only text: every message of the chart is sent", tidy(label))
 	}
 	return nil

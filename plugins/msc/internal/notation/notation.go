@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/simsim-go/simsim/plugins/msc/internal/chart"
 )
@@ -17,14 +18,14 @@ import (
 const MaxBytes = 16 << 20
 
 var notations = []struct {
-	mark *regexp.Regexp
+	mark func() *regexp.Regexp
 	read func(chart.Source, string) ([]*chart.Chart, error)
 }{
-	{regexp.MustCompile(`(?im)^[ \t]*@startuml`), readPlantUML},
-	{regexp.MustCompile(`(?im)^[ \t]*sequenceDiagram\b`), readMermaid},
-	{regexp.MustCompile(`(?im)^[ \t]*(msc|xu)\s*\{`), readMscgen},
-	{regexp.MustCompile(`(?im)(^|;|\*/)[ \t]*msc(document)?\s+[^\s:<=>-]`), readZ120},
-	{regexp.MustCompile(`->|<-`), readPlantUML},
+	{lazyRegexp(`(?im)^[ \t]*@startuml`), readPlantUML},
+	{lazyRegexp(`(?im)^[ \t]*sequenceDiagram\b`), readMermaid},
+	{lazyRegexp(`(?im)^[ \t]*(msc|xu)\s*\{`), readMscgen},
+	{lazyRegexp(`(?im)(^|;|\*/)[ \t]*msc(document)?\s+[^\s:<=>-]`), readZ120},
+	{lazyRegexp(`->|<-`), readPlantUML},
 }
 
 // Read returns the one or more charts of a text, whose notation it tells by content.
@@ -35,7 +36,7 @@ func Read(source chart.Source, text string) ([]*chart.Chart, error) {
 	}
 	text = strings.ReplaceAll(text, "\u00a0", " ") // as pasted from a web page
 	for _, notation := range notations {
-		if notation.mark.MatchString(text) {
+		if notation.mark().MatchString(text) {
 			charts, err := notation.read(source, text)
 			if err == nil && len(charts) == 0 {
 				break
@@ -62,11 +63,11 @@ func unreadable(source chart.Source, line int, notation, text string) error {
 
 func words(list string) []string { return strings.Fields(list) }
 
-var lineBreaks = regexp.MustCompile(`(?i)\\n|<br\s*/?>`)
+var lineBreaks = lazyRegexp(`(?i)\\n|<br\s*/?>`)
 
 // tidy puts a label on one line.
 func tidy(label string) string {
-	return strings.Join(strings.Fields(lineBreaks.ReplaceAllString(label, " ")), " ")
+	return strings.Join(strings.Fields(lineBreaks().ReplaceAllString(label, " ")), " ")
 }
 
 // keyword splits off a line's first word, in lower case.
@@ -76,19 +77,19 @@ func keyword(line string) (word, rest string) {
 }
 
 var (
-	percentage  = regexp.MustCompile(`(?:^|[(\[])\s*(\d+(?:\.\d+)?)\s*%\s*(?:$|[)\]])`)
-	probability = regexp.MustCompile(`(?i)\bp\s*=\s*(0?\.\d+)`)
-	rounds      = regexp.MustCompile(`(?i)^[(\[]?\s*(\d{1,9})(?:\s*(?:\.\.|,|-|to)\s*(\d{1,9}))?\s*(?:times|x|×|iterations|rounds)?\s*[)\]]?$`)
+	percentage  = lazyRegexp(`(?:^|[(\[])\s*(\d+(?:\.\d+)?)\s*%\s*(?:$|[)\]])`)
+	probability = lazyRegexp(`(?i)\bp\s*=\s*(0?\.\d+)`)
+	rounds      = lazyRegexp(`(?i)^[(\[]?\s*(\d{1,9})(?:\s*(?:\.\.|,|-|to)\s*(\d{1,9}))?\s*(?:times|x|×|iterations|rounds)?\s*[)\]]?$`)
 )
 
 // weightIn reads "90%", "hit (90%)" or "hit, p=0.9", but not "load > 90%".
 func weightIn(label string) *float64 {
-	if match := percentage.FindStringSubmatch(label); match != nil {
+	if match := percentage().FindStringSubmatch(label); match != nil {
 		if value, err := strconv.ParseFloat(match[1], 64); err == nil {
 			return new(value / 100)
 		}
 	}
-	if match := probability.FindStringSubmatch(label); match != nil {
+	if match := probability().FindStringSubmatch(label); match != nil {
 		if value, err := strconv.ParseFloat(match[1], 64); err == nil {
 			return &value
 		}
@@ -98,7 +99,7 @@ func weightIn(label string) *float64 {
 
 // countIn reads "3", "3 times" or "1..5", but not "every 5 minutes".
 func countIn(label string) *chart.Count {
-	match := rounds.FindStringSubmatch(label)
+	match := rounds().FindStringSubmatch(label)
 	if match == nil {
 		return nil
 	}
@@ -247,11 +248,16 @@ func (d *drawing) finish() error {
 	return nil
 }
 
-var duration = regexp.MustCompile(`(?i)\d\s*(ms|s|sec|second|min|minute|h|hour|day)s?\b`)
+var duration = lazyRegexp(`(?i)\d\s*(ms|s|sec|second|min|minute|h|hour|day)s?\b`)
 
 // gap passes over a break in the lifelines, but not in silence if it names a time.
 func (d *drawing) gap(line int, label string) {
-	if duration.MatchString(label) {
+	if duration().MatchString(label) {
 		d.Warnf(line, "the gap %q takes no time; for a delay, send a message to a resource with the discipline delay", tidy(label))
 	}
+}
+
+// lazyRegexp compiles a pattern when it is first used, so that programs start quickly.
+func lazyRegexp(pattern string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
 }

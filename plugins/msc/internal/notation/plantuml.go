@@ -15,18 +15,18 @@ const (
 )
 
 var (
-	umlArrow = regexp.MustCompile(`^(?:\{\w+\}\s*)?(?:(` + umlParty + `)(?:\s+([oxOX]))?|[\[?]([oxOX])?)?\s*(?:\(\d+\))?` +
+	umlArrow = lazyRegexp(`^(?:\{\w+\}\s*)?(?:(` + umlParty + `)(?:\s+([oxOX]))?|[\[?]([oxOX])?)?\s*(?:\(\d+\))?` +
 		`(<<?_?|//?|\\\\?)?(-+(?:\[[^\]]*\]-*)?|\[[^\]]*\]-+)(_?>>?|//?|\\\\?)?(?:([oxOX])(?:\s|\]|$))?(?:\(\d+\))?\s*` +
 		`(?:(` + umlParty + `(?:\s+&\s+` + umlName + `)*)|[\]?])?\s*(?:\{\w+\}\s*)?([-+*!\s]*)(?:#[-\w/|\\]+)?\s*(?:<<.*?>>)?\s*(?:\[\[.*?\]\])?\s*(?::(.*))?$`)
-	umlReceivers = regexp.MustCompile(umlParty)
+	umlReceivers = lazyRegexp(umlParty)
 	// umlActivation is the short form of activate and deactivate.
-	umlActivation = regexp.MustCompile(`^(` + umlName + `)\s*(\+\+|--)\s*(?:#\w+)?$`)
+	umlActivation = lazyRegexp(`^(` + umlName + `)\s*(\+\+|--)\s*(?:#\w+)?$`)
 	// umlMeasure is a duration between two anchors, or a direction of the layout.
-	umlMeasure = regexp.MustCompile(`(?i)^(?:\{\w+\}\s*<-+>\s*\{|\w+ to \w+ direction$)`)
-	umlQuoted  = regexp.MustCompile(`"[^"]*"|#\w+(?:;[\w.]+(?::\w+)?)+`)
-	umlAlias   = regexp.MustCompile(`^(` + umlName + `)(?:\s*<<.*?>>)?(?:\s+(?i:as)\s+(` + umlName + `))?`)
-	umlColours = regexp.MustCompile(`^(#\w+\s*)+`)
-	umlBlock   = regexp.MustCompile(`(?i)^(alt|else|opt|loop|par2?|group|break|critical)#`)
+	umlMeasure = lazyRegexp(`(?i)^(?:\{\w+\}\s*<-+>\s*\{|\w+ to \w+ direction$)`)
+	umlQuoted  = lazyRegexp(`"[^"]*"|#\w+(?:;[\w.]+(?::\w+)?)+`)
+	umlAlias   = lazyRegexp(`^(` + umlName + `)(?:\s*<<.*?>>)?(?:\s+(?i:as)\s+(` + umlName + `))?`)
+	umlColours = lazyRegexp(`^(#\w+\s*)+`)
+	umlBlock   = lazyRegexp(`(?i)^(alt|else|opt|loop|par2?|group|break|critical)#`)
 
 	umlParticipants = words("participant actor boundary control entity database collections queue")
 	umlLooks        = words("autonumber hide show skin scale newpage ignore box endbox caption mainframe footbox destroy url minwidth rotate set allow_mixing")
@@ -49,11 +49,11 @@ type plantUML struct {
 type call struct{ from, to string }
 
 var (
-	endOfText   = regexp.MustCompile(`(?i)^end\s*([hr]?note|title|legend|header|footer|ref)\b`)
-	endOfBraces = regexp.MustCompile(`^\}`)
-	endOfStyle  = regexp.MustCompile(`(?i)</style>`)
-	endOfSquare = regexp.MustCompile(`^\]`)
-	endOfSVG    = regexp.MustCompile(`(?i)</svg>`)
+	endOfText   = lazyRegexp(`(?i)^end\s*([hr]?note|title|legend|header|footer|ref)\b`)
+	endOfBraces = lazyRegexp(`^\}`)
+	endOfStyle  = lazyRegexp(`(?i)</style>`)
+	endOfSquare = lazyRegexp(`^\]`)
+	endOfSVG    = lazyRegexp(`(?i)</svg>`)
 )
 
 // umlDiagram is the lines between @startuml and @enduml.
@@ -115,7 +115,7 @@ func (p *plantUML) read(lines []line) error {
 func (p *plantUML) skip(line string) {
 	ends := p.until.MatchString(line)
 	switch {
-	case p.until == endOfBraces && strings.HasSuffix(line, "{"):
+	case p.until == endOfBraces() && strings.HasSuffix(line, "{"):
 		p.braces++
 	case ends && p.braces > 0:
 		p.braces--
@@ -152,18 +152,18 @@ func (p *plantUML) line(number int, line string) error {
 	if strings.HasPrefix(line, "&") {
 		return p.beside(number, line)
 	}
-	if umlMeasure.MatchString(line) {
+	if umlMeasure().MatchString(line) {
 		return nil
 	}
-	if arrow := umlArrow.FindStringSubmatch(line); isArrow(arrow) {
+	if arrow := umlArrow().FindStringSubmatch(line); isArrow(arrow) {
 		p.arrow(number, arrow)
 		return nil
 	}
-	if short := umlActivation.FindStringSubmatch(line); short != nil {
+	if short := umlActivation().FindStringSubmatch(line); short != nil {
 		line = map[string]string{"++": "activate ", "--": "deactivate "}[short[2]] + short[1]
 	}
-	word, rest := keyword(umlBlock.ReplaceAllString(line, "$1 #"))
-	label := umlColours.ReplaceAllString(rest, "")
+	word, rest := keyword(umlBlock().ReplaceAllString(line, "$1 #"))
+	label := umlColours().ReplaceAllString(rest, "")
 	switch word {
 	case "alt", "opt", "loop", "par", "group", "partition", "break", "critical":
 		return p.begin(number, word, label)
@@ -181,7 +181,7 @@ func (p *plantUML) line(number int, line string) error {
 		reference := &chart.Node{Kind: chart.Reference, Line: number, Label: tidy(name)}
 		p.add(reference)
 		if !whole {
-			p.until = endOfText
+			p.until = endOfText()
 			p.untilLine = number
 			p.reference = reference
 		}
@@ -215,30 +215,30 @@ func (p *plantUML) drawn(number int, line, word, rest string) error {
 	case slices.Contains(umlParticipants, word):
 		p.party(rest)
 		if strings.HasSuffix(rest, "[") {
-			p.until = endOfSquare
+			p.until = endOfSquare()
 		}
 	case starts("..."):
 		p.gap(number, strings.Trim(line, ". "))
 	case line == "", starts("=="), starts("||"), slices.Contains(umlLooks, word):
 	case word == "sprite" && strings.Contains(line, "<svg"):
-		if !endOfSVG.MatchString(line) {
-			p.until = endOfSVG
+		if !endOfSVG().MatchString(line) {
+			p.until = endOfSVG()
 		}
 	case word == "skinparam", word == "sprite", line == "{":
 		if strings.HasSuffix(line, "{") {
-			p.until = endOfBraces
+			p.until = endOfBraces()
 		}
 	case strings.HasPrefix(word, "<style>"):
-		if !endOfStyle.MatchString(line) {
-			p.until = endOfStyle
+		if !endOfStyle().MatchString(line) {
+			p.until = endOfStyle()
 		}
 	case slices.Contains(words("note hnote rnote"), word):
-		if !strings.Contains(umlQuoted.ReplaceAllString(rest, ""), ":") {
-			p.until = endOfText
+		if !strings.Contains(umlQuoted().ReplaceAllString(rest, ""), ":") {
+			p.until = endOfText()
 		}
 	case slices.Contains(words("title header footer legend"), word):
 		if rest == "" || (word == "legend" && isPlacement(rest)) {
-			p.until = endOfText
+			p.until = endOfText()
 		}
 	default:
 		return unreadable(p.Source, number, "PlantUML", line)
@@ -252,7 +252,7 @@ func isPlacement(text string) bool {
 
 // party declares the participant that text starts with, and returns its name.
 func (p *plantUML) party(text string) string {
-	match := umlAlias.FindStringSubmatch(text)
+	match := umlAlias().FindStringSubmatch(text)
 	if match == nil {
 		return ""
 	}
@@ -266,7 +266,7 @@ func (p *plantUML) party(text string) string {
 }
 
 func (p *plantUML) arrow(number int, match []string) {
-	receivers := umlReceivers.FindAllString(match[8], -1)
+	receivers := umlReceivers().FindAllString(match[8], -1)
 	if receivers == nil {
 		receivers = []string{""}
 	}

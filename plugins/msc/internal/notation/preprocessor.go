@@ -2,7 +2,6 @@ package notation
 
 import (
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -59,10 +58,10 @@ type preprocessor struct {
 }
 
 var (
-	umlComment    = regexp.MustCompile(`/'.*?'/`)
-	umlDirective  = regexp.MustCompile(`^!\s*(?:(?:unquoted|final)\s+)*(end\s+(?:procedure|function)|\w+)\s*(.*)$`)
-	umlAssignment = regexp.MustCompile(`^!\s*(?:(global|local)\s+)?(\$?\w+)\s*(\??)=\s*(.*?);?$`)
-	umlWord       = regexp.MustCompile(`\$?\w+`)
+	umlComment    = lazyRegexp(`/'.*?'/`)
+	umlDirective  = lazyRegexp(`^!\s*(?:(?:unquoted|final)\s+)*(end\s+(?:procedure|function)|\w+)\s*(.*)$`)
+	umlAssignment = lazyRegexp(`^!\s*(?:(global|local)\s+)?(\$?\w+)\s*(\??)=\s*(.*?);?$`)
+	umlWord       = lazyRegexp(`\$?\w+`)
 
 	umlIgnored = words("theme pragma log assert dump_memory startsub endsub import option")
 	// umlClosers gives the directive that ends each block.
@@ -73,10 +72,10 @@ var (
 )
 
 func directive(text string) (name, rest string) {
-	if !strings.HasPrefix(text, "!") || umlAssignment.MatchString(text) {
+	if !strings.HasPrefix(text, "!") || umlAssignment().MatchString(text) {
 		return "", ""
 	}
-	match := umlDirective.FindStringSubmatch(text)
+	match := umlDirective().FindStringSubmatch(text)
 	if match == nil {
 		return "", ""
 	}
@@ -139,7 +138,7 @@ func (p *preprocessor) withoutComments(text string) string {
 		p.inComment = !closed
 	}
 	if strings.Contains(text, "/'") {
-		text = umlComment.ReplaceAllString(text, "")
+		text = umlComment().ReplaceAllString(text, "")
 	}
 	text = strings.TrimSpace(text)
 	p.inComment = p.inComment || strings.HasPrefix(text, "/'")
@@ -164,8 +163,8 @@ func (p *preprocessor) single(l line, name, rest string) error {
 		return p.include(l, name, p.substitute(rest))
 	case slices.Contains(words("foreach includesub includedef"), name):
 		return p.Errorf(l.number, "the preprocessor's !%s may hide messages, and is not supported; expand it first with plantuml -preproc", name)
-	case strings.HasPrefix(l.text, "!") && umlAssignment.MatchString(l.text):
-		p.assign(umlAssignment.FindStringSubmatch(l.text))
+	case strings.HasPrefix(l.text, "!") && umlAssignment().MatchString(l.text):
+		p.assign(umlAssignment().FindStringSubmatch(l.text))
 	default:
 		return p.expand(l)
 	}
@@ -284,12 +283,12 @@ func (p *preprocessor) repeat(head line, body []line) error {
 
 // holds decides the condition of a line that starts a part of a block.
 func (p *preprocessor) holds(l line) (bool, error) {
-	name, condition := directive(strings.TrimSpace(umlComment.ReplaceAllString(l.text, "")))
+	name, condition := directive(strings.TrimSpace(umlComment().ReplaceAllString(l.text, "")))
 	switch name {
 	case "else":
 		return true, nil
 	case "ifdef", "ifndef":
-		condition = umlWord.ReplaceAllString(condition, `%variable_exists("$0")`)
+		condition = umlWord().ReplaceAllString(condition, `%variable_exists("$0")`)
 	}
 	value, ok := p.evaluate(condition)
 	if !ok {

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/simsim-go/simsim/plugins/msc/internal/chart"
 	"github.com/simsim-go/simsim/sdk"
@@ -98,9 +99,11 @@ func (b *Book) readTraffic(t *table) error {
 }
 
 var (
-	classHeading = regexp.MustCompile(`(?i)^(?:(amount|rate)[\s_-]*(?:(?:class|cc)[\s_-]*)?|(?:class|cc|compl\.?)[\s_-]*)([\pL\pN].*)$`)
-	ratesTitle   = regexp.MustCompile(`(?i)\brates?\b|capability|msg/s`)
-	listMarks    = regexp.MustCompile(`\s*[,;\n]\s*`)
+	classHeading = sync.OnceValue(func() *regexp.Regexp { // costly, so not at the start
+		return regexp.MustCompile(`(?i)^(?:(amount|rate)[\s_-]*(?:(?:class|cc)[\s_-]*)?|(?:class|cc|compl\.?)[\s_-]*)([\pL\pN].*)$`)
+	})
+	ratesTitle = regexp.MustCompile(`(?i)\brates?\b|capability|msg/s`)
+	listMarks  = regexp.MustCompile(`\s*[,;\n]\s*`)
 )
 
 // classColumn is a column of amounts or rates for one class.
@@ -112,7 +115,7 @@ type classColumn struct {
 
 func (t *table) classColumns() (classes []classColumn, err error) {
 	for column, heading := range t.Heading.Cells {
-		match := classHeading.FindStringSubmatch(spaced(heading))
+		match := classHeading().FindStringSubmatch(spaced(heading))
 		if match == nil {
 			continue
 		}
