@@ -4,13 +4,13 @@ package host
 
 import (
 	"context"
-	"runtime/debug"
 
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/sim/engine"
+	"github.com/simsim-go/simsim/internal/sim/version"
 )
 
 // Placement is where the kernel runs. Results do not depend on it.
@@ -189,13 +189,4 @@ func Run(ctx context.Context, cfg *config.Config, options Options) (*Result, err
 }
 
 // Version is this build's version.
-func Version() string {
-	if info, ok := debug.ReadBuildInfo(); ok {
-		for _, module := range append(info.Deps, &info.Main) {
-			if module.Path == "github.com/simsim-go/simsim" && module.Version != "" && module.Version != "(devel)" {
-				return module.Version
-			}
-		}
-	}
-	return "0.1.0"
-}
+func Version() string { return version.Release() }

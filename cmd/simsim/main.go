@@ -11,9 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	_ "github.com/simsim-go/simsim/cmd/simsim/internal/boot" // runs before the libraries are initialised
 	"github.com/simsim-go/simsim/host"
-	"github.com/simsim-go/simsim/internal/sim/engine"
-	"github.com/simsim-go/simsim/internal/sim/wire"
+	"github.com/simsim-go/simsim/internal/host/spare"
+	"github.com/simsim-go/simsim/internal/sim/version"
 	"github.com/simsim-go/simsim/plugins"
 )
 
@@ -37,10 +38,13 @@ var commands = []struct {
 }
 
 func main() {
+	spare.AwaitOrders()
 	plugins.ServeIfAsked()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C kills
-	os.Exit(execute(ctx, os.Args[1:]))
+	status := execute(ctx, os.Args[1:])
+	spare.Discard()
+	os.Exit(status)
 }
 
 func execute(ctx context.Context, args []string) int {
@@ -51,7 +55,7 @@ func execute(ctx context.Context, args []string) int {
 		Long: "SimSim predicts how a distributed program will perform before it is built or deployed.\n\n" +
 			"Exit status: 0 done, 1 the run failed or was interrupted, 2 the input is wrong.",
 		Example:           "  simsim examples\n  simsim run pdevs\n  simsim run pdevs --set model.lps=4 --json",
-		Version:           fmt.Sprintf("%s (plugin protocol %d, kernel %s)", host.Version(), wire.Handshake.ProtocolVersion, engine.Version),
+		Version:           version.Summary(),
 		SilenceUsage:      true,
 		SilenceErrors:     true,
 		PersistentPreRunE: a.prepare,

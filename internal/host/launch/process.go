@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/simsim-go/simsim/internal/base/lazy"
+	"github.com/simsim-go/simsim/internal/host/spare"
 )
 
 // handshakeLine finds go-plugin's line, also behind a print with no line end.
@@ -32,6 +33,11 @@ type process struct {
 }
 
 func (p *process) Start(context.Context) error {
+	ready := spare.Take(p.command.Path, p.command.Args[1:], p.command.Env, p.command.ExtraFiles)
+	if ready != nil {
+		p.adopt(ready)
+		return nil
+	}
 	stdout, stdoutWriter := io.Pipe()
 	stderr, stderrWriter := io.Pipe()
 	p.command.Stdin = nil
@@ -43,11 +49,7 @@ func (p *process) Start(context.Context) error {
 		return err
 	}
 	tieToHost(p.command)
-	var handshake *io.PipeWriter
-	p.handshake, handshake = io.Pipe()
-	var readers sync.WaitGroup
-	readers.Go(func() { p.sift(stdout, handshake) })
-	readers.Go(func() { eachLine(stderr, p.log.errorOutput) })
+	readers := p.read(stdout, stderr)
 	started := make(chan error)
 	go func() {
 		// Linux signals the child when the thread that started it ends.
@@ -65,6 +67,29 @@ func (p *process) Start(context.Context) error {
 		close(p.ended)
 	}()
 	return <-started
+}
+
+// adopt takes a spare for the process that the command would have started.
+func (p *process) adopt(ready *spare.Process) {
+	p.command.Process = ready.Process
+	readers := p.read(ready.Stdout, ready.Stderr)
+	go func() {
+		p.command.ProcessState, p.err = ready.Wait()
+		killGroup(ready.Process)
+		readers.Wait()
+		ready.Close()
+		close(p.ended)
+	}()
+}
+
+// read passes the process's output on until it ends.
+func (p *process) read(stdout, stderr io.Reader) *sync.WaitGroup {
+	var handshake *io.PipeWriter
+	p.handshake, handshake = io.Pipe()
+	readers := new(sync.WaitGroup)
+	readers.Go(func() { p.sift(stdout, handshake) })
+	readers.Go(func() { eachLine(stderr, p.log.errorOutput) })
+	return readers
 }
 
 func (p *process) sift(stdout io.Reader, handshake *io.PipeWriter) {

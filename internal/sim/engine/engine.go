@@ -12,13 +12,14 @@ import (
 	"github.com/simsim-go/simsim/internal/conf/schema"
 	"github.com/simsim-go/simsim/internal/conf/tree"
 	"github.com/simsim-go/simsim/internal/sim/kernel"
+	"github.com/simsim-go/simsim/internal/sim/version"
 	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 // Version names the behaviour of the kernel, the hardware and every engine call.
 // Raise it in each release that changes any of them: a plugin that carries
 // another version then runs under the host's kernel.
-const Version = "2"
+const Version = version.Kernel
 
 // Plugin is where the handlers are.
 type Plugin interface {

@@ -16,11 +16,12 @@ import (
 
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/sim/kernel"
+	"github.com/simsim-go/simsim/internal/sim/version"
 )
 
 // Handshake identifies the protocol. Its version changes only for a break;
 // new calls and fields need none.
-var Handshake = plugin.HandshakeConfig{ProtocolVersion: 1, MagicCookieKey: "SIMSIM_PLUGIN", MagicCookieValue: "simsim"}
+var Handshake = plugin.HandshakeConfig{ProtocolVersion: version.Protocol, MagicCookieKey: "SIMSIM_PLUGIN", MagicCookieValue: "simsim"}
 
 const (
 	// PluginName is the one entry of go-plugin's plugin set.

@@ -1,0 +1,6 @@
+// Package pages asks the system to back the heap with huge pages, each of which spares 512
+// page faults. That is advice: it changes no byte, and the system may refuse it.
+package pages
+
+// HeapStep is the amount by which Go's heap grows, and to which its pieces are aligned.
+const HeapStep = 4 << 20
