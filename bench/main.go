@@ -22,7 +22,7 @@ func main() {
 	s := new(session)
 	flag.IntVar(&s.rounds, "rounds", 5, "times to alternate each pair; the median ratio counts")
 	flag.StringVar(&s.peers, "peers", "", "a `PROGRAM` that, given PEER LPS POPULATION EVENTS, runs PHOLD and prints events_per_second=R; without it, bench/ns3 is built")
-	flag.StringVar(&s.baseline, "baseline", "", "the `FILE` of another simsim binary, for the topic models")
+	flag.StringVar(&s.baseline, "baseline", "", "the `FILE` of another simsim binary, for the topics models, start and sweep")
 	flag.Parse()
 	known := slices.Sorted(maps.Keys(benchmarks))
 	names := flag.Args()

@@ -25,10 +25,11 @@ func perSecond(runs int, seconds measure) measure {
 
 func benchSweep(s *session) {
 	const tiny, runRate, looped = "configs/pingpong.yaml", "runs/s", 25
-	tinyRuns := func(rows int, args ...string) measure {
+	tinyRunsOf := func(build *session, rows int) measure {
 		grid := fmt.Sprintf("--set=sweep.axes=[{path: model.compute, from: 1, to: 100, step: 1}, {path: model.size, from: 1, to: %d, step: 1}]", rows)
-		return perSecond(100*rows, s.sweepSeconds(tiny, append(args, grid)...))
+		return perSecond(100*rows, build.sweepSeconds(tiny, grid))
 	}
+	tinyRuns := func(rows int) measure { return tinyRunsOf(s, rows) }
 	shellLoop := perSecond(looped, func() float64 {
 		const script = `for i in $(seq "$2"); do "$0" run "$1" --set model.compute=$i --json >/dev/null; done`
 		return execute(exec.Command("sh", "-ec", script, s.binary, tiny, strconv.Itoa(looped))).seconds
@@ -37,6 +38,11 @@ func benchSweep(s *session) {
 	s.compare("Sweep of 10,000 tiny runs", runRate, tinyRuns(100), "of 1,000", tinyRuns(10), "≥ about 1")
 
 	s.compare("Sweep of 100,000 tiny runs", runRate, tinyRuns(1000), "of 10,000", tinyRuns(100), "≥ about 1")
+
+	if s.baseline != "" {
+		baseline := &session{binary: s.baseline, dir: s.dir}
+		s.compare("Sweep of 20,000 tiny runs", runRate, tinyRuns(200), "baseline", tinyRunsOf(baseline, 200), "≥ 1")
+	}
 
 	const long = 8
 	longRuns := func(jobs string) measure {
