@@ -42,13 +42,24 @@ class Turn(_Request[bool | None]):
     def __enter__(self) -> Turn:
         return self
 
-    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+    def __exit__(self, kind: type[BaseException] | None, error: object, traceback: object) -> None:
         if kind is GeneratorExit and not self._queue.stock._context._is_crashing:  # the run is over
             return
         if self.value:
             self._queue.stock._release()
         elif not self.done:
             self.cancel()
+
+
+class _Length(Level):
+    """A queue's length. Its max leaves out lengths that lasted no time, and the present one."""
+
+    def add(self, now: float, delta: float) -> None:
+        length, lasted = self.value, now - self._since
+        if length > self.max and lasted > 0.0:
+            self.max = length
+        self._area += length * lasted
+        self.value, self._since = length + delta, now
 
 
 class _Queue:
@@ -58,12 +69,11 @@ class _Queue:
         self.stock, self.name, self.sign = stock, name, sign
         self.heap: list[tuple[float, int, _Request[Any]]] = []  # those that gave up stay in it for a while
         self.arrivals = self.requests = self.gave_up = 0
-        self.length, self.waits = Level(), Quantiles()
-        self.longest = self.changed = 0.0  # it leaves out lengths that lasted no time
+        self.length, self.waits = _Length(), Quantiles()
         results.metric(f"{name}.requests", f"requests to {name}", lambda: self.requests)
         results.metric(f"{name}.gave_up", f"requests that gave up waiting for {name}", lambda: self.gave_up)
         results.metric(f"{name}.queue.mean", f"queue for {name}: mean over time", lambda: stock._mean(self.length, results.now))
-        results.metric(f"{name}.queue.max", f"queue for {name}: greatest", lambda: max(self.longest, self.length.value))
+        results.metric(f"{name}.queue.max", f"queue for {name}: greatest", lambda: max(self.length.max, self.length.value))
         results._declare_quantiles(f"{name}.wait", f"wait of those that got {name}", self.waits)
         results.unit("time", f"{name}.wait")
 
@@ -83,19 +93,13 @@ class _Queue:
             self.gave_up += 1
             request.done = True
         else:
-            request._since = stock._context.now
+            context = stock._context
+            request._since = context.now
             if timeout is not None:
-                request._limit(stock._context, timeout)
+                request._limit(context, timeout)
             self.arrivals += 1
             heappush(heap, (-priority, self.arrivals, request))
-            self.grow(1.0)
-
-    def grow(self, by: float) -> None:
-        now, length = self.stock._context.now, self.length.value
-        if length > self.longest and now > self.changed:
-            self.longest = length
-        self.changed = now
-        self.length.set(now, length + by)
+            self.length.add(context.now, 1.0)
 
     def take(self, amount: float) -> bool:
         """Changes the stock's level by that amount, if it fits."""
@@ -116,8 +120,9 @@ class _Queue:
                 heappop(heap)
             elif self.take(request._amount):
                 heappop(heap)
-                self.grow(-1.0)
-                self.waits.add(stock._context.now - request._since)
+                now = stock._context.now
+                self.length.add(now, -1.0)
+                self.waits.add(now - request._since)
                 request._end(stock._transfer(request, self.sign))
                 served = True
             else:
@@ -126,7 +131,7 @@ class _Queue:
 
     def leave(self) -> None:
         self.gave_up += 1
-        self.grow(-1.0)
+        self.length.add(self.stock._context.now, -1.0)
         if len(self.heap) > 2 * self.length.value + 64:
             self.heap[:] = [entry for entry in self.heap if not (entry[2].done or entry[2]._is_cancelled)]
             heapify(self.heap)
@@ -158,11 +163,13 @@ class _Stock:
 
     def reset(self, now: float) -> None:
         """Begins the statistics anew. Pass it to Study.on_warm to leave the warm-up out."""
-        self._level, self._since = _restarted(self._level, now), now
+        held, self._level = self._level.value, Level()
+        self._level.set(now, held)
+        self._since = now
         for queue in self._queues:
             queue.requests = queue.gave_up = 0
-            queue.longest, queue.changed = 0, now
-            queue.length = _restarted(queue.length, now)
+            waiting, queue.length = queue.length.value, _Length()
+            queue.length.add(now, waiting)
             queue.waits.reset()
 
     def inspect(self) -> dict[str, object]:
@@ -193,12 +200,6 @@ class _Stock:
         level.set(self._context.now, level.value - 1.0)
         if queue.heap:
             queue.serve()
-
-
-def _restarted(level: Level, now: float) -> Level:
-    fresh = Level()
-    fresh.set(now, level.value)
-    return fresh
 
 
 class Pool(_Stock):

@@ -69,9 +69,19 @@ class Quantiles(Tally):
         self._recent: list[float] = []
 
     def add(self, x: float) -> None:
-        Tally.add(self, x)
+        # This repeats Tally.add, since every request to a resource comes here.
+        self.count = count = self.count + 1
+        if count == 1:
+            self.mean = self.min = self.max = x
+        elif x < self.min:
+            self.min = x
+        elif x > self.max:
+            self.max = x
+        delta = x - self.mean
+        self.mean = mean = self.mean + delta / count
+        self._squares += delta * (x - mean)
         self._recent.append(x)
-        if not self.count % _UNBINNED:
+        if not count % _UNBINNED:
             self._bin_recent()
 
     def _bin_recent(self) -> None:
