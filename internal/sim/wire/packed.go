@@ -98,6 +98,14 @@ func appendRow(to []byte, a *kernel.Action) []byte {
 	return appendFloat(appendFloat(to, a.Value), a.Size)
 }
 
+// grown has room for n more, and for twice that if it is new.
+func grown[S ~[]E, E any](s S, n int) S {
+	if cap(s)-len(s) >= n {
+		return s
+	}
+	return append(make(S, 0, len(s)+2*n), s...)
+}
+
 // UnpackOutcome appends a packed reply to out. It returns the plugin's problem
 // with the event after those, if it had one.
 func UnpackOutcome(reply []byte, kinds *kernel.Kinds, out *kernel.Outcome) (*Problem, error) {
@@ -120,6 +128,9 @@ func UnpackOutcome(reply []byte, kinds *kernel.Kinds, out *kernel.Outcome) (*Pro
 	if len(rows)%rowBytes != 0 || (len(rows) > 0 && little.Uint32(rows) != eventOp) {
 		return nil, errMalformedRows
 	}
+	// Growing bit by bit would touch five times the memory.
+	count := len(rows) / rowBytes
+	out.Actions, out.Events = grown(out.Actions, count), grown(out.Events, count)
 	for ; len(rows) > 0; rows = rows[rowBytes:] {
 		op, lp, kind, handle := little.Uint32(rows), int32(little.Uint32(rows[4:])), little.Uint32(rows[8:]), little.Uint32(rows[12:])
 		value, size := floatAt(rows[16:]), floatAt(rows[24:])
