@@ -127,13 +127,21 @@ func (p *packer) pack(s *Survey, count int, now, placement []int32) {
 	}
 }
 
+// speed is the work that the first count LPs get through in a unit of time.
+func (p *packer) speed(s *Survey, count int) (speed float64) {
+	for _, lp := range p.ranked[:count] {
+		speed += 1 / s.Hosts[lp].Factor
+	}
+	return speed
+}
+
 // share gives the first count LPs room for the work with which all would finish a
 // mean step at once, and returns them. A remote LP loses a round trip.
 func (p *packer) share(s *Survey, count int) []int32 {
 	lps := slices.Clone(p.ranked[:count])
-	work, speed := p.load[0], 0.0
+	work, speed := p.load[0], p.speed(s, count)
 	for _, lp := range lps {
-		work, speed = work+roundTrip(s, lp)/s.Hosts[lp].Factor, speed+1/s.Hosts[lp].Factor
+		work += roundTrip(s, lp) / s.Hosts[lp].Factor
 	}
 	for lp := range p.room {
 		p.room[lp] = -1
@@ -161,7 +169,12 @@ func (p *packer) cut(s *Survey, grain float64, whole bool, placement []int32) {
 			placement[model] = 0
 		}
 	}
-	slices.SortFunc(p.pieces, func(a, b int32) int { return cmp.Or(cmp.Compare(p.load[b], p.load[a]), int(a-b)) })
+	slices.SortFunc(p.pieces, func(a, b int32) int {
+		if order := cmp.Compare(p.load[b], p.load[a]); order != 0 {
+			return order
+		}
+		return int(a - b)
+	})
 }
 
 // byRoom is a heap of LPs that never changes its size.

@@ -18,9 +18,6 @@ const (
 	surveyShare = 0.02
 	// minHorizon is the fewest steps that a run is taken to have left.
 	minHorizon = 16
-	// A gain counts once it is minGain of a step's time, after taking off one or
-	// two standard errors. One step alone is taken to have an error of priorSpread.
-	minGain, priorSpread = 0.01, 0.25
 )
 
 // Predictive replays recorded steps under a few placements, and moves only when
@@ -36,13 +33,23 @@ type Predictive struct {
 
 	// history holds the latest of the steps that were traced, from the window
 	// of the last move on.
-	history         [][]Record
+	history         []tracedStep
 	traced, records int
 	request         Request
 
+	// timed is the placement that the steps' times hold for.
+	timed           []int32
 	training        [][]Record
-	times           []float64 // of the window's steps, as placed now
+	all, unseen     jury
 	candidate, best []int32
+}
+
+// tracedStep is a step of the history.
+type tracedStep struct {
+	records []Record
+	// time is its length as the models are placed now. A step is in several windows, so that is kept.
+	time    float64
+	hasTime bool
 }
 
 // Next implements Balancer.
@@ -60,11 +67,17 @@ func (p *Predictive) Place(s *Survey, placement []int32) {
 		p.first, p.candidate, p.best = slices.Clone(placement), slices.Clone(placement), slices.Clone(placement)
 	}
 	for _, step := range s.Steps {
-		p.history = append(p.history, step)
+		p.history = append(p.history, tracedStep{records: step})
 		p.traced++
 		p.records += len(step)
 	}
 	p.forget(maxSteps)
+	if !slices.Equal(p.timed, placement) {
+		p.timed = append(p.timed[:0], placement...)
+		for i := range p.history {
+			p.history[i].hasTime = false
+		}
+	}
 	window := p.traced & -p.traced
 	if window >= longWindow {
 		window = p.traced
@@ -91,72 +104,67 @@ func (p *Predictive) Place(s *Survey, placement []int32) {
 // forget cuts the history down to that many steps, and to its limit of records.
 func (p *Predictive) forget(steps int) {
 	for len(p.history) > steps || (p.records > maxRecords && len(p.history) > batch) {
-		p.records -= len(p.history[0])
-		p.history[0], p.history = nil, p.history[1:]
+		p.records -= len(p.history[0].records)
+		p.history[0], p.history = tracedStep{}, p.history[1:]
 	}
 }
 
 // choose leaves in best the candidate with the most profit over the horizon, and
 // reports whether any has one.
-func (p *Predictive) choose(s *Survey, steps [][]Record, horizon float64, now []int32) bool {
-	p.training, p.times = p.training[:0], p.times[:0]
-	var work float64
-	for i, step := range steps {
-		p.times = append(p.times, p.replayer.time(s, step, now))
-		if trains(i) {
-			p.training = append(p.training, step)
-		}
-		for j := range step {
-			work += float64(step[j].Work)
-		}
-	}
-	p.packer.weigh(s, p.training, work/float64(len(steps)))
+func (p *Predictive) choose(s *Survey, steps []tracedStep, horizon float64, now []int32) bool {
+	p.study(s, steps, now)
 	var most float64
-	consider := func(candidate []int32, fitted bool) {
+	consider := func(candidate []int32, judges *jury) {
 		moves := differences(candidate, now)
 		if moves == 0 {
 			return
 		}
-		gain, sure := p.gain(s, steps, candidate, fitted)
-		if profit := float64(gain*horizon) - float64(float64(moves)*s.MigrationCost); sure && profit > most {
+		cost := float64(float64(moves) * s.MigrationCost)
+		gain, sure := judges.gain(s, p.replayer, candidate, (most+cost)/horizon)
+		if profit := float64(gain*horizon) - cost; sure && profit > most {
 			most = profit
 			copy(p.best, candidate)
 		}
 	}
 	clear(p.candidate)
-	consider(p.candidate, false)
-	consider(p.first, false)
-	for count := min(len(p.packer.ranked), len(now)); count > 0; count = count * 3 / 4 {
+	if p.all.mayGain(1 / s.Hosts[0].Factor) {
+		consider(p.candidate, &p.all)
+	}
+	consider(p.first, &p.all)
+	for count := min(len(p.packer.ranked), len(now)); count > 0 && p.unseen.mayGain(p.packer.speed(s, count)); count = count * 3 / 4 {
 		p.packer.pack(s, count, now, p.candidate)
-		consider(p.candidate, true)
+		consider(p.candidate, &p.unseen)
 	}
 	return most > 0
+}
+
+// study times a window's steps as the models are placed now, and deals them to
+// the packer and the juries.
+func (p *Predictive) study(s *Survey, steps []tracedStep, now []int32) {
+	p.training = p.training[:0]
+	p.all.reset(len(steps))
+	p.unseen.reset(len(steps))
+	p.replayer.place(s, now)
+	var work float64
+	for i := range steps {
+		step, before := &steps[i], work
+		if !step.hasTime {
+			step.time, step.hasTime = p.replayer.time(step.records), true
+		}
+		for j := range step.records {
+			work += float64(step.records[j].Work)
+		}
+		p.all.add(step, work-before)
+		if trains(i) {
+			p.training = append(p.training, step.records)
+		} else {
+			p.unseen.add(step, work-before)
+		}
+	}
+	p.packer.weigh(s, p.training, work/float64(len(steps)))
 }
 
 // trains tells the half of the steps that placements are fitted to. The other half
 // judges them, so that fitting noise shows no gain. The Thue-Morse sequence has no
 // period for a model to fall in with.
 func trains(step int) bool { return bits.OnesCount(uint(step))%2 == 1 }
-
-// gain is the mean time that a candidate saves in a step, and whether that is
-// beyond doubt.
-func (p *Predictive) gain(s *Survey, steps [][]Record, candidate []int32, fitted bool) (mean float64, sure bool) {
-	var n, sum, squares, present float64
-	for i, step := range steps {
-		if !fitted || !trains(i) {
-			saved := p.times[i] - p.replayer.time(s, step, candidate)
-			n++
-			sum += saved
-			squares += float64(saved * saved)
-			present += p.times[i]
-		}
-	}
-	mean, present = sum/n, present/n
-	prior := priorSpread * present
-	standardError := math.Sqrt(max(0, squares-float64(sum*mean))+float64(prior*prior)) / n
-	doubt := 2.0
-	if len(steps) >= longWindow { // waiting would bring little more evidence
-		doubt = 1
-	}
-	return mean, mean-float64(doubt*standardError) > minGain*present
-}

@@ -43,7 +43,7 @@ func (r *Recorder) Begin(request Request) {
 	r.request = request
 	r.step = -1
 	r.tracing = false
-	r.records = make([]Record, 0, len(r.records))
+	r.records = make([]Record, 0, len(r.records)+len(r.records)/8) // new, since a balancer may keep the old
 	r.starts = r.starts[:0]
 	r.Steps = nil
 	clear(r.counts)
