@@ -26,7 +26,8 @@ const (
 // indexBytes is the size of a model's number in a request or roster.
 const indexBytes = 4
 
-// agent is an atomic model of the benchmark (Ewald 5.3).
+// agent is an atomic model of the benchmark (Ewald 5.3). What every transition
+// touches comes first, where the simulator fetches it ahead.
 type agent struct {
 	// due is the earliest of nextMessage, phaseEnd and the outbox's times.
 	now, due, nextMessage, phaseEnd Time
@@ -34,39 +35,64 @@ type agent struct {
 
 	present *phase `inspect:"-"`
 	// Costs have a stream of their own, so that they leave the transitions as they are.
-	choices, efforts stream      `inspect:"-"`
+	choices, efforts rand.PCG    `inspect:"-"`
 	all              *population `inspect:"-"`
 	members          []int32     // of its group, itself included, in order
 	index            int32
 	leavesGroup      bool // when this phase ends
 
+	// shortOutbox is the outbox's storage while that is short.
+	shortOutbox [6]posting `inspect:"-"`
+
 	phases       []phase `inspect:"-"`
-	phase, round int
+	phase, round int32
 	group        int
 	manager      *manager
 }
 
-// stream keeps a generator's state within its owner, where the cache has it already.
-type stream struct {
-	rand.Rand
-	state rand.PCG
+// posting is a returned message or a roster that waits for its time.
+type posting struct {
+	due  Time
+	size float64
+	to   ID
+	// group and members are a roster's.
+	group   int32
+	members *[]int32
 }
 
-func (s *stream) seed(state rand.PCG) { s.state, s.Rand = state, *rand.New(&s.state) }
-
-// posting is an event that waits for its time.
-type posting struct {
-	due   Time
-	event Event[letter]
+func (p *posting) event() Event[letter] {
+	what := returned
+	if p.members != nil {
+		what = roster
+	}
+	return Event[letter]{To: p.to, Size: p.size, Value: letter{what, p.group, p.members}}
 }
 
 func newAgent(all *population, phases []phase, choices, efforts rand.PCG) *agent {
-	a := &agent{now: all.start, all: all, phases: phases, index: int32(len(all.ids))}
-	a.choices.seed(choices)
-	a.efforts.seed(efforts)
+	a := &agent{now: all.start, all: all, phases: phases, index: int32(len(all.ids)), choices: choices, efforts: efforts}
+	a.outbox = a.shortOutbox[:0]
 	a.beginPhase()
 	a.schedule()
 	return a
+}
+
+func (a *agent) choice() *rand.Rand { return a.all.dice.from(&a.choices) }
+
+func (a *agent) effort() *rand.Rand { return a.all.dice.from(&a.efforts) }
+
+// dice draws from any agent's stream, so that none needs a rand.Rand of its own.
+type dice struct {
+	*rand.PCG
+	random *rand.Rand
+}
+
+// from returns a generator that draws from a stream until the next call.
+func (d *dice) from(stream *rand.PCG) *rand.Rand {
+	if d.random == nil {
+		d.random = rand.New(d)
+	}
+	d.PCG = stream
+	return d.random
 }
 
 func (a *agent) Group() int { return a.group }
@@ -74,12 +100,12 @@ func (a *agent) Group() int { return a.group }
 func (a *agent) beginPhase() {
 	p := &a.phases[a.phase]
 	a.present = p
-	a.phaseEnd, a.leavesGroup = a.now.plus(Ticks(p.Span)), a.choices.Float64() < p.Change
+	a.phaseEnd, a.leavesGroup = a.now.plus(Ticks(p.Span)), a.choice().Float64() < p.Change
 	a.planMessage()
 }
 
 func (a *agent) planMessage() {
-	a.nextMessage = a.now.plus(max(1, Ticks(a.present.Interval.Sample(&a.choices.Rand))))
+	a.nextMessage = a.now.plus(max(1, Ticks(a.present.Interval.Sample(a.choice()))))
 }
 
 func (a *agent) schedule() {
@@ -99,10 +125,10 @@ func (a *agent) TimeAdvance() Time {
 func (a *agent) Output(out []Event[letter]) []Event[letter] {
 	due := a.due
 	for i := 0; i < len(a.outbox) && a.outbox[i].due == due; i++ {
-		out = append(out, a.outbox[i].event)
+		out = append(out, a.outbox[i].event())
 	}
 	if a.nextMessage == due && len(a.all.ids) > 1 {
-		out = append(out, Event[letter]{To: a.all.ids[a.recipient()], Size: a.present.Size.Sample(&a.choices.Rand)})
+		out = append(out, Event[letter]{To: a.all.ids[a.recipient()], Size: a.present.Size.Sample(a.choice())})
 	}
 	if a.phaseEnd == due && a.leavesGroup && a.manager == nil {
 		out = append(out, Event[letter]{To: a.all.ids[0], Size: indexBytes, Value: letter{purpose: request, number: a.index}})
@@ -114,26 +140,19 @@ func (a *agent) Output(out []Event[letter]) []Event[letter] {
 func (a *agent) recipient() int32 {
 	others, mates := len(a.all.ids)-1, len(a.members)-1
 	share := (float64(mates) + float64(a.present.Preference*float64(others-mates))) / float64(others)
-	if mates == others || (mates > 0 && a.choices.Float64() < share) {
-		k := a.choices.IntN(mates)
-		if a.members[k] >= a.index {
-			k++
-		}
-		return a.members[k]
+	if mates == others || (mates > 0 && a.choice().Float64() < share) {
+		k := a.choice().IntN(mates)
+		return a.members[k+bit(a.members[k] >= a.index)]
 	}
 	// The k-th agent outside the group comes after every member that has at most k such agents before it.
-	k := a.choices.IntN(others - mates)
+	k := a.choice().IntN(others - mates)
 	return int32(k + sort.Search(len(a.members), func(i int) bool { return int(a.members[i])-i > k }))
 }
 
 func (a *agent) Internal() float64 {
-	cost := a.present.InternalCost.Sample(&a.efforts.Rand)
+	cost := a.present.InternalCost.Sample(a.effort())
 	a.now = a.due
-	sent := 0
-	for sent < len(a.outbox) && a.outbox[sent].due == a.now {
-		sent++
-	}
-	a.outbox = slices.Delete(a.outbox, 0, sent)
+	a.dropSent()
 	if a.phaseEnd == a.now {
 		a.endPhase()
 	} else if a.nextMessage == a.now {
@@ -143,14 +162,28 @@ func (a *agent) Internal() float64 {
 	return cost
 }
 
+func (a *agent) dropSent() {
+	rest := a.outbox
+	for len(rest) > 0 && rest[0].due == a.now {
+		rest = rest[1:]
+	}
+	if len(rest) == len(a.outbox) {
+		return
+	}
+	if len(rest) <= len(a.shortOutbox)/2 {
+		a.outbox = a.shortOutbox[:0]
+	}
+	a.outbox = append(a.outbox[:0], rest...)
+}
+
 func (a *agent) endPhase() {
 	if a.leavesGroup && a.manager != nil {
 		a.regroup([]int32{a.index})
 	}
 	switch {
-	case a.phase+1 < len(a.phases):
+	case int(a.phase)+1 < len(a.phases):
 		a.phase++
-	case a.round+1 < a.all.rounds:
+	case int(a.round)+1 < a.all.rounds:
 		a.phase, a.round = 0, a.round+1
 	default: // it still returns messages, by its last phase
 		a.phaseEnd, a.nextMessage = Never, Never
@@ -166,7 +199,7 @@ func (a *agent) External(elapsed Time, in []Event[letter]) float64 {
 	for i := range in {
 		switch e := &in[i]; e.Value.purpose {
 		case original:
-			a.post(a.now.plus(Ticks(p.Reaction.Sample(&a.choices.Rand))), Event[letter]{To: e.From, Size: e.Size, Value: letter{purpose: returned}})
+			a.post(posting{due: a.now.plus(Ticks(p.Reaction.Sample(a.choice()))), size: e.Size, to: e.From})
 		case request:
 			requests = append(requests, e.Value.number)
 		case roster:
@@ -176,16 +209,17 @@ func (a *agent) External(elapsed Time, in []Event[letter]) float64 {
 	if requests != nil {
 		a.regroup(requests)
 	}
-	return p.ExternalCost.Sample(&a.efforts.Rand)
+	return p.ExternalCost.Sample(a.effort())
 }
 
-func (a *agent) post(due Time, e Event[letter]) {
+func (a *agent) post(p posting) {
 	at := len(a.outbox)
-	for at > 0 && a.outbox[at-1].due > due {
-		at--
+	a.outbox = append(a.outbox, posting{})
+	for ; at > 0 && a.outbox[at-1].due > p.due; at-- {
+		a.outbox[at] = a.outbox[at-1]
 	}
-	a.outbox = slices.Insert(a.outbox, at, posting{due, e})
-	a.due = min(a.due, due)
+	a.outbox[at] = p
+	a.due = min(a.due, p.due)
 }
 
 // manager is the group manager's knowledge. Lists of members are never changed,
@@ -217,7 +251,7 @@ func (a *agent) regroup(requesters []int32) {
 	changed := map[int]bool{}
 	for _, index := range requesters {
 		old := m.groupOf[index]
-		m.groupOf[index] = (old + 1 + a.choices.IntN(len(m.members)-1)) % len(m.members)
+		m.groupOf[index] = (old + 1 + a.choice().IntN(len(m.members)-1)) % len(m.members)
 		changed[old], changed[m.groupOf[index]] = true, true
 	}
 	m.list(changed)
@@ -228,8 +262,7 @@ func (a *agent) regroup(requesters []int32) {
 		case int32(index) == a.index:
 			a.group, a.members = group, lists[group]
 		default:
-			notice := letter{purpose: roster, number: int32(group), members: &lists[group]}
-			a.post(a.now, Event[letter]{To: a.all.ids[index], Size: float64(indexBytes * len(lists[group])), Value: notice})
+			a.post(posting{due: a.now, size: float64(indexBytes * len(lists[group])), to: a.all.ids[index], group: int32(group), members: &lists[group]})
 		}
 	}
 }

@@ -129,6 +129,8 @@ type balancing struct {
 	// next is the model time of the step that waits.
 	next      Time
 	placement []int32
+	// reported is, by model, the bytes in its children's lb-messages.
+	reported []float64
 	// moves are those of the latest call that had any, of which moved are made.
 	moves []move
 	moved int
@@ -174,6 +176,7 @@ func (s *simulation[V]) addBalancer(w *sdk.World[Packet], options Options, custo
 		return nil
 	}
 	b.cost = given.Cost
+	b.reported = make([]float64, len(s.nodes))
 	b.unheard = options.LPs - 1
 	b.processors = map[string]int{}
 	s.recorder = balance.NewRecorder(s.tree, options.LPs, options.MigrationCost)
@@ -217,7 +220,7 @@ func (p *process[V]) pause(c *context, next Time) bool {
 	}
 	b.next, b.paused = next, c.Now()
 	if b.unheard == 0 {
-		p.send(c, kindSurvey, Outside, Top, next)
+		p.sendToTop(c, kindSurvey, next)
 	}
 	return true
 }
@@ -227,32 +230,33 @@ func (p *process[V]) hear(c *context) {
 	b := &p.balancing
 	b.unheard--
 	if b.unheard == 0 && p.root.paused {
-		p.send(c, kindSurvey, Outside, Top, b.next)
+		p.sendToTop(c, kindSurvey, b.next)
 	}
 }
 
 // report answers an lb-message, with all that the model and those within it know.
 func (p *process[V]) report(c *context, n *node[V]) {
-	size := n.reported + p.recorder.Report(int32(n.id))
-	n.reported = 0
+	reported := p.balancing.reported
+	size := reported[n.id] + p.recorder.Report(int32(n.id))
+	reported[n.id] = 0
 	if n.id != Top {
-		p.nodes[n.parent].reported += size
+		reported[n.parent] += size
 	}
-	c.Send(p.lpOf(n.parent), kindSurvey, size, Packet{to: n.parent, from: n.id, modelTime: p.balancing.next})
+	p.sendUp(c, kindSurvey, n, p.balancing.next, size, 0)
 }
 
 // decide calls the balancer, once the survey is in.
 func (p *process[V]) decide(c *context) {
 	b := &p.balancing
 	b.placement = b.placement[:0]
-	for id := range p.nodes {
-		b.placement = append(b.placement, int32(p.nodes[id].lp))
+	for _, lp := range p.lps {
+		b.placement = append(b.placement, int32(lp))
 	}
 	b.balancer.Place(p.recorder.Finish(b.paused-b.began, c.Now()-b.paused), b.placement)
 	p.recorder.Begin(b.balancer.Next())
 	var moves []move
 	for id, lp := range b.placement {
-		if from := p.nodes[id].lp; sdk.LP(lp) != from {
+		if from := p.lps[id]; sdk.LP(lp) != from {
 			if lp < 0 || int(lp) >= len(p.processes) || ID(id) == Top {
 				c.Failf("the balancer puts model %d on LP %d, but the LPs are 0 to %d and model 0 stays on LP 0", id, lp, len(p.processes)-1)
 			}
@@ -275,14 +279,14 @@ func (p *process[V]) startMove(c *context) {
 	if b := &p.balancing; b.moved < len(b.moves) {
 		c.SendAfter(p.recorder.MigrationCost, rootLP, kindMigrate, 0, Packet{to: Outside, from: b.moves[b.moved].model, modelTime: b.next})
 	} else {
-		p.send(c, kindResume, Outside, Outside, b.next)
+		c.Send(rootLP, kindResume, 0, Packet{to: Outside, from: Outside, modelTime: b.next})
 	}
 }
 
 func (p *process[V]) endMove(c *context) {
 	b := &p.balancing
 	m := b.moves[b.moved]
-	p.nodes[m.model].lp = m.to
+	p.lps[m.model] = m.to
 	b.moved++
 	b.migrations.Inc()
 	c.Progress()

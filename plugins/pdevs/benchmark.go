@@ -46,6 +46,7 @@ type population struct {
 	ids    []ID
 	rounds int
 	start  Time
+	dice   dice
 }
 
 func newBenchmark(w *sdk.World[Packet], p benchmarkParams, cost *dist.Dist, start Time) (*Model[letter], error) {

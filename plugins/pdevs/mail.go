@@ -1,9 +1,6 @@
 package pdevs
 
-import (
-	"cmp"
-	"slices"
-)
+import "slices"
 
 // mail holds the events of one step. They stay where they are, and messages hand on
 // short linked lists of labels, so that a large tree keeps no buffers in the cache.
@@ -12,7 +9,8 @@ type mail[V any] struct {
 	// labels starts with a dummy, so that 0 ends a list.
 	labels []label
 	opened []Event[V]
-	order  []int32
+	// order has the sender of each event being opened, above its index.
+	order []int64
 }
 
 // label stands for an event on its way.
@@ -59,11 +57,12 @@ func (m *mail[V]) open(b bag) []Event[V] {
 	}
 	m.order, m.opened = m.order[:0], m.opened[:0]
 	for i := b.first; i != 0; i = m.labels[i].next {
-		m.order = append(m.order, m.labels[i].event)
+		event := m.labels[i].event
+		m.order = append(m.order, int64(m.events[event].From)<<32|int64(event))
 	}
-	slices.SortFunc(m.order, func(a, b int32) int { return cmp.Or(cmp.Compare(m.events[a].From, m.events[b].From), int(a-b)) })
-	for _, event := range m.order {
-		m.opened = append(m.opened, m.events[event])
+	slices.Sort(m.order)
+	for _, key := range m.order {
+		m.opened = append(m.opened, m.events[int32(key)])
 	}
 	return m.opened
 }

@@ -1,6 +1,10 @@
 package pdevs
 
-import "github.com/simsim-go/simsim/sdk"
+import (
+	"slices"
+
+	"github.com/simsim-go/simsim/sdk"
+)
 
 // maxStepsAtOnce ends a model that never lets model time pass.
 const maxStepsAtOnce = 1_000_000
@@ -22,7 +26,13 @@ type process[V any] struct {
 	// Local simulators get their x-messages only once no local coordinator has one
 	// to pass on, so that no transition holds up a message to another LP.
 	forwarding int
-	deferred   []ID
+	deferred   []deferral
+}
+
+// deferral is an x-message that waits.
+type deferral struct {
+	from ID
+	edge int32
 }
 
 func (p *process[V]) Start(c *context) {
@@ -30,29 +40,47 @@ func (p *process[V]) Start(c *context) {
 		p.introduce(c)
 	}
 	if p.self == rootLP {
-		p.send(c, kindInit, Outside, Top, p.root.now)
+		p.sendToTop(c, kindInit, p.root.now)
 	}
 }
 
 func (p *process[V]) Handle(c *context, m *sdk.Message[Packet]) {
-	packet := &m.Payload
-	if packet.to == Outside {
-		p.atRoot(c, m.Kind, packet.modelTime)
-		return
-	}
-	n := &p.nodes[packet.to]
-	switch {
-	case n.atomic != nil:
-		p.atSimulator(c, n, m.Kind, packet.modelTime)
-	case packet.from == n.parent:
-		p.fromAbove(c, n, m)
+	switch packet := &m.Payload; packet.route {
+	case toParent:
+		p.fromBelow(c, &p.nodes[packet.to], m.Kind, packet.modelTime)
+	case toSimulator:
+		p.atSimulator(c, &p.nodes[packet.to], m.Kind, packet.modelTime)
+	case toCoordinator:
+		p.fromAbove(c, &p.nodes[packet.to], m)
 	default:
-		p.fromBelow(c, n, m.Kind, packet)
+		p.atRoot(c, m.Kind, packet.modelTime)
 	}
 }
 
-func (p *process[V]) send(c *context, kind string, from, to ID, t Time) {
-	c.Send(p.lpOf(to), kind, 0, Packet{to: to, from: from, modelTime: t})
+// sendDown sends a message with no events along an edge.
+func (p *process[V]) sendDown(c *context, kind string, from ID, e *edge, t Time) {
+	p.warm(e)
+	c.Send(p.lps[e.child], kind, 0, Packet{e.child, from, t, envelope{route: e.route}})
+}
+
+func (p *process[V]) sendToTop(c *context, kind string, t Time) {
+	p.sendDown(c, kind, Outside, &p.edges[topEdge], t)
+}
+
+// sendUp sends a message to a model's parent.
+func (p *process[V]) sendUp(c *context, kind string, n *node[V], t Time, size float64, events int32) {
+	lp, route := rootLP, toRoot
+	if n.id != Top {
+		lp, route = p.lps[n.parent], toParent
+	}
+	c.Send(lp, kind, size, Packet{n.parent, n.id, t, envelope{events, route}})
+}
+
+// sendNext answers an i- or x-message with the time of the next internal transition.
+// The parent reads it only once all answers are in, so it can go straight to its table.
+func (p *process[V]) sendNext(c *context, kind string, n *node[V], next Time) {
+	p.due[n.edge] = next
+	p.sendUp(c, kind, n, next, 0, 0)
 }
 
 func (p *process[V]) sendOutput(c *context, n *node[V], t Time) {
@@ -60,22 +88,30 @@ func (p *process[V]) sendOutput(c *context, n *node[V], t Time) {
 	if p.recorder != nil {
 		p.recorder.Output(int32(n.id), size)
 	}
-	c.Send(p.lpOf(n.parent), kindOutput, size, Packet{n.parent, n.id, t, int(n.out.count)})
+	p.sendUp(c, kindOutput, n, t, size, n.out.count)
 }
 
-func (p *process[V]) sendInput(c *context, n *node[V], t Time) {
-	n.active = false
-	if n.lp == p.self && n.atomic == nil {
-		p.forwarding++
+func (p *process[V]) sendInput(c *context, from ID, e *edge, t Time) {
+	e.active = false
+	p.warm(e)
+	lp := p.lps[e.child]
+	p.forwarding += bit(lp == p.self) & bit(e.route == toCoordinator)
+	c.Send(lp, kindInput, e.in.size, Packet{e.child, from, t, envelope{e.in.count, e.route}})
+}
+
+// bit lets an outcome that the processor cannot predict go into arithmetic, not into a branch.
+func bit(b bool) int {
+	if b {
+		return 1
 	}
-	c.Send(n.lp, kindInput, n.in.size, Packet{n.id, n.parent, t, int(n.in.count)})
+	return 0
 }
 
 func (p *process[V]) atRoot(c *context, kind string, t Time) {
 	switch kind {
 	case kindOutput:
 		p.nodes[Top].leaving = 0
-		p.sendInput(c, &p.nodes[Top], t)
+		p.sendInput(c, Outside, &p.edges[topEdge], t)
 	case kindHost:
 		p.hear(c)
 	case kindSurvey:
@@ -92,7 +128,7 @@ func (p *process[V]) atRoot(c *context, kind string, t Time) {
 
 // step starts the next step, given the time of the next internal transition.
 func (p *process[V]) step(c *context, t Time) {
-	top, r := &p.nodes[Top], &p.root
+	top, r := &p.edges[topEdge], &p.root
 	next := t
 	if len(p.inputs) > 0 {
 		next = r.now
@@ -118,13 +154,13 @@ func (p *process[V]) step(c *context, t Time) {
 	c.Progress()
 	p.mail.reset()
 	for i, e := range p.inputs {
-		p.mail.add(&top.in, label{event: int32(i), to: p.spanOf(e.To), size: e.Size})
+		p.mail.add(&top.in, label{event: int32(i), to: p.spans[e.To], size: e.Size})
 	}
 	p.mail.events, p.inputs = append(p.mail.events, p.inputs...), nil
 	if t == next {
-		p.send(c, kindStar, Outside, Top, next)
+		p.sendToTop(c, kindStar, next)
 	} else {
-		p.sendInput(c, top, next)
+		p.sendInput(c, Outside, top, next)
 	}
 }
 
@@ -132,10 +168,9 @@ func (p *process[V]) fromAbove(c *context, n *node[V], m *sdk.Message[Packet]) {
 	t := m.Payload.modelTime
 	switch m.Kind {
 	case kindStar:
-		for _, e := range p.edgesOf(n) {
-			if e.next == t {
-				p.involve(n, &p.nodes[e.child])
-				p.send(c, kindStar, n.id, e.child, t)
+		for i, due := range p.dueIn(n) {
+			if due == t {
+				p.sendDown(c, kindStar, n.id, p.involve(n, n.firstEdge+int32(i)), t)
 			}
 		}
 		n.waiting = n.involved
@@ -143,33 +178,32 @@ func (p *process[V]) fromAbove(c *context, n *node[V], m *sdk.Message[Packet]) {
 		if m.From == p.self {
 			p.forwarding--
 		}
-		if p.recorder != nil {
-			p.recorder.Input(int32(n.id), int32(p.self), n.in.size, 0)
-		}
 		p.passInputs(c, n, t)
 	default: // i or lb
-		for _, e := range p.edgesOf(n) {
-			p.send(c, m.Kind, n.id, e.child, t)
+		for i := range n.children {
+			p.sendDown(c, m.Kind, n.id, &p.edges[n.firstEdge+i], t)
 		}
 		n.waiting = n.children
 	}
 }
 
-func (p *process[V]) involve(n, child *node[V]) {
-	if !child.active {
-		child.active, p.involved[n.firstEdge+n.involved] = true, child.id
+// involve lists an edge for an x-message, unless it is listed, and returns it.
+func (p *process[V]) involve(n *node[V], index int32) *edge {
+	e := &p.edges[index]
+	if !e.active {
+		e.active, p.involved[n.firstEdge+n.involved] = true, index
 		n.involved++
 	}
+	return e
 }
 
 // deliver adds an event to the x-message of the child that it is for, or of every
 // child if it is for this coupled model or one around it.
 func (p *process[V]) deliver(n *node[V], index int32) {
 	edges, to := p.edgesOf(n), p.mail.labels[index].to
-	if to.holds(n.span) {
-		for _, e := range edges {
-			p.mail.add(&p.nodes[e.child].in, p.mail.labels[index])
-			p.involve(n, &p.nodes[e.child])
+	if to.holds(p.spans[n.id]) {
+		for i := range n.children {
+			p.mail.add(&p.involve(n, n.firstEdge+i).in, p.mail.labels[index])
 		}
 		return
 	}
@@ -178,67 +212,62 @@ func (p *process[V]) deliver(n *node[V], index int32) {
 	for left := len(edges); left > 1; left -= left / 2 {
 		place += left / 2 &^ int((to.first-edges[place+left/2].rank)>>31)
 	}
-	child := &p.nodes[edges[place].child]
-	p.mail.put(&child.in, index)
-	p.involve(n, child)
+	p.mail.put(&p.involve(n, n.firstEdge+int32(place)).in, index)
 }
 
 func (p *process[V]) passInputs(c *context, n *node[V], t Time) {
-	for index := n.in.first; index != 0; {
+	in := &p.edges[n.edge].in
+	if p.recorder != nil {
+		p.recorder.Input(int32(n.id), int32(p.self), in.size, 0)
+	}
+	for index := in.first; index != 0; {
 		next := p.mail.labels[index].next
 		p.deliver(n, index)
 		index = next
 	}
-	for _, id := range p.involvedIn(n) {
-		if child := &p.nodes[id]; child.lp == p.self && child.atomic != nil {
-			p.deferred = append(p.deferred, id)
+	for _, index := range p.involvedIn(n) {
+		if e := &p.edges[index]; e.route == toSimulator && p.lps[e.child] == p.self {
+			p.deferred = append(p.deferred, deferral{n.id, index})
 		} else {
-			p.sendInput(c, child, t)
+			p.sendInput(c, n.id, e, t)
 		}
 	}
-	n.in = bag{}
+	*in = bag{}
 	n.waiting = n.involved
 	n.involved = 0
 	if p.forwarding == 0 {
-		for _, id := range p.deferred {
-			p.sendInput(c, &p.nodes[id], t)
+		for _, d := range p.deferred {
+			p.sendInput(c, d.from, &p.edges[d.edge], t)
 		}
 		p.deferred = p.deferred[:0]
 	}
 }
 
-func (p *process[V]) fromBelow(c *context, n *node[V], kind string, packet *Packet) {
+func (p *process[V]) fromBelow(c *context, n *node[V], kind string, t Time) {
 	n.waiting--
+	if n.waiting > 0 {
+		return
+	}
 	switch kind {
 	case kindOutput:
-		if n.waiting == 0 {
-			p.passOutputs(c, n, packet.modelTime)
-		}
+		p.passOutputs(c, n, t)
 	case kindSurvey:
-		if n.waiting == 0 {
-			p.report(c, n)
-		}
+		p.report(c, n)
 	default: // i or done
-		p.edges[p.nodes[packet.from].edge].next = packet.modelTime
-		if n.waiting == 0 {
-			next := Never
-			for _, e := range p.edgesOf(n) {
-				next = min(next, e.next)
-			}
-			p.send(c, kind, n.id, n.parent, next)
-		}
+		p.sendNext(c, kind, n, slices.Min(p.dueIn(n)))
 	}
 }
 
 // passOutputs goes by the order of the children, not of their messages, so that no
 // placement changes it.
 func (p *process[V]) passOutputs(c *context, n *node[V], t Time) {
-	for _, id := range p.involvedIn(n) {
-		child := &p.nodes[id]
+	within := p.spans[n.id]
+	for _, edge := range p.involvedIn(n) {
+		child := &p.nodes[p.edges[edge].child]
 		for index := child.out.first; index != 0; {
 			l := &p.mail.labels[index]
 			next := l.next
-			if n.span.holds(l.to) {
+			if within.holds(l.to) {
 				p.deliver(n, index)
 			} else {
 				p.mail.put(&n.out, index)
@@ -258,11 +287,12 @@ func (p *process[V]) atSimulator(c *context, n *node[V], kind string, t Time) {
 		p.sendOutput(c, n, t)
 		return
 	case kindInput:
-		work := p.transition(n, t)
+		in := &p.edges[n.edge].in
+		work := p.transition(n, *in, t)
 		if p.recorder != nil {
-			p.recorder.Input(int32(n.id), int32(p.self), n.in.size, work)
+			p.recorder.Input(int32(n.id), int32(p.self), in.size, work)
 		}
-		n.in = bag{}
+		*in = bag{}
 		c.Compute(work)
 		kind = kindDone
 	case kindSurvey:
@@ -274,7 +304,7 @@ func (p *process[V]) atSimulator(c *context, n *node[V], kind string, t Time) {
 		c.Failf("model %d has the negative time advance %s", n.id, advance)
 	}
 	n.last, n.next = t, t.plus(advance)
-	p.send(c, kind, n.id, n.parent, n.next)
+	p.sendNext(c, kind, n, n.next)
 }
 
 func (p *process[V]) collectOutput(c *context, n *node[V]) {
@@ -288,7 +318,7 @@ func (p *process[V]) collectOutput(c *context, n *node[V]) {
 		case e.To < Top || int(e.To) >= len(p.nodes) || e.To == n.id:
 			c.Failf("model %d sends to model %d, which is itself or does not exist", n.id, e.To)
 		default:
-			m.add(&n.out, label{event: int32(len(m.events)), to: p.spanOf(e.To), size: e.Size})
+			m.add(&n.out, label{event: int32(len(m.events)), to: p.spans[e.To], size: e.Size})
 			m.events = append(m.events, e)
 		}
 	}
@@ -303,12 +333,12 @@ func (p *process[V]) elapsed(n *node[V], t Time) Time {
 	return t.since(n.last)
 }
 
-func (p *process[V]) transition(n *node[V], t Time) (cost float64) {
-	if n.in.count == 0 {
+func (p *process[V]) transition(n *node[V], events bag, t Time) (cost float64) {
+	if events.count == 0 {
 		p.internal.Inc()
 		return n.atomic.Internal()
 	}
-	in := p.mail.open(n.in)
+	in := p.mail.open(events)
 	if n.next != t {
 		p.external.Inc()
 		return n.atomic.External(p.elapsed(n, t), in)

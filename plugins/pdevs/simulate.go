@@ -35,8 +35,34 @@ type Packet struct {
 	to, from ID
 	// modelTime is that of the step; in an answering i or a done, that of the next.
 	modelTime Time
-	events    int
+	envelope
 }
+
+// envelope is apart because Go keeps no struct of more than four fields in registers.
+type envelope struct {
+	events int32
+	// route lets the receiver choose its handler without waiting for the model's memory.
+	route route
+}
+
+// Inspect gives the debugger the fields that belong to the protocol.
+func (p *Packet) Inspect() any {
+	return struct {
+		to, from  ID
+		modelTime Time
+		events    int32
+	}{p.to, p.from, p.modelTime, p.events}
+}
+
+// route is the sort of a message's receiver.
+type route uint8
+
+const (
+	toRoot route = iota
+	toSimulator
+	toCoordinator // from its parent
+	toParent
+)
 
 // The kinds of message.
 const (
@@ -57,16 +83,24 @@ const rootLP sdk.LP = 0
 
 // simulation is the abstract simulator tree.
 type simulation[V any] struct {
-	tree      *tree.Tree
-	nodes     []node[V]
-	edges     []edge
-	involved  []ID
+	tree *tree.Tree
+	// By model. What others look up at random has a small table of its own.
+	nodes []node[V]
+	lps   []sdk.LP
+	spans []span
+	// By edge. Due is the time of the child's next internal transition.
+	edges    []edge
+	due      []Time
+	involved []int32
+
 	mail      mail[V]
 	inputs    []Event[V] // for the first step
 	processes []process[V]
 	root      root
 	// roundsElapsed says that the clock is a double, and the models need ticks.
 	roundsElapsed bool
+	// large says that the models overflow the cache.
+	large bool
 	// recorder is nil without a balancer.
 	recorder  *balance.Recorder
 	balancing balancing
@@ -74,37 +108,41 @@ type simulation[V any] struct {
 	internal, external, confluent *stats.Counter
 }
 
-// node is a simulator, or a coordinator if it has no atomic model. It fills two
-// cache lines.
+// node is a simulator, or a coordinator if it has no atomic model.
 type node[V any] struct {
 	atomic Atomic[V]
-	lp     sdk.LP
 	id     ID
 	parent ID
 	edge   int32 // from its parent
-	span   span
 
 	// A coordinator has that many edges from firstEdge on. As many places of
-	// involved list the imminent children, and then the influenced ones.
+	// involved list those to the imminent children, and then to the influenced ones.
 	firstEdge, children, involved int32
 	waiting                       int32 // for answers of children
-	active                        bool  // its parent owes it an x-message
 
-	// out and in are the events of its y- and x-message. Leaving is the size of
-	// those for Outside, which nobody reads.
-	out, in bag
+	// out is the events of its y-message. Leaving is the size of those for Outside,
+	// which nobody reads.
+	out     bag
 	leaving float64
 
-	last, next Time    // of a simulator's transitions
-	reported   float64 // bytes in its children's lb-messages
+	last, next Time // of a simulator's transitions
 }
 
-// edge is what a coordinator knows of a child.
+// edge is all that a coordinator needs to send a child a *- or x-message. Those of
+// siblings lie together, so that it need not wait for the memory of each child.
 type edge struct {
-	next  Time
+	in    bag // the events of the x-message
 	child ID
 	rank  int32
+	// memory and its length are what the child touches besides its node, only to prefetch it.
+	memory *byte
+	length uint16
+	route  route
+	active bool // the child is owed an x-message
 }
+
+// topEdge leads from the root coordinator to Top.
+const topEdge = 0
 
 // Simulate builds the abstract simulator of a model in a world.
 func Simulate[V any](w *sdk.World[Packet], options Options, m *Model[V]) error {
@@ -112,6 +150,7 @@ func Simulate[V any](w *sdk.World[Packet], options Options, m *Model[V]) error {
 	s := &simulation[V]{tree: tree.New(m.parents), processes: make([]process[V], options.LPs)}
 	s.root.now = options.start()
 	s.roundsElapsed = s.root.now.isDouble() && !m.takesDoubles
+	s.large = s.tree.Len() > cachedModels
 	if err := s.addNodes(m, options); err != nil {
 		return err
 	}
@@ -135,20 +174,27 @@ func (s *simulation[V]) addNodes(m *Model[V], options Options) error {
 		partition = s.tree.Modulo
 	}
 	count := s.tree.Len()
-	s.nodes, s.edges, s.involved = make([]node[V], count), make([]edge, 0, count), make([]ID, count)
+	s.nodes, s.lps, s.spans = make([]node[V], count), make([]sdk.LP, count), make([]span, count)
+	s.edges, s.due, s.involved = make([]edge, topEdge+1, count), make([]Time, count), make([]int32, count)
+	s.edges[topEdge].route = toCoordinator
 	for id, lp := range partition(options.LPs) {
 		n, children := &s.nodes[id], s.tree.Children[id]
-		n.id, n.parent, n.lp, n.atomic = ID(id), ID(s.tree.Parent[id]), sdk.LP(lp), m.atomic(ID(id))
+		n.id, n.parent, n.atomic = ID(id), ID(s.tree.Parent[id]), m.atomic(ID(id))
 		if n.atomic == nil && len(children) == 0 {
 			return fmt.Errorf("coupled model %d is empty", id)
 		}
-		n.span = s.spanOf(n.id)
+		s.lps[id], s.spans[id] = sdk.LP(lp), span{s.tree.Rank[id], s.tree.Size[id]}
 		n.firstEdge = int32(len(s.edges))
 		n.children = int32(len(children))
 		for _, child := range children {
+			route := toCoordinator
+			if s.tree.IsLeaf(child) {
+				route = toSimulator
+			}
 			s.nodes[child].edge = int32(len(s.edges))
-			s.edges = append(s.edges, edge{child: ID(child), rank: s.tree.Rank[child]})
+			s.edges = append(s.edges, edge{child: ID(child), rank: s.tree.Rank[child], route: route})
 		}
+		s.noteMemory(n)
 	}
 	for _, input := range m.inputs {
 		if input.To < Top || int(input.To) >= count {
@@ -159,25 +205,18 @@ func (s *simulation[V]) addNodes(m *Model[V], options Options) error {
 	return nil
 }
 
-func (s *simulation[V]) spanOf(id ID) span { return span{s.tree.Rank[id], s.tree.Size[id]} }
-
 func (s *simulation[V]) edgesOf(n *node[V]) []edge { return s.edges[n.firstEdge:][:n.children] }
 
-func (s *simulation[V]) involvedIn(n *node[V]) []ID { return s.involved[n.firstEdge:][:n.involved] }
+func (s *simulation[V]) dueIn(n *node[V]) []Time { return s.due[n.firstEdge:][:n.children] }
+
+func (s *simulation[V]) involvedIn(n *node[V]) []int32 { return s.involved[n.firstEdge:][:n.involved] }
 
 func (s *simulation[V]) cutEdges() float64 {
 	var cut float64
 	for _, n := range s.nodes[1:] {
-		if n.lp != s.nodes[n.parent].lp {
+		if s.lps[n.id] != s.lps[n.parent] {
 			cut++
 		}
 	}
 	return cut
-}
-
-func (s *simulation[V]) lpOf(id ID) sdk.LP {
-	if id == Outside {
-		return rootLP
-	}
-	return s.nodes[id].lp
 }

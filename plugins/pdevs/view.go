@@ -56,7 +56,7 @@ func (s *simulation[V]) drawWhole(view *sdk.View, moving map[ID]move) {
 
 func (s *simulation[V]) drawModel(id ID, x, y float64, moving map[ID]move) sdk.ViewNode {
 	n := &s.nodes[id]
-	drawn := sdk.ViewNode{X: x, Y: y, Label: fmt.Sprint(id), Group: fmt.Sprint("LP ", n.lp), Shape: "box", Detail: "coupled model"}
+	drawn := sdk.ViewNode{X: x, Y: y, Label: fmt.Sprint(id), Group: fmt.Sprint("LP ", s.lps[id]), Shape: "box", Detail: "coupled model"}
 	if n.atomic != nil {
 		drawn.Shape, drawn.Detail, drawn.Marked = "circle", "atomic model, next at "+n.next.String(), n.next == s.root.now
 	}
@@ -121,7 +121,7 @@ func (p *process[V]) Inspect() any {
 	state.modelTime = p.root.now
 	for id := range p.nodes {
 		switch n := &p.nodes[id]; {
-		case n.lp != p.self:
+		case p.lps[id] != p.self:
 			continue
 		case state.models >= maxListed:
 		case n.atomic == nil:
