@@ -1,0 +1,12 @@
+// Package memory allocates the large tables of a model. It changes no result.
+package memory
+
+import "github.com/simsim-go/simsim/internal/base/prefetch"
+
+// Table is make([]T, n) for a table that will be read in no order. Where the system
+// allows, one of some megabytes gets huge pages, which spare most TLB misses.
+func Table[T any](n int) []T {
+	table := make([]T, n)
+	prefetch.RandomAccess(table)
+	return table
+}
