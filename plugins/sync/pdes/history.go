@@ -10,58 +10,86 @@ import (
 // before the straggler, and coasts forward from there with sending turned off.
 // A checkpoint copies a record's entity only when an event first touches it.
 type History struct {
-	lp       *LP
-	interval int
-	undone   func(Output)
+	lp *LP
+	// records begin at a checkpoint. The first few may be committed, and are
+	// kept for coasting.
+	records deque[record]
+
+	interval, sinceCheckpoint int
+	checkpoints               int
+	serial                    uint64
+
+	*archive
+}
+
+// archive is the part of a History that most events leave alone. It lies apart, so
+// that an LP's turn fetches less memory.
+type archive struct {
+	undone func(Output)
 	// undoneLocally, if not nil, takes the undone events' creations for this LP.
 	undoneLocally func(Event)
 
-	// records begin at a checkpoint. The first few may be committed, and are
-	// kept for coasting.
-	records   []record
 	committed int
-	created   []Event
-	notes     []float64
+	// more holds the events that records have created beyond their first.
+	more  []Event
+	notes []float64
 	// states holds the State of each imaged record's entity.
-	states []float64
-
-	checkpoints        int
-	sinceCheckpoint    int
-	serial             uint64
+	states             []float64
 	lastCommitted, gvt Event
 
-	// horizon is the first of the uncommitted events' created[:scanned].
-	horizon Event
-	scanned int
+	// horizon is the first event that the uncommitted ones among the first scanned
+	// records have created. Those records have scannedMore entries in more.
+	horizon              Event
+	scanned, scannedMore int
 }
 
-// record is an executed event, which has that many entries in created and, until it is committed, in notes.
+// record is an executed event, which has created that many others. Until it is
+// committed it has entries in notes.
 type record struct {
-	event          Event
-	cost           float64
-	created, notes int32
-	// imaged marks the entity's first event since the checkpoint, and random is
-	// then the entity's stream as it was.
-	imaged     bool
-	checkpoint bool
-	random     rand.PCG
+	event Event
+	cost  float64
+	// random is, if the record is imaged, the entity's stream as it was.
+	random       rand.PCG
+	firstCreated Event
+	created      int32
+	// marks has the count of notes above its flags.
+	marks uint32
 }
+
+const (
+	checkpointFlag = 1 << iota
+	imagedFlag     // the entity's first event since the checkpoint
+	oneNote
+)
+
+func (r *record) isCheckpoint() bool { return r.marks&checkpointFlag != 0 }
+
+func (r *record) isImaged() bool { return r.marks&imagedFlag != 0 }
+
+// more counts its entries in the history's more.
+func (r *record) more() int { return max(int(r.created)-1, 0) }
+
+func (r *record) notes() int { return int(r.marks / oneNote) }
 
 // NewHistory saves the LP's state before every interval-th event. A rollback
 // calls undone with each event that it had created for another LP, the last first.
 func NewHistory(lp *LP, interval int, undone func(Output)) History {
-	return History{lp: lp, interval: interval, undone: undone, sinceCheckpoint: interval, scanned: -1, lastCommitted: beforeAll, gvt: beforeAll}
+	return History{
+		lp: lp, interval: interval, sinceCheckpoint: interval,
+		records: newDeque(&lp.sim.recordBlocks),
+		archive: &archive{undone: undone, scanned: -1, lastCommitted: beforeAll, gvt: beforeAll},
+	}
 }
 
 // Len counts the events that are executed and not committed.
-func (h *History) Len() int { return len(h.records) - h.committed }
+func (h *History) Len() int { return h.records.len() - h.committed }
 
 // At returns the i-th of them, or Never.
 func (h *History) At(i int) Event {
 	if i >= h.Len() {
 		return Never
 	}
-	return h.records[h.committed+i].event
+	return h.records.at(h.committed + i).event
 }
 
 // Admits reports whether the next event may be executed before GVT moves on. The
@@ -81,9 +109,10 @@ func (h *History) Execute() []Event { return h.lp.keepLocal(h.execute()) }
 
 func (h *History) execute() []Event {
 	lp, s := h.lp, h.lp.sim
-	h.records = append(h.records, record{event: lp.Next(), checkpoint: h.sinceCheckpoint == h.interval})
-	r := &h.records[len(h.records)-1]
-	if r.checkpoint {
+	r := h.records.push()
+	r.event, r.marks = *lp.pending.first(), 0
+	if h.sinceCheckpoint == h.interval {
+		r.marks = checkpointFlag
 		h.serial, h.sinceCheckpoint = h.serial+1, 0
 		h.checkpoints++
 		lp.spend(overhead, s.Costs.SaveCost)
@@ -94,9 +123,15 @@ func (h *History) execute() []Event {
 	h.preserve(r)
 	created, cost := lp.execute()
 	r.cost, r.created = cost, int32(len(created))
-	h.created = append(h.created, created...)
+	if len(created) > 0 {
+		r.firstCreated = created[0]
+	}
+	if len(created) > 1 {
+		h.more = append(h.more, created[1:]...)
+	}
 	if notes := s.population.current.notes; len(notes) > 0 {
-		r.notes, h.notes = int32(len(notes)), append(h.notes, notes...)
+		r.marks += uint32(len(notes)) * oneNote
+		h.notes = append(h.notes, notes...)
 	}
 	lp.uncommitted++
 	if lp.history == nil {
@@ -110,10 +145,11 @@ func (h *History) execute() []Event {
 func (h *History) preserve(r *record) {
 	p := h.lp.sim.population
 	e := &p.entities[r.event.Entity]
-	r.imaged = e.savedIn != h.serial
-	if !r.imaged {
+	if e.savedIn == h.serial {
+		r.marks &^= imagedFlag
 		return
 	}
+	r.marks |= imagedFlag
 	e.savedIn, r.random = h.serial, e.random
 	if len(p.states) > 0 {
 		h.states = append(h.states, p.state(r.event.Entity)...)
@@ -145,8 +181,8 @@ func (h *History) Insert(e Event) {
 // Cancel takes an anti-message, whether its event is executed, pending or still
 // on its way.
 func (h *History) Cancel(e Event) {
-	for i := len(h.records) - 1; i >= h.committed && !h.records[i].event.Before(&e); i-- {
-		if h.records[i].event == e {
+	for i := h.records.len() - 1; i >= h.committed && !h.records.at(i).event.Before(&e); i-- {
+		if h.records.at(i).event == e {
 			h.Rollback(e)
 			break
 		}
@@ -157,12 +193,12 @@ func (h *History) Cancel(e Event) {
 // Rollback undoes the uncommitted events that are not before to.
 func (h *History) Rollback(to Event) {
 	lp, s := h.lp, h.lp.sim
-	keep := len(h.records)
-	for keep > h.committed && !h.records[keep-1].event.Before(&to) {
+	keep := h.records.len()
+	for keep > h.committed && !h.records.at(keep-1).event.Before(&to) {
 		keep--
-		h.undo(&h.records[keep])
+		h.undo(h.records.at(keep))
 	}
-	count := len(h.records) - keep
+	count := h.records.len() - keep
 	if count == 0 {
 		return
 	}
@@ -175,41 +211,49 @@ func (h *History) Rollback(to Event) {
 	s.watchThrashing()
 
 	from := h.checkpointOf(keep)
-	for i := len(h.records) - 1; i >= from; i-- {
-		if r := &h.records[i]; r.imaged {
+	for i := h.records.len() - 1; i >= from; i-- {
+		if r := h.records.at(i); r.isImaged() {
 			h.restore(r)
 		}
 	}
-	h.records, h.scanned = h.records[:keep], -1
+	h.records.truncate(keep)
+	h.scanned = -1
 	h.coast(from)
 	lp.last = h.lastCommitted
 	if keep > 0 {
-		lp.last = h.records[keep-1].event
+		lp.last = h.records.at(keep - 1).event
 	}
 }
 
 // undo makes an event pending again, and takes back what it created.
 func (h *History) undo(r *record) {
-	lp, rest := h.lp, len(h.created)-int(r.created)
-	lp.pending.push(r.event)
-	for _, e := range slices.Backward(h.created[rest:]) {
-		switch {
-		case lp.Owner(e) != lp.Index():
-			h.undone(Output{e, r.event})
-		case h.undoneLocally != nil:
-			h.undoneLocally(e)
-		default:
-			lp.pending.cancel(e)
-		}
+	rest := len(h.more) - r.more()
+	h.lp.pending.push(r.event)
+	for _, e := range slices.Backward(h.more[rest:]) {
+		h.takeBack(e, &r.event)
 	}
-	h.created, h.notes = h.created[:rest], h.notes[:len(h.notes)-int(r.notes)]
-	if r.checkpoint {
+	if r.created > 0 {
+		h.takeBack(r.firstCreated, &r.event)
+	}
+	h.more, h.notes = h.more[:rest], h.notes[:len(h.notes)-r.notes()]
+	if r.isCheckpoint() {
 		h.checkpoints--
 	}
 }
 
+func (h *History) takeBack(e Event, cause *Event) {
+	switch lp := h.lp; {
+	case lp.Owner(e) != lp.Index():
+		h.undone(Output{e, *cause})
+	case h.undoneLocally != nil:
+		h.undoneLocally(e)
+	default:
+		lp.pending.cancel(e)
+	}
+}
+
 func (h *History) checkpointOf(record int) int {
-	for !h.records[record].checkpoint {
+	for !h.records.at(record).isCheckpoint() {
 		record--
 	}
 	return record
@@ -219,14 +263,14 @@ func (h *History) checkpointOf(record int) int {
 func (h *History) coast(from int) {
 	s := h.lp.sim
 	h.serial++
-	for i := from; i < len(h.records); i++ {
-		r := &h.records[i]
+	for i := from; i < h.records.len(); i++ {
+		r := h.records.at(i)
 		h.preserve(r)
 		_, cost := s.population.execute(&r.event)
 		h.lp.spend(undoing, s.inParallel(cost))
 		s.totals.coasted++
 	}
-	h.sinceCheckpoint = len(h.records) - from
+	h.sinceCheckpoint = h.records.len() - from
 	if h.sinceCheckpoint == 0 {
 		h.sinceCheckpoint = h.interval
 	}
@@ -236,56 +280,55 @@ func (h *History) coast(from int) {
 // rollback can need any more.
 func (h *History) Commit(gvt Event) {
 	h.gvt = gvt
-	for ; h.committed < len(h.records) && h.records[h.committed].event.Before(&gvt); h.committed++ {
-		r := &h.records[h.committed]
-		h.lp.commit(&r.event, r.cost, h.notes[:r.notes])
-		h.notes = h.notes[r.notes:]
+	for ; h.committed < h.records.len() && h.records.at(h.committed).event.Before(&gvt); h.committed++ {
+		h.records.fetchAfter(h.committed)
+		r := h.records.at(h.committed)
+		h.lp.commit(&r.event, r.cost, h.notes[:r.notes()])
+		h.notes = h.notes[r.notes():]
 		h.lp.spend(overhead, h.lp.sim.Costs.FossilCost)
 		h.lp.uncommitted--
 		h.lastCommitted = r.event
 	}
-	fossils := len(h.records)
+	fossils := h.records.len()
 	if h.committed < fossils {
 		fossils = h.checkpointOf(h.committed)
 	} else {
 		h.sinceCheckpoint = h.interval
 	}
-	var created, images int
-	for i := range h.records[:fossils] {
-		r := &h.records[i]
-		created += int(r.created)
-		if r.imaged {
+	var more, images int
+	for i := range fossils {
+		r := h.records.at(i)
+		more += r.more()
+		if r.isImaged() {
 			images++
 		}
-		if r.checkpoint {
+		if r.isCheckpoint() {
 			h.checkpoints--
 		}
 	}
-	h.records, h.created = dropFront(h.records, fossils), dropFront(h.created, created)
+	h.records.dropFront(fossils)
+	h.more = dropFront(h.more, more)
 	h.states = dropFront(h.states, images*h.lp.sim.shape.StateSize)
 	h.committed, h.scanned = h.committed-fossils, -1
-}
-
-// dropFront reuses the array, unless moving the rest would cost far more than
-// the dropped items did.
-func dropFront[T any](items []T, n int) []T {
-	if len(items) > 256+8*n || n == 0 {
-		return items[n:]
-	}
-	return items[:copy(items, items[n:])]
 }
 
 // Horizon is the first of the events that uncommitted ones have created, for
 // this LP or another, or Never.
 func (h *History) Horizon() Event {
 	if h.scanned < 0 {
-		h.horizon, h.scanned = Never, 0
-		for i := range h.records[:h.committed] {
-			h.scanned += int(h.records[i].created)
+		h.horizon, h.scanned = Never, h.committed
+		h.scannedMore = 0
+		for i := range h.committed {
+			h.scannedMore += h.records.at(i).more()
 		}
 	}
-	for ; h.scanned < len(h.created); h.scanned++ {
-		h.horizon = Earlier(h.horizon, h.created[h.scanned])
+	for ; h.scanned < h.records.len(); h.scanned++ {
+		if r := h.records.at(h.scanned); r.created > 0 {
+			h.horizon = Earlier(h.horizon, r.firstCreated)
+		}
+	}
+	for ; h.scannedMore < len(h.more); h.scannedMore++ {
+		h.horizon = Earlier(h.horizon, h.more[h.scannedMore])
 	}
 	return h.horizon
 }

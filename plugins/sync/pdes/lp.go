@@ -57,29 +57,35 @@ func (p *Payload) earliest() Event {
 
 // LP is a logical process: some entities, their pending events and a protocol.
 type LP struct {
+	// What every turn touches comes first.
 	sim      *simulation
 	protocol Protocol
 	index    int32
 	busy     bool
 	blocked  bool
 	// polls says that the protocol has a Mailbox, and reads it when it chooses.
-	polls   bool
-	inbox   []Message
-	pending queue
+	polls bool
+	inbox inbox
 	// last is the latest event executed and not undone.
-	last        Event
-	sleepsSince float64
-	gvt         float64
-	// factor is the processor's, and work the cost of the committed events.
-	factor, work float64
+	last Event
+	// factor is the processor's.
+	factor float64
 	// untilStall is how long the LP can work before it next loses its core.
-	untilStall float64
+	untilStall  float64
+	uncommitted int
 
 	// These serve only to prefetch.
+	warmedIn       uint32 // the count of all LPs' turns
 	protocolMemory []byte
 	history        *History
 
-	committed, uncommitted, rollbacks, rolledBack int
+	pending queue
+
+	sleepsSince float64
+	gvt         float64
+	// work is the cost of the committed events.
+	work                             float64
+	committed, rollbacks, rolledBack int
 }
 
 // Index is the LP's number.
@@ -109,7 +115,7 @@ func (lp *LP) Execute() []Event {
 
 func (lp *LP) execute() (created []Event, cost float64) {
 	s := lp.sim
-	if len(lp.pending.events) == 0 {
+	if lp.pending.isEmpty() {
 		s.context.Failf("the protocol executes an event, but none is pending")
 	}
 	lp.last = lp.pending.pop()
@@ -209,14 +215,15 @@ func (p *process) Handle(c *sdk.Context[Payload], m *Message) {
 	s.context = c
 	switch {
 	case m.Kind == kindReady:
-		for i := range p.inbox {
-			p.receive(&p.inbox[i])
+		s.warmNow(&p.LP)
+		for p.inbox.count > 0 {
+			p.receive(s.letters.take(&p.inbox))
 		}
-		p.inbox = p.inbox[:0]
 	case p.busy:
-		p.inbox = append(p.inbox, *m)
+		s.letters.add(&p.inbox, m)
 		return
 	default:
+		s.warmNow(&p.LP)
 		if p.blocked {
 			s.totals.blocked += c.Now() - p.sleepsSince
 		}
@@ -270,6 +277,6 @@ func (p *process) step() {
 	if p.busy {
 		c.Send(c.Self(), kindReady, 0, Payload{})
 	} else {
-		p.blocked, p.sleepsSince = len(p.pending.events) > 0, c.Now()
+		p.blocked, p.sleepsSince = !p.pending.isEmpty(), c.Now()
 	}
 }

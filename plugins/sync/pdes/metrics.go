@@ -89,7 +89,7 @@ func (s *simulation) finished() bool {
 		return false
 	}
 	for i := range s.processes {
-		if p := &s.processes[i]; len(p.pending.events) > 0 || p.uncommitted > 0 {
+		if p := &s.processes[i]; !p.pending.isEmpty() || p.uncommitted > 0 {
 			return false
 		}
 	}

@@ -1,9 +1,6 @@
 package pdes
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // heap is a binary heap of events, each with a note of type T.
 type heap[T any] []noted[T]
@@ -60,24 +57,26 @@ type bare = struct{}
 
 // queue is an LP's pending events. The first of events is never a cancelled one.
 type queue struct {
-	events heap[bare]
+	events agenda[bare]
 	// cancelled events stay in events until they come first.
 	cancelled heap[bare]
 	// orphans are anti-messages that have overtaken their events.
 	orphans []Event
 }
 
+func (q *queue) isEmpty() bool { return len(q.events.near) == 0 }
+
 func (q *queue) first() *Event {
-	if len(q.events) == 0 {
+	if q.isEmpty() {
 		return &Never
 	}
-	return &q.events[0].Event
+	return &q.events.near[0].Event
 }
 
 func (q *queue) push(e Event) { q.events.push(e, bare{}) }
 
 func (q *queue) pop() Event {
-	e := q.events[0].Event
+	e := q.events.near[0].Event
 	q.events.drop()
 	if len(q.cancelled) > 0 {
 		q.annihilate()
@@ -111,53 +110,4 @@ func (q *queue) adopt(e Event) bool {
 		q.orphans = slices.Delete(q.orphans, at, at+1)
 	}
 	return at >= 0
-}
-
-// agenda is a queue for very many events. Only those up to a limit are kept in
-// order, so that the heap stays in the cache.
-type agenda[T any] struct {
-	near  heap[T]
-	far   []noted[T]
-	limit float64
-}
-
-func (a *agenda[T]) push(e Event, note T) {
-	if e.Time <= a.limit {
-		a.near.push(e, note)
-	} else {
-		a.far = append(a.far, noted[T]{note, e})
-	}
-}
-
-func (a *agenda[T]) pop() (first noted[T], ok bool) {
-	if len(a.near) == 0 {
-		if len(a.far) == 0 {
-			return first, false
-		}
-		a.refill()
-	}
-	first = a.near[0]
-	a.near.drop()
-	return first, true
-}
-
-// refill moves the limit past about a sixteenth of the far events, or past all
-// of a few.
-func (a *agenda[T]) refill() {
-	const share = 16
-	var sample [8 * share]float64
-	a.limit = math.Inf(1)
-	if len(a.far) > 8*len(sample) {
-		for i := range sample {
-			sample[i] = a.far[i*(len(a.far)/len(sample))].Time
-		}
-		slices.Sort(sample[:])
-		a.limit = sample[len(sample)/share]
-	}
-	for i := len(a.far) - 1; i >= 0; i-- {
-		if e := &a.far[i]; e.Time <= a.limit {
-			a.near.push(e.Event, e.note)
-			*e, a.far = a.far[len(a.far)-1], a.far[:len(a.far)-1]
-		}
-	}
 }

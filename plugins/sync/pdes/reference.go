@@ -1,6 +1,10 @@
 package pdes
 
-import "math"
+import (
+	"math"
+
+	"github.com/simsim-go/simsim/sdk/memory"
+)
 
 // reference executes the application sequentially, beside the run and at no
 // simulated cost. It yields the checksum that the run must meet, and the critical
@@ -27,12 +31,14 @@ type reference struct {
 // factor 1 for each entity.
 type ends struct{ onLPs, onEntities float64 }
 
-func newReference(s *Simulator, owners []int32, paces []float64, factor float64) *reference {
+func newReference(s *Simulator, owners []int32, paces []float64, factor float64, firstEvents int) *reference {
 	r := &reference{
 		population: newPopulation(s), owners: owners, paces: paces, factor: factor,
 		lpFree: make([]float64, len(paces)), entityFree: make([]float64, len(owners)),
 	}
-	r.population.start(func(e Event) { r.pending.push(e, ends{}) })
+	r.pending.far = memory.Table[noted[ends]](firstEvents)[:0]
+	r.population.start(func(e Event) { r.pending.far = append(r.pending.far, noted[ends]{Event: e}) })
+	r.pending.refill()
 	return r
 }
 

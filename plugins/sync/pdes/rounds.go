@@ -17,8 +17,7 @@ const (
 // Otherwise the root asks for a recount. If LPs report only when they have
 // stopped, this is a barrier.
 type Rounds struct {
-	lp      *LP
-	settled func(gvt Event)
+	lp *LP
 
 	// colour counts this LP's cuts. Only two colours are ever in flight, and the
 	// balances of a finished round sum to 0, so none needs a reset.
@@ -27,10 +26,18 @@ type Rounds struct {
 	firstRed Event
 
 	asked, cut bool
-	// awaited counts the children yet to report; sum and first gather their reports.
-	awaited int
-	sum     int64
-	first   Event
+	// awaited counts the children yet to report.
+	awaited int32
+	*tally
+}
+
+// tally is the part of Rounds that only its own messages touch. It lies apart, so
+// that an LP's turn fetches less memory.
+type tally struct {
+	settled func(gvt Event)
+	// sum and first gather the children's reports.
+	sum   int64
+	first Event
 
 	recounts int
 	cutAt    float64
@@ -38,7 +45,7 @@ type Rounds struct {
 
 // NewRounds calls settled with each GVT. The last is Never.
 func NewRounds(lp *LP, settled func(gvt Event)) Rounds {
-	r := Rounds{lp: lp, settled: settled}
+	r := Rounds{lp: lp, tally: &tally{settled: settled}}
 	r.ask()
 	return r
 }
@@ -52,7 +59,7 @@ func (r *Rounds) children() (first, end int) {
 func (r *Rounds) ask() {
 	first, end := r.children()
 	r.asked = true
-	r.awaited = end - first
+	r.awaited = int32(end - first)
 	r.sum = 0
 	r.first = Never
 }

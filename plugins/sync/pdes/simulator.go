@@ -7,6 +7,7 @@ import (
 
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/dist"
+	"github.com/simsim-go/simsim/sdk/memory"
 )
 
 // Costs are the parameters that say what the simulator's work takes.
@@ -98,6 +99,10 @@ type simulation struct {
 	// lookahead is the least between two LPs.
 	lookahead float64
 
+	turns        uint32
+	letters      letters
+	recordBlocks blockStore[record]
+
 	// These describe the present turn.
 	context          *sdk.Context[Payload]
 	owed             float64
@@ -153,13 +158,34 @@ func (s *simulation) begin() {
 		s.processes[i].factor = p.Factor
 	}
 	fastest := slices.Index(factors, slices.Min(factors))
-	s.reference = newReference(&s.Simulator, s.owners, paces, factors[fastest])
+	s.reference = newReference(&s.Simulator, s.owners, paces, factors[fastest], len(s.first))
 	if s.Sequential {
 		s.owners = slices.Repeat([]int32{int32(fastest)}, len(s.owners))
 		s.reference.alonePace = paces[fastest]
 	}
+	s.dealFirstEvents()
+}
+
+// dealFirstEvents gives each LP its events, in a queue with some room to grow.
+func (s *simulation) dealFirstEvents() {
+	const leastRoom = 4
+	counts := make([]int, s.LPs)
+	for i := range s.first {
+		counts[s.owners[s.first[i].Entity]]++
+	}
+	storage := memory.Table[noted[bare]](2*len(s.first) + 2*leastRoom*s.LPs)
+	for i, count := range counts {
+		events, near := &s.processes[i].pending.events, count/2+leastRoom
+		size := 2*count + 2*leastRoom
+		events.near, events.far = storage[:0:near], storage[near:near:size]
+		storage = storage[size:]
+	}
 	for _, e := range s.first {
-		s.processes[s.owners[e.Entity]].pending.push(e)
+		events := &s.processes[s.owners[e.Entity]].pending.events
+		events.far = append(events.far, noted[bare]{Event: e})
+	}
+	for i := range s.processes {
+		s.processes[i].pending.events.refill()
 	}
 	s.first = nil
 }

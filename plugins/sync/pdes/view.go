@@ -24,7 +24,7 @@ type status struct {
 func (p *process) status() status {
 	s := status{
 		State: "idle", LocalTime: max(0, p.last.Time), NextEvent: p.Next().Time, GVT: p.gvt,
-		Committed: p.committed, Uncommitted: p.uncommitted, Rollbacks: p.rollbacks, RolledBack: p.rolledBack, Inbox: len(p.inbox),
+		Committed: p.committed, Uncommitted: p.uncommitted, Rollbacks: p.rollbacks, RolledBack: p.rolledBack, Inbox: int(p.inbox.count),
 	}
 	if p.busy {
 		s.State = "working"
