@@ -16,7 +16,8 @@ type process struct {
 	link        link
 	// step is the first that is not finished.
 	step, gvt int32
-	serial    uint64
+	// serial is the latest ticket's, and firstSerial that of the step's first query.
+	serial, firstSerial uint64
 	// waiting counts the answers to come, or is 1 while the agent thinks. After a
 	// rollback they are void, and the step begins again once they are in.
 	waiting        int
@@ -137,7 +138,8 @@ func (a *process) check(c *context, t *turn) {
 }
 
 func (a *alp[S]) sense(c *context) {
-	a.log = append(a.log, checkpoint[S]{before: a.now, firstSerial: a.serial + 1})
+	a.firstSerial = a.serial + 1
+	a.log = append(a.log, checkpoint[S]{before: a.now, firstSerial: a.firstSerial})
 	a.sensor.Step, a.sensor.queries = int(a.step), a.sensor.queries[:0]
 	a.app.Sense(&a.sensor, &a.now.state)
 	a.check(c, &a.sensor.turn)
@@ -145,7 +147,7 @@ func (a *alp[S]) sense(c *context) {
 	for _, q := range a.sensor.queries {
 		m := Message{op: opRange, ticket: a.newTicket(), typ: uint8(q.typ), box: q.within}
 		if !q.isRange {
-			m.op, m.id, m.typ = opRead, int32(q.id), a.sim.variables[q.id].typ
+			m.op, m.id, m.typ = opRead, int32(q.id), a.sim.typeOf[q.id]
 		}
 		a.send(c, &m)
 		a.answers = append(a.answers, nil)
@@ -171,7 +173,7 @@ func (a *alp[S]) takeAnswer(c *context, m *Message) {
 		a.sim.recycle(m.matches)
 		return
 	}
-	a.answers[m.serial-a.log[len(a.log)-1].firstSerial] = m.matches
+	a.answers[m.serial-a.firstSerial] = m.matches
 	if a.waiting == 0 {
 		a.think(c)
 	}
@@ -179,8 +181,11 @@ func (a *alp[S]) takeAnswer(c *context, m *Message) {
 
 func (a *alp[S]) think(c *context) {
 	entry := &a.log[len(a.log)-1]
+	for _, matches := range a.answers {
+		sdk.PrefetchSlice(matches) // most came long ago
+	}
 	for i, matches := range a.answers {
-		slices.SortFunc(matches, func(a, b Match) int { return cmp.Compare(a.ID, b.ID) })
+		slices.SortFunc(matches, func(a, b Match) int { return a.ID - b.ID })
 		entry.checksum += hashAnswer(int(a.agent), int(a.step), i, matches)
 	}
 	a.actor.Step, a.actor.writes, a.actor.work = int(a.step), a.actor.writes[:0], a.sim.Think.Sample(a.effort)
@@ -195,7 +200,7 @@ func (a *alp[S]) think(c *context) {
 
 func (a *process) finishStep(c *context) {
 	for _, w := range a.actor.writes {
-		m := Message{op: opWrite, ticket: a.newTicket(), id: int32(w.ID), typ: a.sim.variables[w.ID].typ}
+		m := Message{op: opWrite, ticket: a.newTicket(), id: int32(w.ID), typ: a.sim.typeOf[w.ID]}
 		m.box.Low = w.Value
 		a.send(c, &m)
 		a.written = append(a.written, sentWrite{m.ticket, m.id, m.typ})

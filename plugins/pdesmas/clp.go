@@ -53,6 +53,8 @@ type shelf struct {
 	// index has each value of each SSV here, in all of its history.
 	index       space.Index
 	heard, told [treePorts]space.Box
+	// mostStanding is the most room that any step's queries have asked for.
+	mostStanding int
 }
 
 func (s *simulation) newCLP(node int32) *clp {
@@ -147,7 +149,7 @@ func (n *clp) toward(node int32) int32 {
 }
 
 func (n *clp) towardAgent(agent int32) int32 {
-	if leaf := n.sim.agents[agent].leaf; leaf != n.node {
+	if leaf := n.sim.leafOf(agent); leaf != n.node {
 		return n.toward(leaf)
 	}
 	return leftPort + agent - n.firstAgent

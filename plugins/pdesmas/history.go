@@ -3,6 +3,7 @@ package pdesmas
 import (
 	"cmp"
 	"slices"
+	"sort"
 
 	"github.com/simsim-go/simsim/plugins/pdesmas/internal/space"
 )
@@ -13,10 +14,17 @@ type variable struct {
 	value Value
 	// history is nil while nothing is uncommitted.
 	history *history
-	// accesses counts by port. A leaf's ALPs all count under leftPort.
-	accesses [treePorts]int32
-	typ      uint8
+	typ     uint8
 }
+
+// idSet has a bit for each SSV.
+type idSet []uint64
+
+func (s idSet) has(id int32) bool { return s[id>>6]>>(id&63)&1 != 0 }
+
+func (s idSet) add(id int32) { s[id>>6] |= 1 << (id & 63) }
+
+func (s idSet) remove(id int32) { s[id>>6] &^= 1 << (id & 63) }
 
 type history struct {
 	// versions are in model-time order.
@@ -26,6 +34,17 @@ type history struct {
 	cancelled []ticket
 	// listedAt is the CLP whose unsettled list has the SSV.
 	listedAt int32
+}
+
+// newHistory has room within itself for the few entries that most get.
+func newHistory() *history {
+	h := new(struct {
+		history
+		fewVersions [2]version
+		fewReaders  [2]ticket
+	})
+	h.versions, h.readers = h.fewVersions[:0], h.fewReaders[:0]
+	return &h.history
 }
 
 type version struct {
@@ -49,8 +68,8 @@ func (v *variable) at(step int32) Value {
 	if v.history == nil {
 		return v.value
 	}
-	i, _ := slices.BinarySearchFunc(v.history.versions, ticket{step: step}, inModelOrder)
-	return v.before(i)
+	versions := v.history.versions
+	return v.before(sort.Search(len(versions), func(i int) bool { return versions[i].step >= step }))
 }
 
 // before is the value that version i replaces.
@@ -88,7 +107,7 @@ func (n *clp) historyOf(id int32) *history {
 		if last := len(s.spareHistories) - 1; last >= 0 {
 			v.history, s.spareHistories = s.spareHistories[last], s.spareHistories[:last]
 		} else {
-			v.history = new(history)
+			v.history = newHistory()
 		}
 	}
 	if v.history.listedAt != n.node {
@@ -121,6 +140,7 @@ func (n *clp) change(c *context, m *Message) {
 		if !v.has(value) {
 			index.Insert(space.Entry{Point: value, ID: m.id})
 		}
+		s.changing.add(m.id)
 		h.versions = slices.Insert(h.versions, i, version{m.ticket, value})
 		s.versions++
 		s.mostVersions = max(s.mostVersions, s.versions)
@@ -184,6 +204,7 @@ func (n *clp) collectFossils() {
 		if h := v.history; len(h.versions)+len(h.readers)+len(h.cancelled) > 0 {
 			n.historyOf(id)
 		} else {
+			s.changing.remove(id)
 			v.history, s.spareHistories = nil, append(s.spareHistories, h)
 		}
 	}

@@ -123,6 +123,9 @@ func (s *simulation) send(c *context, l *link, m *Message, values int) {
 	size := s.HeaderSize + float64(float64(values)*s.ValueSize)
 	s.messages[m.op]++
 	s.bytes[m.op] += size
+	if s.large {
+		s.warmFor(l.peer, m)
+	}
 	c.Send(l.peer, s.kinds[m.typ][m.op], size, *m)
 }
 

@@ -51,7 +51,7 @@ func (n *clp) threshold(c *context, port int32) int32 {
 // countAccess notes an access, and moves the SSV if that pays. Beyond the port,
 // its accesses would be one hop shorter and all others one hop longer.
 func (n *clp) countAccess(c *context, id, port int32) {
-	counts := &n.sim.variables[id].accesses
+	counts := &n.sim.accesses[id]
 	toCLP := port < n.endTreePort
 	if !toCLP {
 		port = leftPort
@@ -74,7 +74,10 @@ func (n *clp) emigrate(c *context, id, port int32) {
 	g := ghost{variable: variable{value: v.value, typ: v.typ}, id: id, bounds: space.Nowhere}
 	values := 1
 	if h := v.history; h != nil {
-		g.history, h.listedAt = &history{versions: slices.Clone(h.versions)}, 0
+		h.listedAt = 0
+		if len(h.versions) > 0 {
+			g.history = &history{versions: slices.Clone(h.versions)}
+		}
 		values += len(h.versions) + len(h.readers) + len(h.cancelled)
 	}
 	for value := range v.distinctValues {
@@ -84,7 +87,7 @@ func (n *clp) emigrate(c *context, id, port int32) {
 	g.bounds = s.extent(g.bounds)
 	n.ghosts[port] = append(n.ghosts[port], g)
 	n.held--
-	v.accesses = [treePorts]int32{}
+	s.accesses[id] = [treePorts]int32{}
 	s.routes[id] = -max(n.node, int32(n.links[port].peer)+1)
 	n.compute(c, s.MigrationCost)
 	// The queries that saw the SSV here must stand there before it arrives, and

@@ -1,12 +1,17 @@
 package pdesmas
 
-import "github.com/simsim-go/simsim/plugins/pdesmas/internal/space"
+import (
+	"github.com/simsim-go/simsim/plugins/pdesmas/internal/space"
+	"github.com/simsim-go/simsim/sdk"
+)
 
 // standingQuery is a range query that has been through a CLP. Until GVT passes
 // it, a late write may show that its answer was wrong.
 type standingQuery struct {
 	within space.Box
-	ticket
+	// Its ticket's step follows from the list that it is in.
+	serial uint64
+	agent  int32
 	// covered has a bit for each port beyond which the query has been.
 	covered uint8
 }
@@ -22,6 +27,7 @@ type merge struct {
 // part in its query's answer, so any match proves that answer wrong.
 func (n *clp) search(c *context, from int32, m *Message) {
 	sh := &n.shelves[m.typ]
+	sh.fetchStanding(m.step - n.gvt)
 	matches := n.match(sh, m)
 	own := len(matches)
 	if from < treePorts {
@@ -47,7 +53,7 @@ func (n *clp) search(c *context, from int32, m *Message) {
 		}
 	}
 	if n.sim.optimistic && m.step >= n.gvt {
-		sh.stand(int(m.step-n.gvt), standingQuery{m.box, m.ticket, covered})
+		sh.stand(int(m.step-n.gvt), standingQuery{m.box, m.serial, m.agent, covered})
 	}
 	switch {
 	case m.op == opProbe:
@@ -82,8 +88,11 @@ func (n *clp) match(sh *shelf, m *Message) (matches []Match) {
 	s := n.sim
 	s.found = sh.index.Search(&m.box, s.found[:0])
 	for _, entry := range s.found {
-		if s.variables[entry.ID].at(m.step) == entry.Point {
+		if !s.changing.has(entry.ID) || s.variables[entry.ID].at(m.step) == entry.Point {
 			matches = s.addMatch(matches, entry.ID, entry.Point)
+			if s.Migration {
+				sdk.Prefetch(&s.accesses[entry.ID])
+			}
 		}
 	}
 	return matches
@@ -117,7 +126,20 @@ func (sh *shelf) stand(ahead int, q standingQuery) {
 			sh.standing = append(sh.standing, nil)
 		}
 	}
-	sh.standing[ahead] = append(sh.standing[ahead], q)
+	queries := &sh.standing[ahead]
+	if len(*queries) == cap(*queries) { // one step is much like another, so skip the sizes between
+		sh.mostStanding = max(sh.mostStanding, 2*len(*queries), 4)
+		*queries = append(make([]standingQuery, 0, min(sh.mostStanding, 8*len(*queries)+16)), *queries...)
+	}
+	*queries = append(*queries, q)
+}
+
+// fetchStanding prefetches the place that stand will fill.
+func (sh *shelf) fetchStanding(ahead int32) {
+	if uint(ahead) < uint(len(sh.standing)) {
+		queries := sh.standing[ahead]
+		sdk.PrefetchSlice(queries[len(queries):min(len(queries)+1, cap(queries))])
+	}
 }
 
 // forget drops the queries of the first steps, and leaves their storage beyond
@@ -142,7 +164,7 @@ func (n *clp) rollBackRanges(c *context, typ uint8, after, until int32, one, oth
 		queries := standing[ahead]
 		for i := len(queries) - 1; i >= 0; i-- {
 			if q := &queries[i]; q.within.Contains(one) || q.within.Contains(other) {
-				n.rollBack(c, q.ticket)
+				n.rollBack(c, ticket{n.gvt + int32(ahead), q.agent, q.serial})
 				*q = queries[len(queries)-1]
 				queries = queries[:len(queries)-1]
 			}
@@ -202,11 +224,11 @@ func (n *clp) rebound(c *context, typ uint8, port int32) {
 	if old.Union(box) == old {
 		return
 	}
-	for _, queries := range sh.standing {
+	for ahead, queries := range sh.standing {
 		for i := range queries {
 			if q := &queries[i]; q.covered&(1<<port) == 0 && box.Overlaps(&q.within) {
 				q.covered |= 1 << port
-				n.send(c, port, &Message{op: opProbe, typ: typ, box: q.within, ticket: q.ticket})
+				n.send(c, port, &Message{op: opProbe, typ: typ, box: q.within, ticket: ticket{n.gvt + int32(ahead), q.agent, q.serial}})
 			}
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/simsim-go/simsim/plugins/pdesmas/internal/space"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/dist"
+	"github.com/simsim-go/simsim/sdk/memory"
 )
 
 // System is the parameters of PDES-MAS itself. A plugin with agents of its own
@@ -50,6 +51,12 @@ type simulation struct {
 	clps      []clp
 	agents    []*process
 	variables []variable
+	// These are by SSV too, but smaller than variables, which most messages so leave alone.
+	typeOf []uint8
+	// changing holds every SSV that has versions. Any other has one entry in an index, its value.
+	changing idSet
+	// accesses counts by port. A leaf's ALPs all count under leftPort.
+	accesses [][treePorts]int32
 	// routes is every CLP's table of ids, in one number for each id: the holder,
 	// or minus the lower end of the link on which the SSV travels. That CLP's
 	// ancestors point toward it, and all others to their parents.
@@ -58,6 +65,8 @@ type simulation struct {
 	spareMatches   [][]Match
 	spareHistories []*history
 	found          []space.Entry
+	// large says that the SSVs overflow the cache.
+	large bool
 	measures
 }
 
@@ -85,6 +94,10 @@ func Build[S any](w *sdk.World[Message], system System, app Application[S]) erro
 	})
 	s.place(app.Variables, w.Stream("placement"))
 	s.settleBounds()
+	s.large = len(app.Variables) > cachedSSVs
+	if s.large {
+		w.BeforeEvent(s.warm)
+	}
 	s.declare(&w.Results)
 	w.View(s.view)
 	return nil
@@ -122,7 +135,11 @@ func (s *simulation) fromLeft(place int) int32 {
 
 func (s *simulation) place(variables []Variable, random *rand.Rand) {
 	clps := len(s.clps) - 1
-	s.variables, s.routes = make([]variable, len(variables)), make([]int32, len(variables))
+	s.variables, s.routes = memory.Table[variable](len(variables)), make([]int32, len(variables))
+	s.changing = make(idSet, len(variables)/64+1)
+	if s.Migration {
+		s.accesses = make([][treePorts]int32, len(variables))
+	}
 	entries := make([][]space.Entry, len(s.clps)*len(s.types))
 	for id, v := range variables {
 		node := int32(1)
@@ -134,6 +151,7 @@ func (s *simulation) place(variables []Variable, random *rand.Rand) {
 		}
 		value := canonical(v.Value)
 		s.variables[id], s.routes[id] = variable{value: value, typ: uint8(v.Type)}, node
+		s.typeOf = append(s.typeOf, uint8(v.Type))
 		s.clps[node].held++
 		shelf := &entries[int(node)*len(s.types)+v.Type]
 		*shelf = append(*shelf, space.Entry{Point: value, ID: int32(id)})
@@ -166,8 +184,13 @@ func (s *simulation) settleBounds() {
 
 // addMatch is append, with the storage of answers that have been used.
 func (s *simulation) addMatch(matches []Match, id int32, value Value) []Match {
-	if last := len(s.spareMatches) - 1; matches == nil && last >= 0 {
+	const firstRoom = 16
+	switch last := len(s.spareMatches) - 1; {
+	case matches != nil:
+	case last >= 0:
 		matches, s.spareMatches = s.spareMatches[last], s.spareMatches[:last]
+	default:
+		matches = make([]Match, 0, firstRoom)
 	}
 	return append(matches, Match{int(id), value})
 }

@@ -3,6 +3,8 @@ package space
 import (
 	"cmp"
 	"slices"
+
+	"github.com/simsim-go/simsim/sdk"
 )
 
 // Entry is a point with the id of its owner.
@@ -11,34 +13,111 @@ type Entry struct {
 	ID int32
 }
 
-const leafSize = 32
-
 // Index is a set of entries: a k-d tree with tight boxes. A subtree is rebuilt
 // when it grows lopsided, so a change takes amortised polylogarithmic time.
+//
+// The order in which Search finds entries decides the order of migrations, so the
+// shape of the tree is part of a run's result.
 type Index struct {
 	bounds Box
-	// Entries that sort before pivot along the axis are on the left.
-	left, right *Index
-	alongY      bool
-	pivot       Entry
-	entries     []Entry
-	count       int
+	// forks and subtrees are the two parts of each node, the root first. Searches are
+	// far more common than changes, and read only forks and leaves.
+	forks    []fork
+	leaves   []leaf
+	subtrees []subtree
+
+	sparePairs, spareLeaves []int32
 }
+
+// fork is what a search needs of a node.
+type fork struct {
+	split float64
+	// below is the left child, which the right one follows, or else the node's leaf.
+	below          int32
+	isLeaf, alongY bool
+}
+
+// subtree is what a change needs of a node.
+type subtree struct {
+	bounds Box
+	// Entries that sort before pivot along the axis are on the left.
+	pivot Entry
+	count int
+}
+
+const root = 0
 
 // NewIndex makes an index of distinct entries, which it reorders.
 func NewIndex(entries []Entry) Index {
-	n := Index{bounds: boundsOf(entries), count: len(entries)}
-	if len(entries) <= leafSize {
-		n.entries = slices.Clone(entries)
-		return n
+	var x Index
+	if len(entries) == 0 { // a large tree of CLPs has millions of these
+		x.bounds = Nowhere
+	} else {
+		x.plant(entries)
 	}
-	n.alongY = n.bounds.High.Y-n.bounds.Low.Y > n.bounds.High.X-n.bounds.Low.X
-	slices.SortFunc(entries, n.compare)
+	return x
+}
+
+func (x *Index) plant(entries []Entry) {
+	x.forks, x.subtrees = make([]fork, 1), make([]subtree, 1)
+	x.build(root, entries)
+	x.bounds = x.subtrees[root].bounds
+}
+
+// build makes a node the top of a balanced tree.
+func (x *Index) build(node int32, entries []Entry) {
+	bounds := boundsOf(entries)
+	x.subtrees[node] = subtree{bounds: bounds, count: len(entries)}
+	if len(entries) <= leafSize {
+		f := fork{below: take(&x.leaves, &x.spareLeaves, 1), isLeaf: true}
+		x.forks[node] = f
+		l := &x.leaves[f.below]
+		if cap(l.entries) < len(entries) {
+			l.entries = make([]Entry, 0, min(2*len(entries), leafSize))
+		}
+		l.entries = append(l.entries[:0], entries...)
+		l.fitGrid(&bounds)
+		return
+	}
+	f := fork{below: take(&x.forks, &x.sparePairs, 2), alongY: bounds.High.Y-bounds.Low.Y > bounds.High.X-bounds.Low.X}
+	x.subtrees = append(x.subtrees, make([]subtree, len(x.forks)-len(x.subtrees))...)
+	slices.SortFunc(entries, f.compare)
 	half := len(entries) / 2
-	n.pivot = entries[half]
-	children := &[2]Index{NewIndex(entries[:half]), NewIndex(entries[half:])}
-	n.left, n.right = &children[0], &children[1]
-	return n
+	f.split = entries[half].X
+	if f.alongY {
+		f.split = entries[half].Y
+	}
+	x.forks[node], x.subtrees[node].pivot = f, entries[half]
+	x.build(f.below, entries[:half])
+	x.build(f.below+1, entries[half:])
+}
+
+// take returns the first of n items, which are spare or new.
+func take[T any](items *[]T, spare *[]int32, n int) (first int32) {
+	if last := len(*spare) - 1; last >= 0 {
+		first, *spare = (*spare)[last], (*spare)[:last]
+		return first
+	}
+	*items = append(*items, make([]T, n)...)
+	return int32(len(*items) - n)
+}
+
+// dismantle appends a node's entries to a list, and frees all that is below it.
+func (x *Index) dismantle(node int32, entries []Entry) []Entry {
+	f := x.forks[node]
+	if f.isLeaf {
+		x.spareLeaves = append(x.spareLeaves, f.below)
+		return append(entries, x.leaves[f.below].entries...)
+	}
+	x.sparePairs = append(x.sparePairs, f.below)
+	return x.dismantle(f.below+1, x.dismantle(f.below, entries))
+}
+
+// rebuild balances the tree from a node down, with some more entries.
+func (x *Index) rebuild(node int32, more ...Entry) {
+	var few [4 * leafSize]Entry
+	entries := x.dismantle(node, slices.Grow(few[:0], x.subtrees[node].count))
+	x.build(node, append(entries, more...))
 }
 
 func boundsOf(entries []Entry) Box {
@@ -52,8 +131,8 @@ func boundsOf(entries []Entry) Box {
 }
 
 // compare is a total order, so that any number of equal coordinates can be split.
-func (n *Index) compare(a, b Entry) int {
-	if n.alongY {
+func (f fork) compare(a, b Entry) int {
+	if f.alongY {
 		a.X, a.Y, b.X, b.Y = a.Y, a.X, b.Y, b.X
 	}
 	switch {
@@ -65,91 +144,115 @@ func (n *Index) compare(a, b Entry) int {
 	return cmp.Or(cmp.Compare(a.Y, b.Y), cmp.Compare(a.ID, b.ID))
 }
 
-func (n *Index) side(e Entry) *Index {
-	if n.compare(e, n.pivot) < 0 {
-		return n.left
+// side is the child of a node that an entry belongs to.
+func (x *Index) side(node int32, e Entry) int32 {
+	f := x.forks[node]
+	if along := [2]float64{e.X, e.Y}[bit(f.alongY)]; along != f.split {
+		return f.below + bit(along > f.split)
 	}
-	return n.right
+	return f.below + bit(f.compare(e, x.subtrees[node].pivot) >= 0)
 }
 
 // Bounds is the least box that holds every entry.
-func (n *Index) Bounds() Box { return n.bounds }
+func (x *Index) Bounds() Box { return x.bounds }
 
 // Insert adds an entry that is not in the index.
-func (n *Index) Insert(e Entry) {
-	n.count++
-	if !n.bounds.Contains(e.Point) {
-		n.bounds = n.bounds.With(e.Point)
+func (x *Index) Insert(e Entry) {
+	if x.forks == nil {
+		x.plant(nil)
 	}
-	if n.left == nil {
-		n.entries = append(n.entries, e)
-	} else {
-		n.side(e).Insert(e)
+	x.insert(root, e)
+	x.bounds = x.subtrees[root].bounds
+}
+
+func (x *Index) insert(node int32, e Entry) {
+	f, t := x.forks[node], &x.subtrees[node]
+	t.count++
+	grows := !t.bounds.Contains(e.Point)
+	if grows {
+		t.bounds = t.bounds.With(e.Point)
 	}
-	n.rebalance()
+	switch {
+	case !f.isLeaf:
+		x.insert(x.side(node, e), e)
+		x.rebalance(node)
+	case t.count > leafSize:
+		x.rebuild(node, e)
+	default:
+		l := &x.leaves[f.below]
+		if grows && !l.spans(e.Point) {
+			l.fitGrid(&t.bounds)
+		}
+		l.add(e)
+	}
 }
 
 // Remove drops an entry that is in the index.
-func (n *Index) Remove(e Entry) {
-	n.count--
-	onEdge := e.X == n.bounds.Low.X || e.X == n.bounds.High.X || e.Y == n.bounds.Low.Y || e.Y == n.bounds.High.Y
-	if n.left == nil {
-		n.entries[slices.Index(n.entries, e)] = n.entries[n.count]
-		n.entries = n.entries[:n.count]
+func (x *Index) Remove(e Entry) {
+	x.remove(root, e)
+	x.bounds = x.subtrees[root].bounds
+}
+
+func (x *Index) remove(node int32, e Entry) {
+	f, t := x.forks[node], &x.subtrees[node]
+	t.count--
+	onEdge := e.X == t.bounds.Low.X || e.X == t.bounds.High.X || e.Y == t.bounds.Low.Y || e.Y == t.bounds.High.Y
+	if f.isLeaf {
+		l := &x.leaves[f.below]
+		l.remove(e)
 		if onEdge {
-			n.bounds = boundsOf(n.entries)
+			t.bounds = boundsOf(l.entries)
 		}
 		return
 	}
-	n.side(e).Remove(e)
-	if onEdge {
-		n.bounds = n.left.bounds.Union(n.right.bounds)
+	x.remove(x.side(node, e), e)
+	if onEdge { // a rebuild may have moved t
+		x.subtrees[node].bounds = x.subtrees[f.below].bounds.Union(x.subtrees[f.below+1].bounds)
 	}
-	n.rebalance()
+	x.rebalance(node)
 }
 
-func (n *Index) rebalance() {
-	sound := n.count <= leafSize
-	if n.left != nil {
-		sound = n.count > leafSize/2 && 5*min(n.left.count, n.right.count) >= n.count
-	}
-	if !sound {
-		*n = NewIndex(n.Search(&Everywhere, make([]Entry, 0, n.count)))
+// rebalance rebuilds a node with children if it has grown too small or lopsided.
+func (x *Index) rebalance(node int32) {
+	count, left := x.subtrees[node].count, x.subtrees[x.forks[node].below].count
+	if count <= leafSize/2 || 5*min(left, count-left) < count {
+		x.rebuild(node)
 	}
 }
 
 // Search appends the entries within a box to found.
-func (n *Index) Search(within *Box, found []Entry) []Entry {
-	if !n.bounds.Overlaps(within) {
+func (x *Index) Search(within *Box, found []Entry) []Entry {
+	if x.forks == nil || !x.bounds.Overlaps(within) {
 		return found
 	}
-	for n.left != nil {
-		low, high, split := within.Low.X, within.High.X, n.pivot.X
-		if n.alongY {
-			low = within.Low.Y
-			high = within.High.Y
-			split = n.pivot.Y
-		}
-		switch {
-		case high < split:
-			n = n.left
-		case low > split:
-			n = n.right
-		default:
-			return n.right.Search(within, n.left.Search(within, found))
-		}
+	// The leaves are all asked for before any is read, so that their cache misses overlap.
+	var few [8]*leaf
+	for _, l := range x.leavesIn(root, within, few[:0]) {
+		found = l.search(within, found)
 	}
-	// Each entry is copied and then kept or not, as a branch here is unpredictable.
-	kept, box := len(found), *within
-	found = slices.Grow(found, len(n.entries))[:kept+len(n.entries)]
-	for _, e := range n.entries {
-		found[kept] = e
-		kept += bit(box.Low.X <= e.X) & bit(e.X <= box.High.X) & bit(box.Low.Y <= e.Y) & bit(e.Y <= box.High.Y)
-	}
-	return found[:kept]
+	return found
 }
 
-func bit(b bool) int {
+// leavesIn appends the leaves below a node that a box may touch.
+func (x *Index) leavesIn(node int32, within *Box, leaves []*leaf) []*leaf {
+	lows, highs := [2]float64{within.Low.X, within.Low.Y}, [2]float64{within.High.X, within.High.Y}
+	for {
+		f := &x.forks[node]
+		if f.isLeaf {
+			sdk.Prefetch(&x.leaves[f.below])
+			return append(leaves, &x.leaves[f.below])
+		}
+		axis := bit(f.alongY)
+		left, right := bit(lows[axis] <= f.split), bit(highs[axis] >= f.split)
+		if left&right != 0 {
+			leaves = x.leavesIn(f.below, within, leaves)
+		}
+		node = f.below + right
+	}
+}
+
+// bit lets an outcome that the processor cannot predict go into arithmetic, not into a branch.
+func bit(b bool) int32 {
 	if b {
 		return 1
 	}

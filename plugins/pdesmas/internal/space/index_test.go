@@ -10,8 +10,10 @@ import (
 func TestIndexAgreesWithAList(t *testing.T) {
 	for seed := range uint64(12) {
 		r := rand.New(rand.NewPCG(seed, 0))
-		side := []int{1, 5, 1000}[seed%3] // small ones make many points equal
-		point := func() Point { return Point{float64(r.IntN(side)), float64(r.IntN(side))} }
+		side := []int{1, 5, 1000}[seed%3]                 // small ones make many points equal
+		unit := []float64{1, 1e-3, 5e-324, 3e305}[seed/3] // the last two are beyond what a leaf's grid can scale to
+		coordinate := func() float64 { return float64(r.IntN(side)-side/2) * unit }
+		point := func() Point { return Point{coordinate(), coordinate()} }
 		index, list := NewIndex(nil), []Entry{}
 		for id := range int32(2000) {
 			if grow := id < 1000; len(list) == 0 || grow == (r.IntN(5) > 0) {
@@ -38,11 +40,12 @@ func TestIndexAgreesWithAList(t *testing.T) {
 	}
 }
 
-func (n *Index) height() int {
-	if n.left == nil {
+func (x *Index) height(node int32) int {
+	f := x.forks[node]
+	if f.isLeaf {
 		return 0
 	}
-	return 1 + max(n.left.height(), n.right.height())
+	return 1 + max(x.height(f.below), x.height(f.below+1))
 }
 
 // No child has more than 4/5 of its parent's entries, which bounds the height.
@@ -52,7 +55,7 @@ func TestSortedInsertsKeepTheTreeShallow(t *testing.T) {
 	for id := range int32(n) {
 		index.Insert(Entry{Point{X: float64(id)}, id})
 	}
-	if h, limit := index.height(), 1+math.Log(n/(leafSize/2))/math.Log(5.0/4); float64(h) > limit {
+	if h, limit := index.height(root), 1+math.Log(n/(leafSize/2))/math.Log(5.0/4); float64(h) > limit {
 		t.Errorf("height %d, above %g", h, limit)
 	}
 }
