@@ -47,7 +47,10 @@ func (p *process[V]) Start(c *context) {
 func (p *process[V]) Handle(c *context, m *sdk.Message[Packet]) {
 	switch packet := &m.Payload; packet.route {
 	case toParent:
-		p.fromBelow(c, &p.nodes[packet.to], m.Kind, packet.modelTime)
+		p.waiting[packet.to]--
+		if p.waiting[packet.to] == 0 {
+			p.afterAnswers(c, &p.nodes[packet.to], m.Kind, packet.modelTime)
+		}
 	case toSimulator:
 		p.atSimulator(c, &p.nodes[packet.to], m.Kind, packet.modelTime)
 	case toCoordinator:
@@ -173,7 +176,7 @@ func (p *process[V]) fromAbove(c *context, n *node[V], m *sdk.Message[Packet]) {
 				p.sendDown(c, kindStar, n.id, p.involve(n, n.firstEdge+int32(i)), t)
 			}
 		}
-		n.waiting = n.involved
+		p.waiting[n.id] = n.involved
 	case kindInput:
 		if m.From == p.self {
 			p.forwarding--
@@ -183,7 +186,7 @@ func (p *process[V]) fromAbove(c *context, n *node[V], m *sdk.Message[Packet]) {
 		for i := range n.children {
 			p.sendDown(c, m.Kind, n.id, &p.edges[n.firstEdge+i], t)
 		}
-		n.waiting = n.children
+		p.waiting[n.id] = n.children
 	}
 }
 
@@ -201,7 +204,7 @@ func (p *process[V]) involve(n *node[V], index int32) *edge {
 // child if it is for this coupled model or one around it.
 func (p *process[V]) deliver(n *node[V], index int32) {
 	edges, to := p.edgesOf(n), p.mail.labels[index].to
-	if to.holds(p.spans[n.id]) {
+	if to.holds(n.span) {
 		for i := range n.children {
 			p.mail.add(&p.involve(n, n.firstEdge+i).in, p.mail.labels[index])
 		}
@@ -233,7 +236,7 @@ func (p *process[V]) passInputs(c *context, n *node[V], t Time) {
 		}
 	}
 	*in = bag{}
-	n.waiting = n.involved
+	p.waiting[n.id] = n.involved
 	n.involved = 0
 	if p.forwarding == 0 {
 		for _, d := range p.deferred {
@@ -243,11 +246,8 @@ func (p *process[V]) passInputs(c *context, n *node[V], t Time) {
 	}
 }
 
-func (p *process[V]) fromBelow(c *context, n *node[V], kind string, t Time) {
-	n.waiting--
-	if n.waiting > 0 {
-		return
-	}
+// afterAnswers acts on the last of the children's answers.
+func (p *process[V]) afterAnswers(c *context, n *node[V], kind string, t Time) {
 	switch kind {
 	case kindOutput:
 		p.passOutputs(c, n, t)
@@ -261,13 +261,12 @@ func (p *process[V]) fromBelow(c *context, n *node[V], kind string, t Time) {
 // passOutputs goes by the order of the children, not of their messages, so that no
 // placement changes it.
 func (p *process[V]) passOutputs(c *context, n *node[V], t Time) {
-	within := p.spans[n.id]
 	for _, edge := range p.involvedIn(n) {
 		child := &p.nodes[p.edges[edge].child]
 		for index := child.out.first; index != 0; {
 			l := &p.mail.labels[index]
 			next := l.next
-			if within.holds(l.to) {
+			if n.span.holds(l.to) {
 				p.deliver(n, index)
 			} else {
 				p.mail.put(&n.out, index)

@@ -85,9 +85,10 @@ const rootLP sdk.LP = 0
 type simulation[V any] struct {
 	tree *tree.Tree
 	// By model. What others look up at random has a small table of its own.
-	nodes []node[V]
-	lps   []sdk.LP
-	spans []span
+	nodes   []node[V]
+	lps     []sdk.LP
+	spans   []span
+	waiting []int32 // for answers of children
 	// By edge. Due is the time of the child's next internal transition.
 	edges    []edge
 	due      []Time
@@ -118,7 +119,7 @@ type node[V any] struct {
 	// A coordinator has that many edges from firstEdge on. As many places of
 	// involved list those to the imminent children, and then to the influenced ones.
 	firstEdge, children, involved int32
-	waiting                       int32 // for answers of children
+	span                          span
 
 	// out is the events of its y-message. Leaving is the size of those for Outside,
 	// which nobody reads.
@@ -175,6 +176,7 @@ func (s *simulation[V]) addNodes(m *Model[V], options Options) error {
 	}
 	count := s.tree.Len()
 	s.nodes, s.lps, s.spans = make([]node[V], count), make([]sdk.LP, count), make([]span, count)
+	s.waiting = make([]int32, count)
 	s.edges, s.due, s.involved = make([]edge, topEdge+1, count), make([]Time, count), make([]int32, count)
 	s.edges[topEdge].route = toCoordinator
 	for id, lp := range partition(options.LPs) {
@@ -184,6 +186,7 @@ func (s *simulation[V]) addNodes(m *Model[V], options Options) error {
 			return fmt.Errorf("coupled model %d is empty", id)
 		}
 		s.lps[id], s.spans[id] = sdk.LP(lp), span{s.tree.Rank[id], s.tree.Size[id]}
+		n.span = s.spans[id]
 		n.firstEdge = int32(len(s.edges))
 		n.children = int32(len(children))
 		for _, child := range children {

@@ -156,14 +156,7 @@ func (e *Ewald) colour(s *Survey, children []int32) {
 // and so on in setOf. It returns the number of parts, with the top's.
 func (e *Ewald) split(s *Survey) int {
 	partOf := make([]int32, len(e.sets))
-	best := slices.DeleteFunc(e.sets, func(c set) bool { return c.gain <= 0 })
-	slices.SortFunc(best, func(a, b set) int {
-		if a.gain != b.gain {
-			return cmp.Compare(b.gain, a.gain)
-		}
-		return int(a.number - b.number)
-	})
-	best = best[:min(len(best), len(s.Hosts)-1)]
+	best := greatest(slices.DeleteFunc(e.sets, func(c set) bool { return c.gain <= 0 }), len(s.Hosts)-1)
 	for rank, c := range best {
 		partOf[c.number] = int32(rank + 1)
 	}
@@ -177,6 +170,24 @@ func (e *Ewald) split(s *Survey) int {
 		}
 	}
 	return len(best) + 1
+}
+
+// greatest returns the first n sets in the order of falling gain. It overwrites the others.
+func greatest(sets []set, n int) []set {
+	byGain := func(a, b set) int {
+		if a.gain != b.gain {
+			return cmp.Compare(b.gain, a.gain)
+		}
+		return int(a.number - b.number)
+	}
+	// There are far more sets than LPs, and those behind n of a sample need no sorting.
+	if sample := 16 * n; n > 0 && len(sets) > 2*sample {
+		slices.SortFunc(sets[:sample], byGain)
+		bar := sets[n-1]
+		sets = slices.DeleteFunc(sets, func(c set) bool { return byGain(c, bar) > 0 })
+	}
+	slices.SortFunc(sets, byGain)
+	return sets[:min(len(sets), n)]
 }
 
 // vote returns an LP for each part. It takes the greatest entry of the migration

@@ -28,6 +28,13 @@ type Recorder struct {
 	starts  []int    // of each traced step in records
 	pending []Record // by model, between its y-message and its x-message
 	counts  []int32  // of each model's records
+	acts    []act    // of this step
+}
+
+// act is a model's part in a step, and the time that its transition took.
+type act struct {
+	model int32
+	time  float64
 }
 
 // NewRecorder records nothing until Begin.
@@ -48,7 +55,12 @@ func (r *Recorder) Begin(request Request) {
 	r.Steps = nil
 	clear(r.counts)
 	for i := range r.activity {
-		r.activity[i] = activity{steps: r.activity[i].steps[:0]}
+		a := &r.activity[i]
+		a.count, a.time = 0, 0
+		if a.steps == nil {
+			a.steps = a.first[:]
+		}
+		a.steps = a.steps[:0]
 	}
 }
 
@@ -57,6 +69,7 @@ func (r *Recorder) Due() bool { return r.step+1 >= max(r.request.Steps, 1) }
 
 // Step starts a step.
 func (r *Recorder) Step() {
+	r.tally()
 	r.step++
 	r.tracing = max(r.request.Steps, 1)-r.step <= r.request.Traced
 	if r.tracing {
@@ -79,21 +92,31 @@ func (r *Recorder) Input(model, lp int32, size, work float64) {
 		r.records, r.pending[model] = append(r.records, record), Record{}
 		r.counts[model]++
 	}
-	if !r.request.Matrices {
-		return
+	if r.request.Matrices {
+		r.acts = append(r.acts, act{model, float64(work * r.Hosts[lp].Factor)})
 	}
-	a := &r.activity[model]
-	a.count++
-	a.time += float64(work * r.Hosts[lp].Factor)
-	if last := len(a.steps) - 1; last < 0 || a.steps[last].index != r.step/64 {
-		a.steps = append(a.steps, word{index: r.step / 64})
+}
+
+// tally adds the step's acts to the models' activities. In one loop their cache
+// misses overlap, where each would have held up a handler.
+func (r *Recorder) tally() {
+	index, bit := r.step/64, uint64(1)<<(r.step&63)
+	for _, act := range r.acts {
+		a := &r.activity[act.model]
+		a.count++
+		a.time += act.time
+		if last := len(a.steps) - 1; last < 0 || a.steps[last].index != index {
+			a.steps = append(a.steps, word{index: index})
+		}
+		a.steps[len(a.steps)-1].bits |= bit
 	}
-	a.steps[len(a.steps)-1].bits |= 1 << (r.step % 64)
+	r.acts = r.acts[:0]
 }
 
 // Report closes a model's records once its children have reported, and returns
 // the bytes that it adds to theirs.
 func (r *Recorder) Report(model int32) float64 {
+	r.tally()
 	size := recordBytes * int(r.counts[model])
 	if a := &r.activity[model]; a.count > 0 {
 		size += timeBytes
@@ -115,6 +138,7 @@ func (r *Recorder) Report(model int32) float64 {
 
 // Finish returns the survey, once the top has reported.
 func (r *Recorder) Finish(ran, took float64) *Survey {
+	r.tally()
 	r.Ran, r.Took, r.starts = ran, took, append(r.starts, len(r.records))
 	for i := 1; i < len(r.starts); i++ {
 		r.Steps = append(r.Steps, slices.Clip(r.records[r.starts[i-1]:r.starts[i]]))

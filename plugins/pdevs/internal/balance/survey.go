@@ -124,6 +124,8 @@ type activity struct {
 	count int
 	time  float64
 	steps []word
+	// first is the storage of steps until that needs more, which saves a cache miss.
+	first [1]word
 }
 
 // word holds steps 64×index to 64×index+63.
