@@ -35,7 +35,7 @@ type System struct {
 
 const (
 	maxTypes = 256
-	// maxShelves bounds CLPs × types, each of which takes about 400 bytes.
+	// maxShelves bounds CLPs × types, each of which takes about 500 bytes.
 	maxShelves = 1 << 23
 )
 
