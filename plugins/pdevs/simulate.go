@@ -47,7 +47,7 @@ type envelope struct {
 
 // Inspect gives the debugger the fields that belong to the protocol.
 func (p *Packet) Inspect() any {
-	return struct {
+	return &struct {
 		to, from  ID
 		modelTime Time
 		events    int32
