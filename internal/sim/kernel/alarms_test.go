@@ -8,9 +8,16 @@ import (
 )
 
 func TestTheFirstAlarmIsTheEarliest(t *testing.T) {
+	for _, resources := range []int{1, 2, 20} { // an alarm that is alone takes a short cut
+		setRandomAlarms(t, resources)
+	}
+}
+
+func setRandomAlarms(t *testing.T, resources int) {
+	t.Helper()
 	r := rand.New(rand.NewPCG(1, 1))
 	var a alarms
-	times := slices.Repeat([]float64{math.Inf(1)}, 20)
+	times := slices.Repeat([]float64{math.Inf(1)}, resources)
 	for id := range uint64(5000) {
 		i := r.IntN(len(times))
 		times[i] = []float64{r.Float64(), math.Inf(1)}[r.IntN(2)]

@@ -94,8 +94,7 @@ type Action struct {
 // Actions is the reused buffer that handlers append to.
 type Actions []Action
 
-// Add appends an action for the caller to fill in. Fields that its op does not
-// use may keep stale values.
+// Add appends an action for the caller to fill in.
 func (a *Actions) Add(op Op) *Action {
 	*a = append(*a, Action{Op: op})
 	return &(*a)[len(*a)-1]

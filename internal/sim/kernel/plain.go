@@ -75,7 +75,7 @@ func (k *Kernel) playPlainly() bool {
 	target := m.ProcessorOf(a.LP)
 	arrival, label := k.plainArrival(a, departure, target != processor)
 	e := entry{Time: arrival + a.Value, ID: k.nextID, Route: route(k.event.To, a.LP), Tag: label}
-	if e.Time < k.now+k.lookahead || e.Time > math.MaxFloat64 || k.queue.Len() >= k.options.Limits.Pending {
+	if e.Time < k.now+k.lookahead || e.Time > math.MaxFloat64 { // one event for another cannot pass limits.pending
 		k.noteOrigin()
 		k.checkSchedule(e.Time)
 	}

@@ -24,6 +24,13 @@ var delays = []func(*rand.Rand) float64{
 	func(r *rand.Rand) float64 { return []float64{r.Float64(), 1e300}[r.IntN(100)/99] },
 }
 
+func pushAsTheKernelDoes(q *Queue, e Entry) {
+	pushed := q.TryPush(e)
+	if !pushed {
+		q.Push(e)
+	}
+}
+
 func TestLadderPopsAsTheHeapDoes(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		r := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
@@ -31,11 +38,15 @@ func TestLadderPopsAsTheHeapDoes(t *testing.T) {
 		var now float64
 		var id uint64
 		push := func(e Entry) {
-			ladder.Push(e)
-			reference.Push(e)
+			pushAsTheKernelDoes(&ladder, e)
+			pushAsTheKernelDoes(&reference, e)
 		}
 		pop := func() Entry {
-			got, want := ladder.Pop(), reference.Pop()
+			take := ladder.Pop
+			if ladder.HasNextBy(math.MaxFloat64) {
+				take = ladder.PopNext
+			}
+			got, want := take(), reference.Pop()
 			if got != want {
 				t.Fatalf("popped %v, want %v", got, want)
 			}
@@ -91,6 +102,28 @@ func TestBothQueuesSortABurstThatOverfillsABucket(t *testing.T) {
 			if got := q.Pop(); got != want[i] {
 				t.Fatalf("entry %d is %v, want %v", i, got, want[i])
 			}
+		}
+	}
+}
+
+// The counts have 16 bits, and a scale may be so large that that of the bins is infinite.
+func TestABucketIsSortedAtTheLimitsOfItsCounts(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for _, c := range []struct {
+		size          int
+		spread, scale float64
+	}{{5, 1, 1}, {maxSorted, 1, 1}, {maxSorted, 0, 1}, {maxSorted + 1, 1, 1}, {100, 1e-308, 1e308}} {
+		var q Queue
+		var b bucket
+		want := make([]Entry, c.size)
+		for i := range want {
+			want[i] = Entry{Time: c.spread * r.Float64(), ID: uint64(i)}
+			q.add(&b, want[i])
+		}
+		slices.SortFunc(want, compareEntries)
+		q.sort(&b, 0, c.scale)
+		if !slices.Equal(q.run, want) {
+			t.Errorf("%+v is not sorted", c)
 		}
 	}
 }
