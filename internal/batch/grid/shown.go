@@ -34,7 +34,8 @@ func Scaled(axis Axis) Axis {
 		return axis
 	}
 	in := units.MultipleFor(axis.Values[len(axis.Values)/2].Number, unit)
-	if in.Size == 1 {
+	isFraction := func(v Value) bool { return math.Mod(v.Number, in.Size) != 0 }
+	if in.Size == 1 || (unit == units.Second && in.Size > 1 && slices.ContainsFunc(axis.Values, isFraction)) { // 1000 s is 16.666… min
 		return axis
 	}
 	axis.Unit, axis.Values = strings.TrimSpace(in.Suffix), slices.Clone(axis.Values)

@@ -10,6 +10,8 @@ func TestAnAxisIsShownInTheMultipleThatSuitsIt(t *testing.T) {
 	}{
 		{"s", 0.007, "7 ms", "7", "ms"},
 		{"s", 2, "2 s", "plain", "s"},
+		{"s", 1200, "1200 s", "20", "min"},
+		{"s", 1000, "1000 s", "plain", "s"},
 		{"bytes", 2e6, "2 MB", "2", "MB"},
 		{"bytes/s", 125e3, "125 kB/s", "125", "kB/s"},
 		{"bytes", 1024, "plain", "plain", "bytes"},
