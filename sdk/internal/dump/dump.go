@@ -3,7 +3,6 @@
 package dump
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"fmt"
@@ -217,19 +216,25 @@ func entriesOf(v reflect.Value) (entries []entry) {
 // numberAlike tells apart keys that read alike, as pointers to equal structs do. They go in
 // the order of their values, since a map's own order is random.
 func numberAlike(entries []entry) {
-	if len(entries) > 1 {
-		slices.SortFunc(entries, func(a, b entry) int { return bytes.Compare(outline(a.value), outline(b.value)) })
+	if len(entries) == 1 {
+		return
 	}
+	key := entries[0].key
+	for i := range entries {
+		entries[i].key = outline(entries[i].value)
+	}
+	slices.SortFunc(entries, func(a, b entry) int { return cmp.Compare(a.key, b.key) })
+	entries[0].key = key
 	for i := 1; i < len(entries); i++ {
-		entries[i].key += fmt.Sprintf(" #%d", i+1)
+		entries[i].key = fmt.Sprintf("%s #%d", key, i+1)
 	}
 }
 
-func outline(v reflect.Value) []byte {
+func outline(v reflect.Value) string {
 	d := newDumper(bounds{depth: 2, entries: 8, values: 32, text: 64})
 	d.sizesOfMaps = true
 	d.value(v, 0, false)
-	return d.out
+	return string(d.out)
 }
 
 func (d *dumper) object(entries []entry, depth int) {
