@@ -131,6 +131,9 @@ func (s *sequential[M]) Crash(c *Context[M], _ Loss[M]) {
 
 // Restart runs the function from its beginning.
 func (s *sequential[M]) Restart(*Context[M]) {
+	if s.first == nil { // it was spawned, and still begins at its first message
+		return
+	}
 	s.restarts++
 	s.first = s.fork(s.body)
 	s.resumeReady()

@@ -173,3 +173,42 @@ func TestWithdrawnJobsFollowTheirBirthAndDeathChain(t *testing.T) {
 		}
 	}
 }
+
+type hookedHandler interface {
+	sdk.Handler[int]
+	sdk.Starter[int]
+	sdk.Crasher[int]
+	sdk.Restarter[int]
+}
+
+// The SDK drives a bare Sequential by a short cut, and fetches its memory early if there are many.
+func TestManyProcessesRunAlikeInsideAHandlerOfTheModel(t *testing.T) {
+	const lps = 150
+	run := func(wrap func(sdk.Handler[int]) sdk.Handler[int]) (received []int) {
+		plugin := sdk.Define("crowd", "", func(w *sdk.World[int], _ struct{}) error {
+			relay := func(p *sdk.Process[int]) {
+				for {
+					received = append(received, p.Receive("token").Payload)
+					p.Compute(p.Rand().Float64())
+					p.Send(sdk.LP(p.Rand().IntN(lps)), "token", 0, int(p.Self()))
+				}
+			}
+			for i := range lps {
+				w.Add(fmt.Sprint("lp", i), wrap(sdk.Sequential(func(p *sdk.Process[int]) {
+					p.Fork(relay)
+					p.Sleep(p.Rand().Float64())
+					p.Send(p.Spawn("late", wrap(sdk.Sequential(relay))), "token", 0, -1)
+					relay(p)
+				})))
+			}
+			return nil
+		})
+		sdktest.Run(t, plugin, "{stop: {time: 15}, hardware: {faults: {crashes: [{time_to_failure: exp(10), time_to_repair: 1}]}}}")
+		return received
+	}
+	bare := run(func(h sdk.Handler[int]) sdk.Handler[int] { return h })
+	wrapped := run(func(h sdk.Handler[int]) sdk.Handler[int] { return struct{ hookedHandler }{h.(hookedHandler)} })
+	if len(bare) < 5*lps || !reflect.DeepEqual(bare, wrapped) {
+		t.Errorf("bare processes receive %d tokens, and wrapped ones %d or in another order", len(bare), len(wrapped))
+	}
+}

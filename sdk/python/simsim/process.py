@@ -307,6 +307,8 @@ class Sequential(Generic[M]):
         c._is_computing = False
 
     def restart(self, c: Context[M]) -> None:
+        if self.process is None:  # it was spawned, and still begins at its first message
+            return
         self._restarts += 1
         self.process = None
         self.start(c)
