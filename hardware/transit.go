@@ -20,7 +20,8 @@ type Crossing struct {
 	Size      float64 `json:"size"`
 }
 
-// External returns the time in the network of messages that depart together.
+// External returns the time in the network of messages that depart together. It must not
+// keep the slice, which the next call reuses.
 //
 // Deprecated: It serves only SimSim's kernel. Use a config, or package sdk.
 type External func([]Crossing) ([]float64, error)

@@ -72,7 +72,7 @@ func startPython(t *testing.T, script string) (*host.Plugin, func(settings ...st
 
 func TestPythonUnitTests(t *testing.T) {
 	t.Parallel()
-	inFolder(t, needPython(t), systemPython, "-m", "unittest", "tests/test_sdk.py", "tests/test_process.py")
+	inFolder(t, needPython(t), systemPython, "-m", "unittest", "tests/test_sdk.py", "tests/test_process.py", "tests/test_session.py")
 }
 
 func TestPythonPingPongEqualsGos(t *testing.T) {

@@ -86,9 +86,8 @@ class Session:
             while (request := self._link.receive()) is not None:
                 if isinstance(request, bytes):
                     self._link.send_packed(self._handle_packed(request))
-                elif request.HasField("events"):  # only a host that has not called transport sends these
-                    too_old = wire.Problem(message="its Python SDK is newer than this SimSim; install a later SimSim")
-                    self._link.send(wire.Reply(actions=wire.Actions(problem=too_old)))
+                elif request.HasField("events"):
+                    self._link.send(wire.Reply(actions=self._handle_columns(request.events)))
                 else:
                     asked = self._link  # the reply that accepts a ring still goes by gRPC
                     asked.send(wire.Reply(answer=self._answer(request.call)))
@@ -200,6 +199,21 @@ class Session:
         dropped, self._world = self._world, None
         if dropped is not None:
             dropped._close()
+
+    def _handle_columns(self, events: wire.Events) -> wire.Actions:
+        """Serves a host that knows no packed rows, such as the first release. It sends all but the first event again."""
+        first = events.time[0], -1, events.source[0], events.target[0], events.kind[0], events.handle[0], events.cause[0]
+        reply = bytes(self._handle_packed(_HEADER.pack(-math.inf, 1, 1, 1) + op.AGENDA_ROW.pack(*first)))
+        notes_at = len(_NO_NOTES)
+        rows_at = notes_at + int.from_bytes(reply[:notes_at], "little")
+        actions: wire.Actions = wire.Actions.FromString(reply[notes_at:rows_at])
+        if not actions.HasField("problem"):
+            rows = list(op.ROW.iter_unpack(reply[rows_at + op.ROW.size:]))
+            actions.count.append(len(rows))
+            columns = actions.op, actions.lp, actions.kind, actions.handle, actions.value, actions.size
+            for column, values in zip(columns, zip(*rows)):
+                column.extend(values)
+        return actions
 
     def _handle_packed(self, request: bytes) -> bytearray:
         if self._world is None:
