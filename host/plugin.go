@@ -33,6 +33,7 @@ type Plugin struct {
 	description wire.Description
 	network     *externalNetwork
 	memory      *memory.Member // nil for a process that somebody else started
+	used        bool           // a run has been opened
 }
 
 // Start starts the plugin that a config names. If the environment variable

@@ -48,7 +48,10 @@ func (p *Plugin) Open(ctx context.Context, cfg *config.Config) (*Simulation, err
 	}
 	if s.placement == InHost {
 		s.engine = calls.NewEngine(p.conn, network)
+	} else if p.used { // more runs will follow, and over gRPC their calls cost more than a small run
+		p.conn.Negotiate()
 	}
+	p.used = true
 	if _, err := engine.Open.Call(s, engine.Opening{Setup: s.setup}); err != nil {
 		return nil, err
 	}

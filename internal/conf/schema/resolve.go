@@ -41,6 +41,10 @@ func (s *Schema) Resolve(n *tree.Node, path string, parent tree.Pos) (*tree.Node
 	return &tree.Node{Kind: kind, Text: text, Pos: n.Pos}, nil
 }
 
+func (s *Schema) staysAbsent() bool {
+	return !s.Required && s.Default == "" && (s.Type != Object || s.Optional)
+}
+
 func (s *Schema) absent(path string, parent tree.Pos) (*tree.Node, error) {
 	switch {
 	case s.Required:
@@ -62,14 +66,22 @@ func (s *Schema) resolveObject(n *tree.Node, path string) (*tree.Node, error) {
 		}
 	}
 	resolved := &tree.Node{Kind: tree.Map, Pos: n.Pos}
+	fields := make([]tree.Field, 0, len(s.Fields))
 	for _, field := range s.Fields {
-		value, err := field.Resolve(n.Field(field.Key), input.Join(path, field.Key), n.Pos)
+		given := n.Field(field.Key)
+		if given == nil && field.staysAbsent() { // as most keys of a config do
+			continue
+		}
+		value, err := field.Resolve(given, input.Join(path, field.Key), n.Pos)
 		if err != nil {
 			return nil, err
 		}
 		if value != nil {
-			resolved.Fields = append(resolved.Fields, tree.Field{Key: field.Key, Value: value, Pos: value.Pos})
+			fields = append(fields, tree.Field{Key: field.Key, Value: value, Pos: value.Pos})
 		}
+	}
+	if len(fields) > 0 {
+		resolved.Fields = fields
 	}
 	return resolved, nil
 }

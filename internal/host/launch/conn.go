@@ -210,7 +210,7 @@ func (c *Conn) lost(err error) error {
 func (c *Conn) Call(method string, argument []byte) ([]byte, error) {
 	if method == string(wire.Build) {
 		c.kinds, c.oracle = new(kernel.Kinds), nil
-		c.negotiate()
+		c.Negotiate()
 	}
 	if method == wire.CarryRowsMethod && !c.transport.CarryRows {
 		return nil, wire.ErrUnknownMethod
@@ -222,8 +222,8 @@ func (c *Conn) Call(method string, argument []byte) ([]byte, error) {
 	return reply.GetAnswer().GetJson(), reply.GetAnswer().GetProblem().Err()
 }
 
-// negotiate offers the faster ways, once the host is known to need them.
-func (c *Conn) negotiate() {
+// Negotiate offers the faster ways, once the host is known to need them.
+func (c *Conn) Negotiate() {
 	if c.negotiated {
 		return
 	}

@@ -7,7 +7,8 @@ import (
 )
 
 // Negotiate agrees on a faster way for the rest of the session. The host calls it
-// once, before its first Build. Any problem in answer declines all of it.
+// once, before its first Build, or before the second run of a kernel in the plugin.
+// Any problem in answer declines all of it.
 const Negotiate Method[TransportOffer, Transport] = "transport"
 
 // TransportVariable keeps the host from offering a ring, if it is set to grpc.
