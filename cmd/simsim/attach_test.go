@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/plugins/pingpong"
 	"github.com/simsim-go/simsim/sdk"
 )
@@ -86,11 +87,13 @@ func testAttaching(t *testing.T, program string) {
 }
 
 func TestAttachToGo(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	testAttaching(t, "by-hand-pingpong")
 }
 
 func TestAttachToPython(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	testAttaching(t, pythonPlugin(t, "examples/pingpong.py"))
 }

@@ -66,13 +66,10 @@ func TestEarlyVersionIsTheCommandLines(t *testing.T) {
 
 // A script as the plugin can see the host's other children.
 func TestSpareIsEndedWhenAnotherPluginRuns(t *testing.T) {
-	t.Parallel()
 	if _, err := os.Stat("/proc/thread-self/children"); err != nil || runtime.NumCPU() == 1 {
 		t.Skip("there is no spare, or no list of children")
 	}
-	script := writeFile(t, "wrapper", "#!/bin/sh\necho children $(cat /proc/$PPID/task/*/children | wc -w)\nexec simsim --serve-builtin pingpong\n")
-	if err := os.Chmod(script, 0o755); err != nil {
-		t.Fatal(err)
-	}
-	expectAll(t, traced(t, "run", filepath.Join(repository, "configs/pingpong.yaml"), "--set=plugin="+script), `children 1\n`)
+	l := newLab(t, "")
+	l.script("wrapper", "#!/bin/sh\necho children $(cat /proc/$PPID/task/*/children | wc -w)\nexec simsim --serve-builtin pingpong\n")
+	expectAll(t, traced(t, "run", filepath.Join(repository, "configs/pingpong.yaml"), "--set=plugin="+l.path("wrapper")), `children 1\n`)
 }

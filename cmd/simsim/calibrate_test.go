@@ -9,6 +9,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 // firstLine starts simsim in a process group of its own, and waits for a line of output.
@@ -42,6 +44,8 @@ func TestCalibrateAgainstAListener(t *testing.T) {
 }
 
 func TestCtrlCEndsALiveRun(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
 	run, line := firstLine(t, "validate", filepath.Join(repository, "configs/pingpong.yaml"), "--time-unit=1s", "--runs=1", "--share-cores")
 	if !strings.Contains(line, "starting 1 live runs") {
 		t.Fatal(line)

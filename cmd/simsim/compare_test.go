@@ -7,9 +7,12 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 func TestCompareGivesPairedIntervalsThatHoldTogether(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, "model: {noise: 10}\nsweep: {axes: [{path: model.x, values: [1, 2, 3]}], replications: 6}")
 	l.sweep(0, "a")
 	l.sweep(0, "b", "--set=model={y: 1, noise: 11}", "--set=sweep.axes.0.values=[2, 3, 4]", "--set=sweep.replications=8")
@@ -42,6 +45,7 @@ func TestCompareGivesPairedIntervalsThatHoldTogether(t *testing.T) {
 }
 
 func TestCompareOfConfigsHasAStatusForCI(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, "model: {x: 20}")
 	l.write("slower.yaml", "include: c.yaml\nmodel: {x: 21}")
 	l.write("flaky.yaml", "include: c.yaml\nmodel: {rare: 0.5}")
@@ -54,6 +58,7 @@ func TestCompareOfConfigsHasAStatusForCI(t *testing.T) {
 }
 
 func TestCompareFailsOnAMetricWithNoValue(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, "sweep: {replications: 1}")
 	l.sweep(0, "always")
 	l.sweep(0, "never", "--set=model.rare=0")

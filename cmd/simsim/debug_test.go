@@ -48,6 +48,7 @@ func TestDebugServesThePageUntilInterrupted(t *testing.T) {
 }
 
 func TestDebugAtATerminal(t *testing.T) {
+	t.Parallel()
 	program, home := testkit.Program(t, "tmux"), t.TempDir()
 	tmux := func(args ...string) string {
 		command := exec.Command(program, append([]string{"-S", "tmux", "-f", os.DevNull}, args...)...)

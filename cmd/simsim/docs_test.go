@@ -47,6 +47,8 @@ var shellBlock = regexp.MustCompile("(?ms)^```sh\n(.*?)^```$")
 // The blocks marked sh of each page run in order, beside a copy of configs/.
 // Those marked bash need more than that, and have tests of their own.
 func TestDocumentedCommandsRun(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
 	shell := testkit.Program(t, "sh")
 	eachPage(t, func(t *testing.T, _, page string) {
 		dir := t.TempDir()
@@ -130,6 +132,7 @@ var generatedTable = regexp.MustCompile(`(?s)(<!-- (parameters|metrics|keys): (\
 
 // The tables between such markers come from the same source as simsim plugins.
 func TestDocumentedTablesAreCurrent(t *testing.T) {
+	t.Parallel()
 	eachPage(t, func(t *testing.T, path, page string) {
 		current := generatedTable.ReplaceAllStringFunc(page, func(block string) string {
 			parts := generatedTable.FindStringSubmatch(block)

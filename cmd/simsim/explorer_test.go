@@ -43,6 +43,7 @@ func (l *lab) openPage(name string) func(script string) string {
 }
 
 func TestTheReportLetsOnePickHoverAndClick(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, `
 model: {noise: 1, text: "</script><i>draw"}
 sweep:
@@ -56,7 +57,7 @@ sweep:
 	l.mentions(l.read("out/makespan.luck=sure.lines.svg"), "makespan, log scale")
 	l.mentions(l.read("out/makespan.luck=sure.surface.svg"), "model.x", "model.y")
 	l.sweep(0, "units", "--set=sweep={axes: [{path: hardware.network.startup, values: [1ms, 2ms]}, {path: hardware.network.per_byte, values: [0, 1]}], metric: draw}", "--set=model.text=draw")
-	l.mentions(l.read("units/draw.heat.svg"), "draw: the random number", "hardware.network.startup (s)<", "hardware.network.per_byte<")
+	l.mentions(l.read("units/draw.heat.svg"), "draw: the random number", "hardware.network.startup (ms)<", "hardware.network.per_byte<")
 	page := l.openPage("out/report.html")
 
 	runs := l.table("out/runs.csv", "model.x", "2", "model.y", "1000", "luck", "<i>it's rare")

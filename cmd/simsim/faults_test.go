@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/dist"
 )
@@ -118,6 +119,7 @@ func (h *chaos) Handle(c *sdk.Context[int], m *sdk.Message[int]) {
 }
 
 func TestBatchesChangeNothing(t *testing.T) {
+	testkit.Slow(t)
 	for i, hardware := range []string{
 		"{}", "{network: {per_byte: 0.25}}", "{processor: {cores: 2}}", "{processor: {discipline: round_robin}}",
 		"{processor: {discipline: sharing}, network: {model: shared, per_byte: 0.25}}", "{processor: {discipline: priority, preemptive: true}}",
@@ -134,6 +136,7 @@ func TestBatchesChangeNothing(t *testing.T) {
 }
 
 func TestMessagesMayExceedFourMiB(t *testing.T) {
+	testkit.Slow(t)
 	filler := strings.Repeat("x", 5<<20)
 	result := runJSON(t, writeFile(t, "large.json", `{"plugin": "faulty", "model": {"filler": "`+filler+`"}}`))
 	if result.Tables[0].Rows[0][0] != filler {

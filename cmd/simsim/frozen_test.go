@@ -14,6 +14,7 @@ import (
 
 	"github.com/simsim-go/simsim/batch"
 	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 const threeInputRuns = `
@@ -44,6 +45,7 @@ func (l *lab) builds(out string) []batch.BuildRecord {
 }
 
 func TestSweepKeepsToItsInputsAndTheFilesThatTheyName(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, threeInputRuns)
 	_ = os.Mkdir(l.path("data"), 0o755)
 	l.write("index.txt", "data/the cost.txt\n")
@@ -75,6 +77,7 @@ func TestARunIsDoneAgainIfItsInputWasChangedAndRestored(t *testing.T) {
 }
 
 func TestSweepKeepsTheFilesOfAnAxis(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, "sweep: {axes: [{path: model.input, values: [a.txt, b.txt]}]}")
 	l.write("a.txt", "10")
 	l.write("b.txt", "20")
@@ -87,6 +90,7 @@ func TestSweepKeepsTheFilesOfAnAxis(t *testing.T) {
 }
 
 func TestSweepStopsIfAnInputWithNoCopyChanges(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, threeInputRuns)
 	l.write("index.txt", "100"+strings.Repeat(" ", 64<<20))
 	resume := l.pausedSweep("2", "--out=out")
@@ -114,6 +118,7 @@ func TestSweepStopsAtAPluginThatIsRebuiltMidway(t *testing.T) {
 }
 
 func TestAShardRefusesABuildThatItCannotCompare(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, "sweep: {axes: [{path: model.x, values: [1, 2]}]}")
 	l.script("plugin", labWrapper)
 	resume := l.pausedSweep("2", "--out=out", "--set=plugin=./plugin", "--shard=1/2")
@@ -150,6 +155,7 @@ func TestOneSweepFillsTwoFolders(t *testing.T) {
 }
 
 func TestSweepGoesOnWithANewBuildOnlyIfItsResultsAgree(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, "sweep: {axes: [{path: model.x, from: 1, to: 20, step: 1}]}")
 	sweep := func(status int, args ...string) string {
 		return l.sweep(status, "out", append(args, "--set=plugin=./plugin")...)
@@ -182,6 +188,7 @@ func TestSweepGoesOnWithANewBuildOnlyIfItsResultsAgree(t *testing.T) {
 }
 
 func TestANetworkPluginIsPartOfTheBuildAndItsFilesAreInputs(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, "")
 	l.write("c.yaml", `
 plugin: pingpong
@@ -203,6 +210,7 @@ sweep: {axes: [{path: model.rounds, values: [1, 2]}]}`)
 }
 
 func TestAFolderOfTheFirstReleaseReportsResumesAndGrows(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, "")
 	if err := os.CopyFS(l.dir, os.DirFS("testdata/first-release")); err != nil {
 		t.Fatal(err)
@@ -237,6 +245,7 @@ func TestAFolderOfTheFirstReleaseReportsResumesAndGrows(t *testing.T) {
 }
 
 func TestStoppedRunsOfTheFirstReleaseAreKeptUnlessTheirAccountsDecide(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, "")
 	if err := os.CopyFS(l.dir, os.DirFS("testdata/first-release")); err != nil {
 		t.Fatal(err)
@@ -292,6 +301,7 @@ serve(Plugin("importing", "its cost is in other files", Params, build))
 `
 
 func TestAPythonPluginsImportsArePartOfItsBuild(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, "sweep: {axes: [{path: model.x, values: [1, 2]}]}")
 	l.env = []string{"PYTHONPATH=" + needPython(t)}
 	const plugin = "--set=plugin=./model.py"

@@ -8,6 +8,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/sdktest"
 	"github.com/simsim-go/simsim/sdk/stats"
@@ -75,6 +76,7 @@ var goMortals = sdk.Define("mortals", "", func(w *sdk.World[int], p struct{ With
 })
 
 func TestPythonEqualsGoUnderFaultsAndWithdrawal(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	p, with := startPython(t, "tests/mortals.py")
 	const faults = "faults: {loss: 0.1, duplication: 0.1, crashes: [{time_to_failure: exp(5), time_to_repair: exp(1)}]}"

@@ -19,6 +19,7 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/types/known/emptypb"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/internal/sim/wire"
 	"github.com/simsim-go/simsim/sdk"
 )
@@ -61,6 +62,7 @@ func runText(t *testing.T, config string, args ...string) (output string, exit i
 }
 
 func TestHangCoversTheTimeAfterTheHandshake(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	output, exit := runText(t, "{plugin: mute, limits: {hang: 2}}")
 	if exit != 1 || !strings.Contains(output, "did not start to serve gRPC: it hangs: no answer in 2s (limits.hang)") {
@@ -69,6 +71,7 @@ func TestHangCoversTheTimeAfterTheHandshake(t *testing.T) {
 }
 
 func TestSlowStartsAreNoHang(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for _, kernel := range []string{"plugin", "host"} {
 		if output, exit := runText(t, "{plugin: dawdler, limits: {hang: 2}}", "--kernel", kernel); exit != 0 {
@@ -94,6 +97,7 @@ func bothLanguages(t *testing.T, test func(t *testing.T, program string)) {
 }
 
 func TestDebugSocketIsPrivateUnderAnyUmask(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	bothLanguages(t, func(t *testing.T, program string) {
 		wrapper := filepath.Join(t.TempDir(), "lax")
@@ -111,6 +115,7 @@ func TestDebugSocketIsPrivateUnderAnyUmask(t *testing.T) {
 
 // The secret guards the loopback port of Windows, and is checked alike on a socket.
 func TestPluginAnswersOnlyTheHostThatStartedIt(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	bothLanguages(t, func(t *testing.T, program string) {
 		command := exec.CommandContext(t.Context(), program)
@@ -153,6 +158,7 @@ func shortTempDir(t *testing.T) string {
 }
 
 func TestPluginBehindAScriptThatReplacesTheRingStillRuns(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	config := filepath.Join(repository, "configs/pingpong.yaml")
 	bothLanguages(t, func(t *testing.T, program string) {
@@ -166,12 +172,13 @@ func TestPluginBehindAScriptThatReplacesTheRingStillRuns(t *testing.T) {
 
 // The first release is in the history of a full clone.
 func TestPluginsOfTheFirstReleaseStillRun(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	needPython(t)
-	dir := t.TempDir()
+	dir := buildFolder(t)
 	archive := exec.Command("git", "-C", repository, "archive", "-o", filepath.Join(dir, "first.tar"), "aa2a38d")
-	if testing.Short() || archive.Run() != nil {
-		t.Skip("it is slow, and needs git and the first release's commit")
+	if archive.Run() != nil {
+		t.Skip("skipped: it needs git and the first release's commit")
 	}
 	inFolder(t, dir, "sh", "-ec", `tar xf first.tar; mkdir old
 		echo 'package main; import ("github.com/simsim-go/simsim/sdk"; "github.com/simsim-go/simsim/plugins/pingpong"); func main() { sdk.Serve(pingpong.Plugin) }' > old/main.go

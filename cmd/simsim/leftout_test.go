@@ -8,9 +8,12 @@ import (
 	"testing"
 
 	"github.com/parquet-go/parquet-go"
+
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 func TestNothingIsDecidedOnTheRunsThatRemain(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, `
 goals: rare < 10
 sweep:
@@ -82,6 +85,7 @@ sweep:
 }
 
 func TestOnlyTheMetricsAskedForGetMatricesAmongMany(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, "model: {metrics: 300}\nsweep: {axes: [{path: model.x, values: [1, 2]}], plot: [m7]}")
 	l.mentions(l.sweep(0, "out"), "more than 200, so only the 2 asked for have matrices")
 	matrices, _ := filepath.Glob(l.path("out/*.matrix.csv"))

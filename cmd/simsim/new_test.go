@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -8,6 +9,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/gofrs/flock"
 
 	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
@@ -24,6 +27,29 @@ func inFolder(t *testing.T, dir string, line ...string) string {
 		t.Fatalf("%.200s: %v\n%s", strings.Join(line, " "), err, output)
 	}
 	return string(output)
+}
+
+// buildFolder is an empty folder that has the same path each time that the test runs. Go's build cache
+// goes by paths, so in a new folder it would compile a copy of the SDK all over again.
+func buildFolder(t *testing.T) string {
+	t.Helper()
+	cache, err := os.UserCacheDir()
+	dir := filepath.Join(cache, "simsim-tests", t.Name())
+	if err != nil || os.MkdirAll(dir, 0o755) != nil {
+		return t.TempDir()
+	}
+	lock := flock.New(dir + ".lock")
+	if locked, _ := lock.TryLock(); !locked { // another run of the tests has it
+		return t.TempDir()
+	}
+	t.Cleanup(func() {
+		os.RemoveAll(dir)
+		lock.Close()
+	})
+	if err := errors.Join(os.RemoveAll(dir), os.Mkdir(dir, 0o755)); err != nil {
+		t.Fatal(err)
+	}
+	return dir
 }
 
 var pageBlock = regexp.MustCompile("(?ms)^(?:<!-- file: (\\S+) -->\n)?```(\\w*)\n(.*?)^```$")
@@ -55,7 +81,7 @@ func follow(t *testing.T, page, before, after string) string {
 	t.Helper()
 	script, expected := scriptOfPage(t, page)
 	script = "mkdir 'a folder'; cd 'a folder'\n" + before + "\n" + script + after
-	output := inFolder(t, t.TempDir(), testkit.Program(t, "bash"), "-eo", "pipefail", "-c", script)
+	output := inFolder(t, buildFolder(t), testkit.Program(t, "bash"), "-eo", "pipefail", "-c", script)
 	squeezed := strings.Join(strings.Fields(output), " ")
 	for line := range strings.Lines(expected) {
 		if words := strings.Join(strings.Fields(line), " "); words != "..." && !strings.Contains(squeezed, words) {
@@ -75,6 +101,7 @@ func expectAll(t *testing.T, output string, patterns ...string) {
 }
 
 func TestTutorialPage(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	testkit.Program(t, "go")
 	// With no clone, the folder still builds once it has moved, and has no path of this machine.
@@ -84,6 +111,7 @@ func TestTutorialPage(t *testing.T) {
 }
 
 func TestPluginsPage(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	testkit.Program(t, "go")
 	output := follow(t, "plugins.md", "", `
@@ -99,6 +127,7 @@ func TestPluginsPage(t *testing.T) {
 
 // The module is also named after a standard package.
 func TestEmbeddingPage(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	testkit.Program(t, "go")
 	expectAll(t, follow(t, "embedding.md", "simsim new sync; cd sync", "go run -mod=mod ."), `\n20 10\n$`)

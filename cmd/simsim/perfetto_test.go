@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"testing"
+
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 type traceEntry struct {
@@ -81,6 +83,7 @@ func importTrace(t *testing.T, config string, args ...string) (got imported) {
 }
 
 func TestATraceStaysShallowAndKeepsEveryArrow(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	// All messages of a round arrive at one instant on one processor.
 	got := importTrace(t, "phold.yaml", "--set=model={lps: 1000, population: 1, lookahead: 1, delay: 0}", "--set=hardware={placement: [one]}", "--set=stop={events: 3000}")
@@ -93,6 +96,7 @@ func TestATraceStaysShallowAndKeepsEveryArrow(t *testing.T) {
 }
 
 func TestATraceOfALongRunFitsTheViewersClock(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for _, compute := range []float64{1234567.891, 1e9 / 3, 1e12 / 7, 1e200} {
 		got := importTrace(t, "pingpong.yaml", "--set=model.rounds=100", "--set=hardware={placement: [one]}", "--set=model.compute="+strconv.FormatFloat(compute, 'g', -1, 64))

@@ -71,6 +71,7 @@ func startPython(t *testing.T, script string) (*host.Plugin, func(settings ...st
 }
 
 func TestPythonUnitTests(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	inFolder(t, needPython(t), systemPython, "-m", "unittest", "tests/test_sdk.py", "tests/test_process.py", "tests/test_session.py")
 }
@@ -86,6 +87,7 @@ func TestPythonPingPongEqualsGos(t *testing.T) {
 }
 
 func TestPythonStateAndPayloadsCanBeInspected(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	p, with := startPython(t, "examples/pingpong.py")
 	s, err := p.Open(t.Context(), with("stop.events=4"))
@@ -105,6 +107,7 @@ func TestPythonStateAndPayloadsCanBeInspected(t *testing.T) {
 }
 
 func TestPythonServesAsANetworkModel(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	r := runJSON(t, filepath.Join(repository, "configs/pingpong.yaml"), "--set=hardware.network={plugin: "+pythonPlugin(t, "tests/twin.py")+"}")
 	if want := 2 * 10 * (64/32 + 1.0); r.Makespan != want {
@@ -180,6 +183,7 @@ func (n *twinNode) Start(c *sdk.Context[int])                       { n.start(c)
 func (n *twinNode) Handle(c *sdk.Context[int], m *sdk.Message[int]) { n.handle(c, m) }
 
 func TestPythonEqualsGoInEveryActionAndStream(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	p, with := startPython(t, "tests/twin.py")
 	for _, settings := range [][]string{{"seed=1"}, {"seed=18446744073709551615", "model.lps=4", "hardware.network.per_byte=0.01"}} {
@@ -205,6 +209,7 @@ func TestPythonEqualsGoInEveryActionAndStream(t *testing.T) {
 }
 
 func TestPythonDrawsMeetTheirMoments(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	p, with := startPython(t, "tests/draws.py")
 	const draws = 10_000
@@ -230,6 +235,7 @@ func TestPythonDrawsMeetTheirMoments(t *testing.T) {
 }
 
 func TestPythonFailuresNameTheirCause(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	p, with := startPython(t, "tests/draws.py")
 	for _, c := range []struct {
@@ -253,6 +259,7 @@ func TestPythonFailuresNameTheirCause(t *testing.T) {
 }
 
 func TestPythonOutputAndCrashesReachTheUser(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	draws := pythonPlugin(t, "tests/draws.py")
 	for _, c := range []struct {
@@ -288,6 +295,7 @@ func TestPythonExitsWhenItsHostDies(t *testing.T) {
 }
 
 func TestPythonPage(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	needPython(t)
 	output := follow(t, "python.md", "python3() { "+systemPython+` "$@"; }`, "cat results/response.count.matrix.csv")

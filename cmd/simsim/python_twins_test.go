@@ -31,6 +31,7 @@ import (
 // The kernel checks each event that Python runs ahead to. With a trace it lets Python
 // run ahead to none, so the two runs also show that the model saw the same.
 func TestRunningAheadChangesNothing(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	p, with := startPython(t, "tests/chaos.py")
 	for i, hardware := range []string{
@@ -125,6 +126,7 @@ var goOffice = sdk.Define("office", "", func(w *sdk.World[struct{}], p struct {
 })
 
 func TestPythonEqualsGoInProcessesResourcesAndAnalysis(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	p, with := startPython(t, "tests/office.py")
 	for reason, model := range map[string]string{
@@ -157,6 +159,7 @@ func TestPythonEqualsGoInProcessesResourcesAndAnalysis(t *testing.T) {
 }
 
 func TestPythonTicksKeepsSpikesAndShowsWholeValues(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	config := writeFile(t, "c.yaml", "{plugin: "+pythonPlugin(t, "tests/ticker.py")+", stop: {time: 2s}}")
 	var curve stats.Series
@@ -288,11 +291,9 @@ func TestPythonHasAllThatGoHas(t *testing.T) {
 }
 
 func TestPythonWheelServesANotebook(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	source := needPython(t)
-	if testing.Short() {
-		t.Skip("building a wheel and an environment is slow")
-	}
 	if exec.Command(systemPython, "-c", "import importlib.util as u; assert all(map(u.find_spec, ['pip', 'setuptools', 'wheel', 'pandas']))").Run() != nil {
 		testkit.Missing(t, systemPython+" with pip, setuptools, wheel and pandas")
 	}

@@ -26,6 +26,7 @@ func newLabWithCleanSweep(t *testing.T) *lab {
 }
 
 func TestSweepResumesAfterASignalAndATornLine(t *testing.T) {
+	testkit.Slow(t)
 	if runtime.GOOS == "windows" {
 		t.Skip("skipped: Windows cannot send Ctrl-C to one process")
 	}
@@ -55,6 +56,7 @@ func TestSweepResumesAfterASignalAndATornLine(t *testing.T) {
 }
 
 func TestSweepResumesAfterAFullDiskAndWithFewOpenFiles(t *testing.T) {
+	testkit.Slow(t)
 	shell := testkit.Program(t, "sh")
 	l := newLabWithCleanSweep(t)
 	blocks := strconv.Itoa(len(l.read("clean/manifest.json"))/512 + 1) // room for the manifest, but not for the journal
@@ -71,6 +73,7 @@ func TestSweepResumesAfterAFullDiskAndWithFewOpenFiles(t *testing.T) {
 }
 
 func TestSweepRecordsFailuresAndRetriesThem(t *testing.T) {
+	testkit.Slow(t)
 	l := newLabWithCleanSweep(t)
 	l.write("fail", "1")
 	l.write("crash", "3")
@@ -94,6 +97,7 @@ func TestSweepRecordsFailuresAndRetriesThem(t *testing.T) {
 }
 
 func TestSweepsShareAFolderAsShardsOrInTurn(t *testing.T) {
+	testkit.Slow(t)
 	l := newLabWithCleanSweep(t)
 	together := func(first, second []string) {
 		command, output := l.background(append([]string{"sweep", "c.yaml"}, first...)...)
@@ -111,6 +115,7 @@ func TestSweepsShareAFolderAsShardsOrInTurn(t *testing.T) {
 }
 
 func TestSweepAcceptsAGrownGridAndRefusesAnotherExperiment(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, strings.Replace(twelveRuns, "noise: 1", "noise: 1, input: data.txt", 1))
 	l.write("data.txt", "1")
 	l.sweep(0, "out")
@@ -129,6 +134,7 @@ func TestSweepAcceptsAGrownGridAndRefusesAnotherExperiment(t *testing.T) {
 
 // PHOLD with 99 LPs has 99 events pending.
 func TestEachValueOfALimitHasItsOwnRun(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, "")
 	l.write("c.yaml", "{plugin: phold, model: {lps: 99}, stop: {events: 9}, sweep: {axes: [{path: limits.pending, values: [9, 999, 9999]}]}}")
 	if output := l.sweep(1, "out"); strings.Contains(output, "Resumed") {

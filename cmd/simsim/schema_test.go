@@ -8,6 +8,8 @@ import (
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
 	"go.yaml.in/yaml/v3"
+
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 // editor validates YAML as an editor does, with another project's JSON Schema validator.
@@ -42,6 +44,7 @@ func editor(t *testing.T, args ...string) func(config []byte) error {
 }
 
 func TestSchemaServesEditors(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	forAll, forOne := editor(t), editor(t, "phold")
 	for _, path := range shippedConfigs(t) {

@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"flag"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"testing"
@@ -27,10 +29,13 @@ var repository, _ = filepath.Abs("../..")
 
 func TestMain(m *testing.M) {
 	plugins.ServeIfAsked() // for tests that are the host themselves
+	// Many tests mostly wait, for Slurm or for a time limit, and would leave cores idle. A flag overrides this.
+	_ = flag.Set("test.parallel", strconv.Itoa(runtime.GOMAXPROCS(0)+4))
 	testscript.Main(m, programs)
 }
 
 func TestScripts(t *testing.T) {
+	t.Parallel()
 	testscript.Run(t, scriptParams("testdata/script"))
 }
 

@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/simsim-go/simsim/host"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 var thirdEvent = regexp.MustCompile(`process (\d+) is at`)
@@ -102,6 +103,8 @@ func TestCtrlCPrintsPartialResults(t *testing.T) {
 }
 
 func TestCtrlCEndsAHungPlugin(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
 	run, _, plugin := underWay(t, "faulty", "hang", "--set=limits.hang=0")
 	interrupt(t, run)
 	awaitEnd(t, plugin)

@@ -99,6 +99,7 @@ func (l *lab) awaitEmptyQueue() {
 }
 
 func TestSweepOnSlurm(t *testing.T) {
+	testkit.Slow(t)
 	const text = "--set=model.text=$(touch owned) 'x'"
 	l := newLab(t, twelveRuns)
 	l.startSlurm()
@@ -167,6 +168,7 @@ func (l *lab) wrap(program, body string) {
 }
 
 func TestSweepOutlastsABusySlurmAndAnEditedConfig(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, strings.Replace(twelveRuns, "noise: 1", "noise: 1, input: data.txt", 1))
 	l.startSlurm("MaxArraySize=3")
 	l.write("data.txt", "100")
@@ -180,10 +182,7 @@ func TestSweepOutlastsABusySlurmAndAnEditedConfig(t *testing.T) {
 	l.write("data.txt", "200")
 	l.write("refusals", "")
 	l.write("busy", "yes")
-	refusals := 21
-	if testing.Short() {
-		refusals = 4
-	}
+	const refusals = 21
 	l.await("squeue's failures", func() bool { return len(l.read("refusals")) >= refusals })
 	l.write("busy", "")
 	l.exits(0, "scontrol", "release", l.ask("squeue", "-h", "-o", "%F"))
@@ -196,9 +195,7 @@ func TestSweepOutlastsABusySlurmAndAnEditedConfig(t *testing.T) {
 }
 
 func TestSweepOutlastsARequeueAndATimeLimit(t *testing.T) {
-	if testing.Short() {
-		t.Skip("skipped: Slurm looks at time limits only twice a minute")
-	}
+	testkit.Slow(t) // Slurm looks at time limits only twice a minute
 	l := newLab(t, twelveRuns)
 	l.startSlurm()
 	l.sweep(0, "clean")

@@ -88,6 +88,7 @@ sweep:
 }
 
 func TestSweepReplicatesUntilPrecise(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, `
 model: {noise: 4}
 sweep:
@@ -111,6 +112,7 @@ sweep:
 }
 
 func TestSweepKeepsUsersTextAsTextAndShowsCommandsThatWork(t *testing.T) {
+	testkit.Slow(t)
 	shell := testkit.Program(t, "sh")
 	const hostile = `=<script>"'$(touch owned)/../x`
 	quoted, _ := json.Marshal(hostile)
@@ -145,6 +147,7 @@ sweep:
 }
 
 func TestSweepFindsWinnersAndJudgesGoals(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, `
 goals: makespan < 3.5
 model: {noise: 1}
@@ -210,6 +213,8 @@ func eachShipped(t *testing.T, section string, test func(*testing.T, *config.Con
 }
 
 func TestShippedSweepsAreValidAndRun(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
 	eachShipped(t, "sweep", func(t *testing.T, cfg *config.Config) {
 		whole, err := batch.NewSweep(t.Context(), cfg, builtIn)
 		if err != nil {
@@ -230,6 +235,7 @@ func TestShippedSweepsAreValidAndRun(t *testing.T) {
 }
 
 func TestGranularityGainsWhereWorkOutweighsLatency(t *testing.T) {
+	testkit.Slow(t)
 	l := newLab(t, "")
 	l.exits(0, "simsim", "sweep", filepath.Join(repository, "configs/granularity.yaml"), "--out", "out",
 		"--set", "sweep.axes.0.step=100", "--set", "sweep.axes.1.step=30", "--set", "sweep.replications=1")

@@ -17,6 +17,14 @@ func Missing(t testing.TB, what string) {
 	t.Skipf("skipped: %s is missing", what)
 }
 
+// Slow skips a test under -short. It suits one that takes more than about half a second.
+func Slow(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("skipped: it is slow")
+	}
+}
+
 // Program returns the path of the first of the programs that is installed.
 func Program(t testing.TB, names ...string) string {
 	t.Helper()
