@@ -8,8 +8,8 @@ const cachedSSVs = 16_000
 // warm fetches an LP shortly before its event. The kernel then fetches the message too.
 func (s *simulation) warm(lp sdk.LP, stage int) {
 	agent := int(lp) + 1 - len(s.clps)
-	if agent < 0 {
-		return // the CLPs are few, or else seldom reached
+	if agent < 0 || agent >= len(s.agents) {
+		return // the CLPs are few or seldom reached, and the plugin may have added LPs of its own
 	}
 	switch a := s.agents[agent]; stage {
 	case 0:

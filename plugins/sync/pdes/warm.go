@@ -20,6 +20,9 @@ const (
 // warm fetches what an LP's turn will touch. With thousands of LPs, a turn would
 // otherwise wait for a dozen cache misses, one after another.
 func (s *simulation) warm(index sdk.LP, stage int) {
+	if int(index) >= len(s.processes) {
+		return // the plugin has added an LP of its own
+	}
 	switch lp := &s.processes[index].LP; stage {
 	case fetchLP:
 		sdk.PrefetchSlice(unsafe.Slice((*byte)(unsafe.Pointer(lp)), unsafe.Offsetof(lp.sleepsSince)))
