@@ -190,7 +190,7 @@ func (n *clp) read(c *context, m *Message) {
 		h := n.historyOf(m.id)
 		h.readers = append(h.readers, m.ticket)
 	}
-	m.op, m.matches = opAnswer, n.sim.addMatch(nil, m.id, v.at(m.step))
+	m.op, m.matches = opAnswer, append(n.sim.newAnswer(1), Match{int(m.id), v.at(m.step)})
 	n.send(c, n.towardAgent(m.agent), m)
 }
 

@@ -182,17 +182,23 @@ func (s *simulation) settleBounds() {
 	}
 }
 
-// addMatch is append, with the storage of answers that have been used.
+// addMatch adds to the answer to a range query, which is nil until its first match.
 func (s *simulation) addMatch(matches []Match, id int32, value Value) []Match {
 	const firstRoom = 16
-	switch last := len(s.spareMatches) - 1; {
-	case matches != nil:
-	case last >= 0:
-		matches, s.spareMatches = s.spareMatches[last], s.spareMatches[:last]
-	default:
-		matches = make([]Match, 0, firstRoom)
+	if matches == nil {
+		matches = s.newAnswer(firstRoom)
 	}
 	return append(matches, Match{int(id), value})
+}
+
+// newAnswer is the storage of an answer that has been used, or else new with that much room.
+func (s *simulation) newAnswer(room int) (matches []Match) {
+	last := len(s.spareMatches) - 1
+	if last < 0 {
+		return make([]Match, 0, room)
+	}
+	matches, s.spareMatches = s.spareMatches[last], s.spareMatches[:last]
+	return matches
 }
 
 func (s *simulation) recycle(matches []Match) {
