@@ -125,12 +125,14 @@ func (d *deque[T]) truncate(n int) {
 // dropFront drops the first n items.
 func (d *deque[T]) dropFront(n int) {
 	d.dropped, d.before = d.dropped+n, d.before-n
+	if d.len() == 0 { // keep no block, for there may be a deque for each of millions of entities
+		d.before, d.dropped = 0, 0
+		d.truncate(0)
+		return
+	}
 	emptied := d.dropped / blockSize
 	d.store.spare = append(d.store.spare, d.blocks[:emptied]...)
 	d.blocks, d.dropped = dropFront(d.blocks, emptied), d.dropped%blockSize
-	if len(d.blocks) == 0 {
-		d.tail, d.before = nil, 0
-	}
 }
 
 // dropFront reuses the array, unless moving the rest would cost far more than

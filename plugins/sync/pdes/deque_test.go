@@ -40,6 +40,26 @@ func TestDequesThatShareAStoreAgreeWithSlices(t *testing.T) {
 	}
 }
 
+func TestAnEmptiedDequeGivesBackItsBlocks(t *testing.T) {
+	var store blockStore[int]
+	d := newDeque(&store)
+	for range blockSize + 3 {
+		d.push()
+	}
+	d.dropFront(d.len())
+	if len(store.spare) != 2 || d.len() != 0 {
+		t.Errorf("%d spare blocks and %d items, want 2 and 0", len(store.spare), d.len())
+	}
+}
+
+// A protocol may make its History only when it first speculates.
+func TestTheZeroHistoryIsEmpty(t *testing.T) {
+	var h History
+	if h.Len() != 0 || !h.At(0).IsNever() {
+		t.Errorf("%d events, the first %v", h.Len(), h.At(0))
+	}
+}
+
 func TestEachInboxKeepsItsOrder(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	var all letters

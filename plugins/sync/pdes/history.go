@@ -13,7 +13,8 @@ type History struct {
 	lp *LP
 	// records begin at a checkpoint. The first few may be committed, and are
 	// kept for coasting.
-	records deque[record]
+	records   deque[record]
+	committed int
 
 	interval, sinceCheckpoint int
 	checkpoints               int
@@ -29,7 +30,6 @@ type archive struct {
 	// undoneLocally, if not nil, takes the undone events' creations for this LP.
 	undoneLocally func(Event)
 
-	committed int
 	// more holds the events that records have created beyond their first.
 	more  []Event
 	notes []float64
