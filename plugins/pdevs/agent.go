@@ -68,6 +68,14 @@ func (p *posting) event() Event[letter] {
 	return Event[letter]{To: p.to, Size: p.size, Value: letter{what, p.group, p.members}}
 }
 
+// Inspect shows the debugger the event that waits.
+func (p *posting) Inspect() any {
+	return &struct {
+		due   Time
+		event Event[letter]
+	}{p.due, p.event()}
+}
+
 func newAgent(all *population, phases []phase, choices, efforts rand.PCG) *agent {
 	a := &agent{now: all.start, all: all, phases: phases, index: int32(len(all.ids)), choices: choices, efforts: efforts}
 	a.outbox = a.shortOutbox[:0]
