@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/dist"
 	"github.com/simsim-go/simsim/sdk/sdktest"
@@ -67,6 +68,7 @@ func erlangC(servers int, load float64) float64 {
 }
 
 func TestStationsMeetQueueingTheory(t *testing.T) {
+	testkit.Slow(t)
 	// The two classes have loads 0.3 and 0.4, and second moments 2 and 4.
 	const twoClasses, residual = "{rate: 0.3, service: exp(1)}, {rate: 0.2, service: 2}", (0.3*2 + 0.2*4) / 2
 	for _, c := range []struct {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/sdk"
 )
 
@@ -55,6 +56,7 @@ func feed(t *testing.T, options host.Options, plugin, limit string, size, second
 func isBreach(err error) bool { return err != nil && strings.Contains(err.Error(), "limits.memory") }
 
 func TestAPluginThatPassesTheMemoryLimitIsEnded(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for _, kernel := range []host.Placement{host.InPlugin, host.InHost} {
 		if err := feed(t, host.Options{Kernel: kernel}, "glutton", "80MiB", 120, 15); !isBreach(err) || host.IsInputError(err) {
@@ -85,6 +87,7 @@ func TestTheMemoryLimitCoversAPluginsChildren(t *testing.T) {
 }
 
 func TestOfPluginsThatShareTheLimitTheLargestIsEnded(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	if build, _ := debug.ReadBuildInfo(); build != nil && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
 		t.Skip("skipped: the race detector doubles the plugins' memory")

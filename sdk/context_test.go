@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/simsim-go/simsim/internal/conf/tree"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/internal/sim/engine"
 	"github.com/simsim-go/simsim/internal/sim/kernel"
 	"github.com/simsim-go/simsim/sdk"
@@ -289,6 +290,7 @@ func TestASteadyRunAllocatesNothingAndKeepsNothing(t *testing.T) {
 }
 
 func TestCancelledTimersDoNotPileUp(t *testing.T) {
+	testkit.Slow(t)
 	var far sdk.Timer
 	var heap [2]runtime.MemStats
 	const events = 1_000_000

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/sdktest"
 )
@@ -49,6 +50,7 @@ func birthAndDeath(servers int, load, patience float64) (queue, lost float64) {
 }
 
 func TestPoolMeetsErlangsFormulas(t *testing.T) {
+	testkit.Slow(t)
 	const servers, load, runs = 4, 3.0, 10
 	if _, b := birthAndDeath(servers, load, 0); math.Abs(b-27/131.0) > 1e-12 {
 		t.Fatalf("the chain gives B = %g", b)

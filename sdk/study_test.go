@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/sdktest"
 )
@@ -78,6 +79,7 @@ func TestStudyIntervalsCoverTheory(t *testing.T) {
 }
 
 func TestStudyEnds(t *testing.T) {
+	testkit.Slow(t)
 	for _, c := range []struct{ config, reason, warning string }{
 		{"model: {load: 2}", sdk.StopUnstable, "keeps rising"},
 		{"model: {load: 1.02}", sdk.StopUnstable, "keeps rising"},

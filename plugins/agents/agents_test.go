@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/plugins/agents"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/sdktest"
@@ -82,6 +83,7 @@ func roundTrips(t *testing.T, r *sdktest.Result) []float64 {
 }
 
 func TestOneServerMeetsQueueingTheory(t *testing.T) {
+	testkit.Slow(t)
 	for name, c := range map[string]struct {
 		model    string
 		settings []string
@@ -112,6 +114,7 @@ func TestOneServerMeetsQueueingTheory(t *testing.T) {
 
 // The number in an M/M/1 queue is geometric, and the time in it exponential.
 func TestDistributionsMeetTheory(t *testing.T) {
+	testkit.Slow(t)
 	r := run(t, "servers: 1, arrival: {rate: 0.1, users: 5}, service: {means: [1]}, histogram: {cells: 4, to: 8}, analysis: {min_batches: 60}", free)
 	for metric, want := range map[string]float64{
 		"queue.mean": 1, "queue.variance": 2, "residence.mean": 2, "rtt.variance": 4, "rtt.p80": 2 * math.Log(5),
@@ -200,6 +203,7 @@ func TestScheduleSetsTheLoadOfEachWindow(t *testing.T) {
 }
 
 func TestOverloadEndsAsUnstable(t *testing.T) {
+	testkit.Slow(t)
 	for name, model := range map[string]string{
 		"at capacity": "arrival: {rate: 1}, service: {means: [1]}",
 		"overhead":    "arrival: {rate: 1}, service: {means: [0.1]}, overhead: {migration: exp(0.55)}",

@@ -5,11 +5,14 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"testing"
+
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 // Constant times in whole numbers make many events fall on one instant, where the
 // two kinds of server could most easily part ways.
 func TestConcatenatedFileServersGiveTheDetailedRoundTrips(t *testing.T) {
+	testkit.Slow(t)
 	random := rand.New(rand.NewPCG(1, 2))
 	pick := func(choices ...string) string { return choices[random.IntN(len(choices))] }
 	for seed := range 120 {

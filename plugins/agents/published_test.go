@@ -10,6 +10,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/plugins/agents"
 	"github.com/simsim-go/simsim/sdk/sdktest"
 	"github.com/simsim-go/simsim/sdk/stats"
@@ -89,6 +90,7 @@ func (s scenario) meet(t *testing.T, concatenate bool) (cells string, eventsPerV
 }
 
 func TestPublishedSteadyStates(t *testing.T) {
+	testkit.Slow(t)
 	if !*tables {
 		scenarios[0].meet(t, true)
 		scenarios[3].meet(t, false)
@@ -116,6 +118,7 @@ var tableA8 = []interval{
 }
 
 func TestPublishedTimeSeries(t *testing.T) {
+	testkit.Slow(t)
 	windows := make([]stats.Batches, len(tableA8))
 	for seed := 1; seed <= 10; seed++ {
 		s := series(t, sdktest.Run(t, agents.Plugin, "../../configs/agents-peak.yaml", fmt.Sprint("seed=", seed)), "rtt.mean")

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/combin"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/sdktest"
 )
@@ -168,6 +169,7 @@ func TestAChannelIsReusedOnlyAboveTheThreshold(t *testing.T) {
 
 // With very many users at rest and no interference, each cell is an Erlang loss system.
 func TestFixedAssignmentMeetsErlangB(t *testing.T) {
+	testkit.Slow(t)
 	got := sdktest.Run(t, Plugin, `model: {assignment: fixed, channels: 14, users: 200000, call_rate: 0.00014, holding_time: 1, zones: [1],
   radio: {speed: 0, threshold: -100}, analysis: {confidence: 0.999, relative_error: 0, max_batches: 20}}`).Metrics
 	if want := 0.5 / (1 + 1 + 0.5); want < got["blocking.ci_low"] || want > got["blocking.ci_high"] || got["reallocations"] != 0 {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/plugins/layered"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/sdktest"
@@ -36,6 +37,7 @@ var table1 = []struct {
 }
 
 func TestTable1(t *testing.T) {
+	testkit.Slow(t)
 	for _, row := range table1 {
 		for i, find := range []float64{0.1, 0.3, 0.6, 0.9} {
 			// The standard error is then below 0.15% in every cell.

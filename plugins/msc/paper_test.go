@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/plugins/msc"
 	"github.com/simsim-go/simsim/sdk/sdktest"
 )
@@ -46,6 +47,7 @@ func printed(t *testing.T, metrics map[string]float64, name string, want, share 
 }
 
 func TestWebServerMeetsTable9AndBeatsMINAAtTheDisk(t *testing.T) {
+	testkit.Slow(t)
 	solved, simulated := solve(t, webServer), sdktest.Run(t, msc.Plugin, webServer)
 	for i, want := range []float64{0.079, 0.005, 0.501, 0.009, 0.063, 0.563} {
 		printed(t, solved.Metrics, "station."+webStations[i]+".utilisation", want, 0)
@@ -63,6 +65,7 @@ func TestWebServerMeetsTable9AndBeatsMINAAtTheDisk(t *testing.T) {
 }
 
 func TestWebServerWithEqualDemandsMeetsTables13And14(t *testing.T) {
+	testkit.Slow(t)
 	const tables = "model.tables=[../../configs/msc/web-equal-demands.csv]"
 	solved, simulated := solve(t, webServer, tables), sdktest.Run(t, msc.Plugin, webServer, tables)
 	utilisations, responses := []float64{0.194, 0.074, 0.719, 0.009, 0.038, 0.18}, []float64{0.04, 0.013, 0.429, 0.002, 0.007, 0.037}
@@ -80,6 +83,7 @@ func TestWebServerWithEqualDemandsMeetsTables13And14(t *testing.T) {
 }
 
 func TestFigure28OnTable16(t *testing.T) {
+	testkit.Slow(t)
 	const umts = "../../configs/msc-umts.yaml"
 	// The terminal gets two messages, the base station one each of classes 3 and 2,
 	// and the controller five each of classes 1 and 2.

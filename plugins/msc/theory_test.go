@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/plugins/msc"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/sdktest"
@@ -15,6 +16,7 @@ import (
 // Each case has 200,000 requests at a utilisation of about a half, so that its
 // simulated mean has a standard error below 1%.
 func TestSolverAndSimulationMeetTheory(t *testing.T) {
+	testkit.Slow(t)
 	const (
 		one = `charts: [{text: "a->s: m", rate: 0.5}], `
 		two = `charts: [{name: hi, text: "a->s: short", rate: 0.2, priority: 1}, {name: lo, text: "a->s: long", rate: 0.15}], ` +
@@ -110,6 +112,7 @@ func TestCompositionByHand(t *testing.T) {
 }
 
 func TestSolverFollowsALongLoopOfForks(t *testing.T) {
+	testkit.Slow(t)
 	// All messages to b leave at once, so b's backlog decides the end.
 	solved := solve(t, config(`charts: [{text: "loop 30000\na->b\nb->c\nd->b\nend", rate: 1e-9}], service: 1`))
 	near(t, solved.Metrics, "response.mean", 60_000, 0.001)

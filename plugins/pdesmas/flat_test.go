@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/sdktest"
 )
@@ -169,6 +170,7 @@ func randomConfig(seed uint64) string {
 }
 
 func TestCommittedAnswersAreThoseOfAFlatStore(t *testing.T) {
+	testkit.Slow(t)
 	totals := map[string]float64{}
 	for seed := range uint64(*seeds) {
 		plugin, config := []*sdk.Plugin{checked, contended}[seed%2], randomConfig(seed)

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/sdk/sdktest"
 )
 
@@ -99,6 +100,7 @@ func newLabs(t *testing.T, trees int) (labs []*lab) {
 
 // The findings that the two inferred options decide are quick enough for every run of the tests.
 func TestTheInferredOptionsMeetEwaldsFindings(t *testing.T) {
+	testkit.Slow(t)
 	labs := newLabs(t, 5)
 	for _, f := range []finding{noSpeedUpByDefault, oscillates, oscillatesOnTwoMachines} {
 		mean, halfWidth, _ := f.judge(labs)

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/sdk"
 	"github.com/simsim-go/simsim/sdk/sdktest"
 )
@@ -130,6 +131,7 @@ func recorded(t *testing.T, flat bool, config string, settings ...string) (logs 
 }
 
 func TestTransitionsAreThoseOfAFlatLoopOnAnyPlacement(t *testing.T) {
+	testkit.Slow(t)
 	for seed, config := range []string{defaultExperiment, busyExperiment, busyExperiment, busyExperiment} {
 		wantLogs, want := recorded(t, true, config, fmt.Sprint("seed=", seed))
 		for _, placement := range [][]string{{"model.lps=1"}, {"model.lps=2"}, {"model.lps=8"}, {"model.lps=5", "model.partition=modulo"}} {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/sdk/sdktest"
 )
 
@@ -50,6 +51,7 @@ func overBest(t *testing.T, cell []string) float64 {
 }
 
 func TestPredictiveIsNearTheBetterOfOneLPAndTheFixedPartition(t *testing.T) {
+	testkit.Slow(t)
 	r := rand.New(rand.NewPCG(*cellsSeed, 0))
 	var all [][]string
 	for _, cost := range []string{"1", "100"} {
@@ -68,6 +70,7 @@ func TestPredictiveIsNearTheBetterOfOneLPAndTheFixedPartition(t *testing.T) {
 }
 
 func TestPredictiveIsAsNearOnOtherTrees(t *testing.T) {
+	testkit.Slow(t)
 	r := rand.New(rand.NewPCG(*cellsSeed, 1))
 	for range *cells {
 		cell := append(granularity(r), fmt.Sprint("model.tree_seed=", r.Uint32()), fmt.Sprint("model.nodes=", int(logUniform(r, 20, 200))),
@@ -79,6 +82,7 @@ func TestPredictiveIsAsNearOnOtherTrees(t *testing.T) {
 }
 
 func TestPredictiveWinsOnAMovingHotSpotAndOnUnequalProcessors(t *testing.T) {
+	testkit.Slow(t)
 	for _, name := range []string{"hotspot", "unequal"} {
 		for seed := range max(2, *cells/5) {
 			with := func(balancer string) float64 {

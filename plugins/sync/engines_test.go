@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/plugins/sync"
 	"github.com/simsim-go/simsim/sdk/sdktest"
 )
@@ -70,6 +71,7 @@ func TestROSSRollsBackByGroups(t *testing.T) {
 // Stalls of mean 1, with a mean of 4 between them, stretch work by a quarter. The
 // 25,000 of them sum to within 1% of their mean, and so move the makespan by 0.2%.
 func TestStallsTakeTheirShare(t *testing.T) {
+	testkit.Slow(t)
 	r := sdktest.Run(t, sync.Plugin, `{model: {protocol: ns3_window, lps: 2, end_time: 1, event_cost: 1, stall_time: 1, stall_interval: 4,
 		phold: {entities: 2, population: 100000, remote: 0, delay: 0}}}`)
 	if stretch := r.Makespan / 100000; math.Abs(stretch-1.25) > 0.01 {
@@ -98,6 +100,7 @@ func write(t *testing.T, text string) string {
 }
 
 func TestThrashingStopsAndNamesTheWindow(t *testing.T) {
+	testkit.Slow(t)
 	const config = `{stop: {events: 5e7}, hardware: {network: {startup: 1, jitter: exp(3), reorder: true}},
 		model: {lps: 2, event_cost: 0, phold: {entities: 2, population: 1, remote: 1}}}`
 	if _, err := sdktest.Try(sync.Plugin, config); err == nil || !strings.Contains(err.Error(), "time_warp.window") {

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/plugins/sync"
 	"github.com/simsim-go/simsim/sdk/sdktest"
 )
@@ -94,6 +95,7 @@ func TestAutoNeverCutsWhatTheEngineCannot(t *testing.T) {
 
 // Tiles of 8 by 8 cut an eighth of a torus's links, where blocks of rows cut a quarter.
 func TestAutoFindsTilesOfATorus(t *testing.T) {
+	testkit.Slow(t)
 	m := metrics(t, "model: {protocol: barrier, application: torus, torus: {width: 32, height: 32}, lps: 16, partition: auto, end_time: 200}")
 	if crossing := m["messages.event"] / m["committed"]; crossing > 1.15/8 || m["imbalance"] > 1.1 {
 		t.Errorf("%g of the events cross, and the imbalance is %g", crossing, m["imbalance"])

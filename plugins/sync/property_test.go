@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/plugins/sync"
 	"github.com/simsim-go/simsim/plugins/sync/pdes"
 	"github.com/simsim-go/simsim/sdk"
@@ -121,6 +122,7 @@ func randomHardware(r *rand.Rand) string {
 // TestAuditCatchesBrokenProtocols shows to work. A deadlock would leave events
 // uncommitted, and a livelock would meet stop.events.
 func TestEveryProtocolCommitsTheSequentialRun(t *testing.T) {
+	testkit.Slow(t)
 	cases := uint64(150)
 	if more, err := strconv.ParseUint(os.Getenv("SIMSIM_SYNC_CASES"), 10, 64); err == nil {
 		cases = more

@@ -83,6 +83,7 @@ func (b browser) saved(button, check string) {
 }
 
 func TestThePageInABrowser(t *testing.T) {
+	testkit.Slow(t)
 	b := openBrowser(t)
 	address := serve(t, "plugin: rally")
 	b.do(chromedp.Navigate(address.String()))

@@ -13,6 +13,7 @@ import (
 
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/internal/host/debugger"
 	"github.com/simsim-go/simsim/plugins"
 	"github.com/simsim-go/simsim/sdk"
@@ -173,6 +174,7 @@ func TestADownloadedConfigGivesTheAppliedRun(t *testing.T) {
 }
 
 func TestALargeRunGivesSmallFramesAndPauses(t *testing.T) {
+	testkit.Slow(t)
 	address := serve(t, "{plugin: phold, model: {lps: 10000, compute: 0.5}}")
 	paused := make(chan answer)
 	go func() { paused <- post[answer](t, address, "/command", `"continue"`) }()

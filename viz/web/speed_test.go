@@ -11,9 +11,11 @@ import (
 
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 func TestALongMoveRecordsOnlyItsEnd(t *testing.T) {
+	testkit.Slow(t)
 	address := serve(t, "{plugin: phold, model: {lps: 8, delay: exp(50ms), lookahead: 100ms}, stop: {events: 200000}}")
 	after := func(command string) (f frame) {
 		send(request(address, "POST", "/command", `"`+command+`"`))

@@ -14,6 +14,7 @@ import (
 	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/textfile"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/internal/sim/live"
 	"github.com/simsim-go/simsim/plugins/pingpong"
 	"github.com/simsim-go/simsim/sdk"
@@ -127,6 +128,7 @@ func TestACellsFileLiesBesideTheConfigOrElseTheTable(t *testing.T) {
 }
 
 func TestAFitRecoversKnownValuesFromNoisyData(t *testing.T) {
+	testkit.Slow(t)
 	const startup, perByte, factor, noise = 50e-6, 8e-9, 1.7, 0.02
 	r := rand.New(rand.NewPCG(1, 1))
 	table := "model.size;model.compute;Makespan (ms)\n"
@@ -163,6 +165,7 @@ func TestAPointThatIsLeftOutDoesNotMoveTheFit(t *testing.T) {
 }
 
 func TestAFitSaysWhatTheDataDoNotSettle(t *testing.T) {
+	testkit.Slow(t)
 	f, err := fit(t, "", "model.rounds,makespan\n1,6\n2,12\n3,18\n4,24\n", "hardware.network.startup", "model.compute")
 	if err != nil || len(f.Warnings) != 1 || !strings.Contains(f.Warnings[0], "act alike") {
 		t.Errorf("%+v, %v", f, err)

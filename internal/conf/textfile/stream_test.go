@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 // sumInParts adds up the column x, and checks that the column line holds each row's line.
@@ -48,6 +50,7 @@ func longTable(x string) string {
 }
 
 func TestLongTablesAreReadInParts(t *testing.T) {
+	testkit.Slow(t)
 	text := longTable("0,5")
 	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text)
 	for name, text := range map[string]string{"plain": text, "CRLF": strings.ReplaceAll(text, "\n", "\r\n"), "UTF-16": wide} {

@@ -11,12 +11,14 @@ import (
 
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/internal/conf/input"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/internal/sim/engine"
 	"github.com/simsim-go/simsim/internal/sim/inspect"
 	"github.com/simsim-go/simsim/internal/sim/wire"
 )
 
 func TestAnyWayToAnEventGivesTheFingerprintOfAPlainRun(t *testing.T) {
+	testkit.Slow(t)
 	inBothPlacements(t, func(t *testing.T, kernel host.Placement) {
 		for _, discipline := range []string{"fifo", "sharing"} {
 			ctx, text, r := t.Context(), tangleOn(discipline), rand.New(rand.NewPCG(1, 2))
@@ -52,6 +54,7 @@ func TestAnyWayToAnEventGivesTheFingerprintOfAPlainRun(t *testing.T) {
 const pingpongConfig = "{plugin: pingpong, model: {rounds: 10}}"
 
 func TestPointsHitTheSameEventsInBothDirections(t *testing.T) {
+	testkit.Slow(t)
 	inBothPlacements(t, func(t *testing.T, kernel host.Placement) {
 		ctx, s := t.Context(), open(t, kernel, pingpongConfig)
 		for _, c := range []struct {
@@ -117,6 +120,7 @@ func TestQueuePagesListTheEventsToCome(t *testing.T) {
 }
 
 func TestWhyOutlastsTheHistory(t *testing.T) {
+	testkit.Slow(t)
 	const event = inspect.Remembered + 1001
 	s := open(t, host.InPlugin, "{plugin: pingpong, model: {rounds: 1e6, compute: 3}, hardware: {network: {startup: 2}}}")
 	must(s.Goto(t.Context(), event))
@@ -127,6 +131,7 @@ func TestWhyOutlastsTheHistory(t *testing.T) {
 }
 
 func TestWhySumsToTheTimeOfTheEvent(t *testing.T) {
+	testkit.Slow(t)
 	for _, discipline := range disciplines {
 		s := open(t, host.InPlugin, tangleOn(discipline))
 		must(s.Goto(t.Context(), 500))
@@ -184,6 +189,7 @@ func TestAChangeBetweenEventsReplaysAlike(t *testing.T) {
 }
 
 func TestTheSessionStopsBeforeAFailure(t *testing.T) {
+	testkit.Slow(t)
 	inBothPlacements(t, func(t *testing.T, kernel host.Placement) {
 		for mischief, says := range map[string]string{"panic": "a knot has slipped", "exit": "exit status 3"} {
 			ctx, s := t.Context(), open(t, kernel, tangleOn("fifo"), "model.at=321", "model.mischief="+mischief)
@@ -204,6 +210,7 @@ func TestTheSessionStopsBeforeAFailure(t *testing.T) {
 }
 
 func TestAStrayPluginIsFoundOutAtItsFirstOtherEvent(t *testing.T) {
+	testkit.Slow(t)
 	for _, at := range []int{100, inspect.Opening + 5000} {
 		ctx, settings := t.Context(), []string{fmt.Sprint("model.at=", at), "model.mischief=stray"}
 		witness := open(t, host.InPlugin, tangleOn("fifo"), settings...)
@@ -242,6 +249,7 @@ func TestTheLedgerStaysBounded(t *testing.T) {
 }
 
 func TestTheTimelineAggregates(t *testing.T) {
+	testkit.Slow(t)
 	s := open(t, host.InPlugin, "{plugin: pingpong, model: {rounds: 1e6, compute: 3}}")
 	chart := func(event uint64, from, to float64) inspect.Timeline {
 		must(s.Goto(t.Context(), event))

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/simsim-go/simsim/host"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/internal/sim/trace"
 )
 
@@ -26,6 +27,7 @@ func sum(lists ...[]trace.Part) (time float64) {
 }
 
 func TestTheCriticalPathSumsToTheMakespan(t *testing.T) {
+	testkit.Slow(t)
 	for _, discipline := range disciplines {
 		var paths []*trace.Path
 		for _, kernel := range []host.Placement{host.InPlugin, host.InHost} {
@@ -41,6 +43,7 @@ func TestTheCriticalPathSumsToTheMakespan(t *testing.T) {
 }
 
 func TestTheCriticalPathOfALongPingpong(t *testing.T) {
+	testkit.Slow(t)
 	const rounds = 100_000 // more events than the journal holds in memory
 	s := open(t, host.InPlugin, "{plugin: pingpong, model: {rounds: 1e5}, hardware: {processors: [{name: a, factor: 3}, {name: b, factor: 5}]}}")
 	must(s.Continue(t.Context(), Endless))
@@ -74,6 +77,7 @@ func TestATraceAsCSVKeepsNamesAsText(t *testing.T) {
 }
 
 func TestAChromeTraceHasWholeArrowsAndNoOverlaps(t *testing.T) {
+	testkit.Slow(t)
 	type entry struct {
 		Ph, Cat, Name string
 		Tid, ID       int

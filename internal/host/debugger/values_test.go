@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/simsim-go/simsim/host"
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/internal/sim/inspect"
 	"github.com/simsim-go/simsim/sdk"
 )
@@ -49,6 +50,7 @@ func (h *hoarder) Handle(c *sdk.Context[[]int], m *sdk.Message[[]int]) {
 }
 
 func TestExpressionsSeeWholeValues(t *testing.T) {
+	testkit.Slow(t)
 	inBothPlacements(t, func(t *testing.T, kernel host.Placement) {
 		s := open(t, kernel, "{plugin: hoard, stop: {events: 60}}")
 		must(s.Goto(t.Context(), 50))

@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"testing"
 
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 	"github.com/simsim-go/simsim/internal/sim/engine"
 	"github.com/simsim-go/simsim/internal/sim/kernel"
 	"github.com/simsim-go/simsim/internal/sim/wire"
@@ -141,6 +142,7 @@ func randomCase(seed uint64) (m machine, f features, events int, until float64) 
 }
 
 func TestAPlainSimulatorGivesTheSameTimesAndAccounts(t *testing.T) {
+	testkit.Slow(t)
 	for seed := range uint64(rounds(800)) {
 		m, f, events, until := randomCase(seed)
 		s := withoutTies(randomScript(seed, f), seed)

@@ -10,6 +10,7 @@ import (
 )
 
 func TestLinkedModulesAreThoseThatTheSDKLinks(t *testing.T) {
+	testkit.Slow(t)
 	var want []string
 	for _, system := range []string{"linux", "darwin", "windows"} {
 		command := exec.Command(testkit.Program(t, "go"), "list", "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}}{{end}}{{end}}",

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 func pair(t *testing.T, token func(string) string) (host, plugin *End, err error) {
@@ -30,6 +32,7 @@ func pair(t *testing.T, token func(string) string) (host, plugin *End, err error
 }
 
 func TestMessagesOfAnySizeComeBackWhole(t *testing.T) {
+	testkit.Slow(t)
 	for _, way := range []func(*End){func(*End) {}, (*End).Yield, (*End).RingAlways} {
 		host, plugin, err := pair(t, func(token string) string { return token })
 		if err != nil {

@@ -5,9 +5,12 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 func TestIndexAgreesWithAList(t *testing.T) {
+	testkit.Slow(t)
 	for seed := range uint64(12) {
 		r := rand.New(rand.NewPCG(seed, 0))
 		side := []int{1, 5, 1000}[seed%3]                 // small ones make many points equal

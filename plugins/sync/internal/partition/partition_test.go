@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 func grid(side int) *Graph {
@@ -21,6 +23,7 @@ func grid(side int) *Graph {
 
 // Straight lines halve a grid at the cost of its side, and make 16 squares with six.
 func TestGridsAreCutNearlyStraight(t *testing.T) {
+	testkit.Slow(t)
 	const side = 48
 	g := grid(side)
 	for count, straight := range map[int]float64{2: side, 4: 2 * side, 16: 6 * side} {

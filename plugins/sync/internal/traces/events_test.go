@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/simsim-go/simsim/internal/dev/testkit"
 )
 
 const header = "event,cause,entity,time,cost\n"
@@ -116,6 +118,7 @@ var brokenTraces = map[string]string{
 }
 
 func TestBrokenTracesNameLineAndCause(t *testing.T) {
+	testkit.Slow(t)
 	for text, want := range brokenTraces {
 		if _, err := parse(t, text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
