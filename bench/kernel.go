@@ -1,6 +1,12 @@
 package main
 
-import "fmt"
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+)
 
 func init() { benchmarks["kernel"] = benchKernel }
 
@@ -19,10 +25,21 @@ func benchKernel(s *session) {
 		s.compare(label, eventRate, ours, "ns-3", s.ns3(size.lps, size.population), size.goal)
 		s.compare(label, eventRate, ours, "a bare Go loop", s.peer("bare", size.lps, size.population, 10_000_000), "toward 0.5")
 	}
+	s.compare("PHOLD 1024×1, as a plugin from `simsim new`", eventRate, s.rate(pholdConfig, "plugin="+s.newPHOLD()), "built in", s.rate(pholdConfig), "≥ 0.85")
 	s.compare("PHOLD 1024×16, `--kernel host`", eventRate,
 		s.rate(pholdConfig, "model.population=16", "stop.events=4e6", "--kernel=host"), "ns-3", s.ns3(1024, 16), "≥ 0.2")
 	s.compare("PDEVS, 300 rounds", eventRate, s.rate("configs/pdevs.yaml", "model.rounds=300"), "ns-3 1024×1", s.ns3(1024, 1), "≥ 1")
 	s.report("PHOLD 1048576×1, peak memory of the process", "bytes an LP", s.memory(pholdConfig, "model.lps=1048576")(), "≤ 256")
 	s.compare("PHOLD 1024×16, peak memory after 50 M events", "MiB", s.memory(pholdConfig, "model.population=16", "stop.events=5e7"),
 		"after 5 M", s.memory(pholdConfig, "model.population=16", "stop.events=5e6"), "about 1")
+}
+
+// newPHOLD builds the built-in model's source in a new plugin's folder, as its user would.
+func (s *session) newPHOLD() (plugin string) {
+	folder := filepath.Join(s.dir, "hops")
+	s.simsim("new", folder)
+	source := bytes.Replace(must(os.ReadFile("plugins/phold/phold.go")), []byte("\npackage phold"), []byte("\npackage main"), 1)
+	must(0, os.WriteFile(filepath.Join(folder, "main.go"), append(source, "func main() { sdk.Serve(Plugin) }"...), 0o644))
+	execute(exec.Command("go", "build", "-C", folder))
+	return filepath.Join(folder, "hops")
 }

@@ -22,7 +22,7 @@ func main() {
 	s := new(session)
 	flag.IntVar(&s.rounds, "rounds", 5, "times to alternate each pair; the median ratio counts")
 	flag.StringVar(&s.peers, "peers", "", "a `PROGRAM` that, given PEER LPS POPULATION EVENTS, runs PHOLD and prints events_per_second=R; without it, bench/ns3 is built")
-	flag.StringVar(&s.baseline, "baseline", "", "the `FILE` of another simsim binary, for the topics models, start and sweep")
+	flag.StringVar(&s.baseline, "baseline", "", "the `FILE` of another simsim binary, to measure beside")
 	flag.Parse()
 	known := slices.Sorted(maps.Keys(benchmarks))
 	names := flag.Args()

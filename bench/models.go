@@ -14,6 +14,10 @@ type workload struct {
 }
 
 var workloads = []workload{
+	{label: "PHOLD 1024×1", config: pholdConfig},
+	{label: "PHOLD 1024×1 with latency and work", config: pholdConfig, args: []string{"hardware.network.startup=1", "model.compute=0.1"}},
+	{label: "PHOLD 1024×1 with bandwidth too", config: pholdConfig,
+		args: []string{"hardware.network={startup: 1, per_byte: 0.01}", "model.compute=0.1", "model.size=10", "stop.events=5e6"}},
 	{label: "PDEVS, 10,000 models, `none`", config: pdevsConfig, args: largePDEVS("none")},
 	{label: "PDEVS, 10,000 models, `enhanced`", config: pdevsConfig, args: largePDEVS("enhanced")},
 	{label: "PDEVS, `predictive`", config: pdevsConfig, args: smallPDEVS("predictive")},

@@ -19,4 +19,8 @@ func benchSequential(s *session) {
 	ours := s.rate(pholdConfig, "plugin="+plugin, "stop.events=3e6")
 	s.compare(label, eventRate, ours, "SimGrid", s.peer("simgrid", 1024, 1, 200_000), "≥ 10")
 	s.compare(label, eventRate, ours, "handlers", s.rate(pholdConfig), "")
+	if s.baseline != "" {
+		baseline := &session{binary: s.baseline}
+		s.compare(label, eventRate, ours, "baseline", baseline.rate(pholdConfig, "plugin="+s.baseline+"-sequential", "stop.events=3e6"), "≥ 1.5")
+	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	_ "embed" // for the profile
 	"fmt"
 	"io/fs"
 	"os"
@@ -50,6 +51,12 @@ func newCommand(a *app) *cobra.Command {
 	return command
 }
 
+// compilerProfile makes a new plugin as fast as the built-in ones, and lets its build
+// use the libraries that were compiled for simsim.
+//
+//go:embed default.pgo
+var compilerProfile []byte
+
 func (a *app) newGo(dir, name, clone string) error {
 	clone, err := scaffold.Clone(clone)
 	if err != nil {
@@ -64,6 +71,7 @@ func (a *app) newGo(dir, name, clone string) error {
 	if err != nil {
 		return err
 	}
+	project["default.pgo"] = compilerProfile
 	return a.writeProject(project, dir, "main.go", "./"+name, "go build", "go test")
 }
 
