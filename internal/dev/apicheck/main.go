@@ -2,8 +2,7 @@
 // compiling. It compares the module with the export stored beside it, by apidiff. The
 // internal types that public ones expose count too.
 //
-// The export is that of the first release, with its internal packages at their present
-// paths, which no user's program can name. At a release, run this with -write and its folder.
+// At a release, run this with -write and its folder.
 package main
 
 import (
