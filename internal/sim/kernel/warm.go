@@ -21,6 +21,7 @@ const (
 type warming struct {
 	model    Warmer
 	due      uint64 // the event count at which to fetch again
+	left     int    // the sorted entries at the last fetch; more than that are a new run
 	lps      [WarmStride]int32
 	handles  [WarmStride]uint32
 	accounts [WarmStride]unsafe.Pointer
@@ -47,14 +48,27 @@ func (k *Kernel) warmUp() {
 		w.due = k.events + 1<<16
 		return
 	}
-	w.due = k.events + WarmStride
-	// Two strides ahead, since the model needs one to find each state and one to fetch it.
+	// The sorted run is all that is known of the future. The event after its last begins the next.
 	upcoming := k.queue.Upcoming()
-	if len(upcoming) < 3*WarmStride {
-		return
+	isNew := len(upcoming) > w.left
+	w.left = len(upcoming)
+	w.due = k.events + uint64(min(WarmStride, len(upcoming)+1))
+	if isNew {
+		k.fetch(upcoming, 0)
+		k.fetch(upcoming, 1)
 	}
-	for i, e := range upcoming[2*WarmStride : 3*WarmStride] {
-		w.lps[i], w.handles[i] = targetOf(e), handleOf(e)
+	// Two strides ahead, since the model needs one to find each state and one to fetch it.
+	if len(upcoming) > 0 {
+		k.fetch(upcoming, 2)
+	}
+}
+
+// fetch repeats the run's last entry beyond its end, so that the model's stages go on.
+func (k *Kernel) fetch(upcoming []entry, stride int) {
+	w := &k.warm
+	for i := range WarmStride {
+		e := &upcoming[min(stride*WarmStride+i, len(upcoming)-1)]
+		w.lps[i], w.handles[i] = targetOf(*e), handleOf(*e)
 		w.accounts[i] = unsafe.Pointer(k.machine.Account(k.machine.ProcessorOf(w.lps[i])))
 	}
 	prefetch.Prefetch(w.accounts[:])
