@@ -20,7 +20,7 @@ func benchHardware(s *session) {
 				"hardware.processor.discipline="+discipline, "stop.events=3e6")
 			return func() float64 { return 1000 / rate() }
 		}
-		s.compare(fmt.Sprintf("A job under `sharing`, %d present", jobs), "ns", cost("sharing"), "`fifo`", cost("fifo"), "≤ 3")
+		s.compare(fmt.Sprintf("A job under `sharing`, %d present", jobs), "ns", cost("sharing"), "`fifo`", cost("fifo"), "≤ 2")
 	}
 	platform := filepath.Join(s.dir, "crossbar.xml")
 	must(0, os.WriteFile(platform, []byte(crossbar), 0o644))

@@ -19,11 +19,11 @@ func benchKernel(s *session) {
 	for _, size := range []struct {
 		lps, population int
 		goal            string
-	}{{1024, 1, "≥ 2"}, {1024, 16, "≥ 3"}, {1 << 20, 1, "≥ 3"}} {
+	}{{1024, 1, "≥ 3.5"}, {1024, 16, "≥ 4.5"}, {1 << 20, 1, "≥ 6"}} {
 		label := fmt.Sprintf("PHOLD %d×%d", size.lps, size.population)
 		ours := s.rate(pholdConfig, fmt.Sprintf("model={lps: %d, population: %d}", size.lps, size.population))
 		s.compare(label, eventRate, ours, "ns-3", s.ns3(size.lps, size.population), size.goal)
-		s.compare(label, eventRate, ours, "a bare Go loop", s.peer("bare", size.lps, size.population, 10_000_000), "toward 0.5")
+		s.compare(label, eventRate, ours, "a bare Go loop", s.peer("bare", size.lps, size.population, 10_000_000), "≥ 0.5")
 	}
 	s.compare("PHOLD 1024×1, as a plugin from `simsim new`", eventRate, s.rate(pholdConfig, "plugin="+s.newPHOLD()), "built in", s.rate(pholdConfig), "≥ 0.85")
 	s.compare("PHOLD 1024×16, `--kernel host`", eventRate,

@@ -56,7 +56,8 @@ func benchPython(s *session) {
 		{"M/M/4 with timeouts, processes", bank, "bank", 50_000, nil, false},
 		{"5 queues in tandem", models, "tandem", 100_000, []string{"model.name=tandem"}, false},
 		{"5 queues in tandem, two-core processors", models, "tandem", 100_000, []string{"model.name=tandem", "hardware.processor.cores=2"}, true},
-		{"PHOLD 1024×1, no lookahead", models, "phold", 1000, []string{"model.name=phold"}, false},
+		{"PHOLD 1024×1, beside SimPy with mailboxes", models, "mailboxes", 1000, []string{"model.name=phold"}, false},
+		{"PHOLD 1024×1, beside SimPy with no messages", models, "phold", 1000, []string{"model.name=phold"}, false},
 	} {
 		s.compareWithSimPy(m)
 	}

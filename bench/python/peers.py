@@ -45,12 +45,25 @@ def message(handled: list[int]) -> Steps:
         handled[random.randrange(len(handled))] += 1
 
 
+def lp(own: int, mailboxes: Any) -> Steps:
+    """PHOLD as SimSim's model has it: LPs that receive messages, and send them on."""
+    while True:
+        target = mailboxes[random.randrange(len(mailboxes))]
+        env.timeout(random.expovariate(1)).callbacks.append(target.put)
+        yield mailboxes[own].get()
+        handled[own] += 1
+
+
 random.seed(1)
 handled = [0] * 1024
 if sys.argv[1] == "bank":
     env.process(door(0.28, customer, simpy.Resource(env, 4)))
 elif sys.argv[1] == "tandem":
     env.process(door(1.25, job, [simpy.Resource(env) for _ in range(5)]))
+elif sys.argv[1] == "mailboxes":
+    stores = [simpy.Store(env) for _ in handled]
+    for number in range(len(stores)):
+        env.process(lp(number, stores))
 else:
     for _ in handled:
         env.process(message(handled))
