@@ -12,9 +12,11 @@ import (
 type status struct {
 	State     string
 	LocalTime float64
-	NextEvent float64
+	NextEvent string
 	// GVT is the latest that this LP has heard of.
-	GVT                                           float64
+	GVT string
+	// NextEventTime and GVTTime are those two as numbers, which a breakpoint can compare.
+	NextEventTime, GVTTime                        float64
 	Committed, Uncommitted, Rollbacks, RolledBack int
 	Inbox                                         int
 	// Protocol is what a protocol that is an sdk.Inspector adds.
@@ -23,7 +25,8 @@ type status struct {
 
 func (p *process) status() status {
 	s := status{
-		State: "idle", LocalTime: max(0, p.last.Time), NextEvent: p.Next().Time, GVT: p.gvt,
+		State: "idle", LocalTime: max(0, p.last.Time), NextEvent: formatTime(p.Next().Time), GVT: formatTime(p.gvt),
+		NextEventTime: p.Next().Time, GVTTime: p.gvt,
 		Committed: p.committed, Uncommitted: p.uncommitted, Rollbacks: p.rollbacks, RolledBack: p.rolledBack, Inbox: int(p.inbox.count),
 	}
 	if p.busy {
@@ -60,7 +63,7 @@ func (s *simulation) view() sdk.View {
 	for i := range s.processes[:min(s.LPs, listed)] {
 		lp, name := s.processes[i].status(), fmt.Sprintf("lp[%d]", i)
 		table.Rows = append(table.Rows, []string{
-			name, lp.State, sdk.Format(lp.LocalTime), formatTime(lp.NextEvent), formatTime(lp.GVT),
+			name, lp.State, sdk.Format(lp.LocalTime), lp.NextEvent, lp.GVT,
 			strconv.Itoa(lp.Committed), strconv.Itoa(lp.Uncommitted), strconv.Itoa(lp.Rollbacks), strconv.Itoa(lp.RolledBack),
 		})
 		if i < drawn {
