@@ -84,6 +84,7 @@ func timeoutOf(limits kernel.Limits) time.Duration {
 
 func start(ctx context.Context, chosen config.Plugin, options Options, limits kernel.Limits) (*Plugin, error) {
 	p := newPlugin(chosen, options)
+	go memory.DefaultLimit() // reads the system's files while the plugin starts
 	err := p.connect(ctx, chosen, timeoutOf(limits))
 	if input.Is(err) {
 		return nil, err

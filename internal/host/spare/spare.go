@@ -20,14 +20,24 @@ type Process struct {
 	Stdin          *os.File
 	Stdout, Stderr *os.File
 	path           string
+	id             int
 }
 
 var waiting atomic.Pointer[Process]
 
+// claim returns the spare to its first caller alone.
+func claim() *Process {
+	p := waiting.Swap(nil)
+	if p != nil {
+		p.Process, _ = os.FindProcess(p.id) // never fails on Unix
+	}
+	return p
+}
+
 // Take turns the spare into the program at path, with files as its descriptors from 3 on.
 // It returns nil if there is no spare, or if that cannot be this program, and then ends it.
 func Take(path string, args, env []string, files []*os.File) *Process {
-	p := waiting.Swap(nil)
+	p := claim()
 	if p == nil {
 		return nil
 	}
@@ -40,7 +50,7 @@ func Take(path string, args, env []string, files []*os.File) *Process {
 
 // Discard ends a spare that was not taken.
 func Discard() {
-	p := waiting.Swap(nil)
+	p := claim()
 	if p != nil {
 		p.end()
 	}

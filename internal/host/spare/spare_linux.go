@@ -32,12 +32,14 @@ func Start() {
 	p.Stderr, stderr, errErr = os.Pipe()
 	defer closeAll(stdin, stdout, stderr)
 	if outErr == nil && errErr == nil {
-		p.Process, _ = os.StartProcess(path, []string{path, argument}, &os.ProcAttr{
-			Files: []*os.File{stdin, stdout, stderr, stdin, stdin}, // the last two hold places
+		// os.StartProcess would first spend a fork on testing the system.
+		p.id, _ = syscall.ForkExec(path, []string{path, argument}, &syscall.ProcAttr{
+			Env:   os.Environ(),
+			Files: []uintptr{stdin.Fd(), stdout.Fd(), stderr.Fd(), stdin.Fd(), stdin.Fd()}, // the last two hold places
 			Sys:   &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL},
 		})
 	}
-	if p.Process == nil {
+	if p.id == 0 {
 		p.Close()
 		return
 	}

@@ -60,7 +60,7 @@ func TestUnfitSpareIsEnded(t *testing.T) {
 		"never wanted":       func() bool { Discard(); return true },
 	} {
 		Start()
-		id := waiting.Load().Pid
+		id := waiting.Load().id
 		if !refused() || syscall.Kill(id, 0) == nil {
 			t.Errorf("%s: the spare was taken, or lives on", name)
 		}
