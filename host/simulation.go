@@ -1,6 +1,7 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -68,6 +69,9 @@ func (p *Plugin) place(hasNetwork bool) (Placement, error) {
 		obstacle = "it carries no kernel"
 	default:
 		obstacle = fmt.Sprintf("it carries kernel version %s, and this SimSim has %s", version, engine.Version)
+		if !p.used && cmp.Or(p.options.Kernel, Auto) == Auto {
+			p.options.Logger.Info("the plugin runs more slowly until it is built with today's SDK", "plugin", p.label, "because", obstacle)
+		}
 	}
 	switch wanted := p.options.Kernel; {
 	case wanted != "" && wanted != Auto && wanted != InHost && wanted != InPlugin:

@@ -191,4 +191,5 @@ func TestPluginsOfTheFirstReleaseStillRun(t *testing.T) {
 			t.Errorf("%v: fingerprint %s, want %s", c, got.Fingerprint, want)
 		}
 	}
+	expectAll(t, inFolder(t, dir, "simsim", "run", config, "--set=plugin="+filepath.Join(dir, "go")), "runs more slowly until .* kernel version 1")
 }

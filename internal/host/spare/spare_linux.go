@@ -11,13 +11,16 @@ const (
 	firstFile, mostFiles = 3, 2
 	// mostBytes bounds the orders. With a larger environment, the plugin starts as any other does.
 	mostBytes = 128 << 10
+	// leastFiles is the limit on open files below which a spare could take those that Go itself needs.
+	leastFiles = 32
 )
 
 // Start starts the spare, if it can. It must be called during initialisation, which runs on the
 // main thread, since Linux signals a child when the thread that started it ends.
 func Start() {
 	path, err := os.Executable()
-	if err != nil {
+	var files syscall.Rlimit
+	if err != nil || syscall.Getrlimit(syscall.RLIMIT_NOFILE, &files) != nil || files.Cur < leastFiles {
 		return
 	}
 	pair, err := syscall.Socketpair(syscall.AF_UNIX, syscall.SOCK_SEQPACKET|syscall.SOCK_CLOEXEC, 0)
