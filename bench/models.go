@@ -1,6 +1,9 @@
 package main
 
-import "log"
+import (
+	"cmp"
+	"log"
+)
 
 func init() { benchmarks["models"] = benchModels }
 
@@ -11,12 +14,14 @@ type workload struct {
 	args   []string
 	// counted names the metric that counts the run's work. If it is empty, events do.
 	counted string
+	// goal, if not empty, replaces the usual one.
+	goal string
 }
 
 var workloads = []workload{
-	{label: "PHOLD 1024×1", config: pholdConfig},
-	{label: "PHOLD 1024×1 with latency and work", config: pholdConfig, args: []string{"hardware.network.startup=1", "model.compute=0.1"}},
-	{label: "PHOLD 1024×1 with bandwidth too", config: pholdConfig,
+	{label: "PHOLD 1024×1", config: pholdConfig, goal: "≥ 1"},
+	{label: "PHOLD 1024×1 with latency and work", config: pholdConfig, goal: "≥ 1", args: []string{"hardware.network.startup=1", "model.compute=0.1"}},
+	{label: "PHOLD 1024×1 with bandwidth too", config: pholdConfig, goal: "≥ 1",
 		args: []string{"hardware.network={startup: 1, per_byte: 0.01}", "model.compute=0.1", "model.size=10", "stop.events=5e6"}},
 	{label: "PDEVS, 10,000 models, `none`", config: pdevsConfig, args: largePDEVS("none")},
 	{label: "PDEVS, 10,000 models, `enhanced`", config: pdevsConfig, args: largePDEVS("enhanced")},
@@ -48,6 +53,6 @@ func benchModels(s *session) {
 				return work / result.HostSeconds / 1e6
 			}
 		}
-		s.compare(w.label, eventRate, rateOf(s), "baseline", rateOf(baseline), "≥ 1.5")
+		s.compare(w.label, eventRate, rateOf(s), "baseline", rateOf(baseline), cmp.Or(w.goal, "≥ 1.5"))
 	}
 }

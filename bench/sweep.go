@@ -41,7 +41,7 @@ func benchSweep(s *session) {
 
 	if s.baseline != "" {
 		baseline := &session{binary: s.baseline, dir: s.dir}
-		s.compare("Sweep of 20,000 tiny runs", runRate, tinyRuns(200), "baseline", tinyRunsOf(baseline, 200), "≥ 1")
+		s.compare("Sweep of 100,000 tiny runs", runRate, tinyRuns(1000), "baseline", tinyRunsOf(baseline, 1000), "≥ 1")
 	}
 
 	const long = 8
