@@ -9,7 +9,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/simsim-go/simsim/internal/base/prefetch"
+	"github.com/simsim-go/simsim/internal/base/hugepages"
 	"github.com/simsim-go/simsim/internal/conf/variate"
 )
 
@@ -75,7 +75,7 @@ func New(spec Spec, declared []Processor, lps int, seed uint64, client Client) (
 		lps = 0
 	}
 	m.accounts = make([]Account, 0, max(len(l.named), lps))
-	prefetch.RandomAccess(m.accounts)
+	hugepages.ForTable(m.accounts)
 	for _, p := range l.named {
 		m.addProcessor(p.Settings)
 	}

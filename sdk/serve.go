@@ -12,6 +12,7 @@ import (
 	"github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
 
+	"github.com/simsim-go/simsim/internal/base/hugepages"
 	"github.com/simsim-go/simsim/internal/sim/calls"
 	"github.com/simsim-go/simsim/internal/sim/engine"
 	"github.com/simsim-go/simsim/internal/sim/kernel"
@@ -27,6 +28,7 @@ func Serve(p *Plugin) {
 	if os.Getenv(wire.LifelineVariable) != "" {
 		go exitWithHost(os.Stdin)
 	}
+	hugepages.ForHeap()
 	plugin.Serve(serveConfig(p, wire.Token(os.Getenv(wire.TokenVariable))))
 }
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/simsim-go/simsim/hardware"
-	"github.com/simsim-go/simsim/internal/base/prefetch"
+	"github.com/simsim-go/simsim/internal/base/hugepages"
 	"github.com/simsim-go/simsim/internal/conf/variate"
 	"github.com/simsim-go/simsim/internal/sim/kernel"
 )
@@ -27,7 +27,7 @@ func (w *World[M]) AddMany(name string, n int, handler func(i int) Handler[M]) L
 	m.reserve(name, "", n)
 	m.lps = slices.Grow(m.lps, n)
 	if n > len(m.lps) {
-		prefetch.RandomAccess(m.lps)
+		hugepages.ForTable(m.lps)
 	}
 	for i := range n {
 		m.append(handler(i))

@@ -24,14 +24,3 @@ func Range(start unsafe.Pointer, size uintptr) {
 		prefetchRange(start, size)
 	}
 }
-
-// hugePage is the size of a huge page on common systems.
-const hugePage = 2 << 20
-
-// RandomAccess says that a slice's capacity will be read in no order. Where the
-// system allows, a large one then gets huge pages, which spare most TLB misses.
-func RandomAccess[T any](slice []T) {
-	if size := uintptr(cap(slice)) * unsafe.Sizeof(*new(T)); size >= hugePage {
-		adviseHugePages(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(slice))), size))
-	}
-}

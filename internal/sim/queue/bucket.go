@@ -1,6 +1,6 @@
 package queue
 
-import "github.com/simsim-go/simsim/internal/base/prefetch"
+import "github.com/simsim-go/simsim/internal/base/hugepages"
 
 const chunkSize = 64
 
@@ -41,7 +41,7 @@ func (q *Queue) extend(b *bucket, e Entry) {
 	if c == nil {
 		// Chunks come in slabs, which keeps them dense and the allocations few.
 		slab := make([]chunk, min(1+q.size/(4*chunkSize), 8192))
-		prefetch.RandomAccess(slab)
+		hugepages.ForTable(slab)
 		for i := range slab[1:] {
 			slab[i].next = &slab[i+1]
 		}

@@ -1,0 +1,7 @@
+//go:build !linux
+
+package hugepages
+
+func watchHeap() {}
+
+func (span) advise() {}
