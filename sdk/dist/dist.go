@@ -74,3 +74,15 @@ func (d Dist) MarshalText() ([]byte, error) { return d.inner.MarshalText() }
 
 // UnmarshalText is Parse.
 func (d *Dist) UnmarshalText(text []byte) error { return d.inner.UnmarshalText(text) }
+
+// Switch is a rand.Source that draws from whichever generator is its Current one, so that
+// one rand.Rand serves any number of streams. Sample draws faster from it than from another source.
+//
+// Its definition, and those that it names:
+//
+//	type variate.Switch struct {
+//		Current *rand.PCG
+//	}
+//	// Uint64 draws from the current generator.
+//	func (Switch) Uint64() uint64
+type Switch = variate.Switch
