@@ -113,21 +113,24 @@ func (e *Entity) Schedule(entity int, time float64, data int64) {
 		e.fail("for entity %d, but the entities are 0 to %d", entity, e.shape.Entities-1)
 	case !(time >= e.Now):
 		e.fail("for time %g, which is not in its future", time)
-	case entity != e.Index && time < e.Now+e.shape.Lookahead && !e.starting:
+	case time < e.Now+e.shape.Lookahead && entity != e.Index && !e.starting:
 		e.fail("for entity %d at %g, within the lookahead of %g", entity, time, e.shape.Lookahead)
 	}
 	e.count++
 	if time > e.shape.End {
 		return
 	}
-	event := Event{Time: time, Data: data, id: mix(e.cause.id, e.count), Entity: int32(entity)}
+	// It is filled in its place: copying a struct that was just written stalls the processor.
+	e.created = append(e.created, Event{})
+	event := &e.created[len(e.created)-1]
+	event.Time, event.Data = time, data
+	event.id, event.Entity = mix(e.cause.id, e.count), int32(entity)
 	if time == e.Now && !e.starting {
 		event.depth = e.cause.depth + 1
 		if event.depth > maxDepth {
 			e.fail("in an endless loop: %d in a row have caused each other while no model time passed", maxDepth)
 		}
 	}
-	e.created = append(e.created, event)
 }
 
 func (e *Entity) fail(format string, args ...any) {
@@ -141,7 +144,7 @@ type population struct {
 	entities    []entity
 	states      []float64
 	current     Entity
-	source      source
+	source      dist.Switch
 
 	cost       dist.Dist
 	meanCost   float64
@@ -158,9 +161,6 @@ type entity struct {
 	// savedIn is the last checkpoint of its LP that holds a copy of it.
 	savedIn uint64
 }
-
-// source draws for the current entity.
-type source struct{ *rand.PCG }
 
 func newPopulation(s *Simulator) *population {
 	p := &population{
@@ -189,7 +189,7 @@ func (p *population) enter(event *Event) *Entity {
 	e.Index, e.Now, e.State, e.Cost = int(event.Entity), event.Time, p.state(event.Entity), p.meanCost
 	e.cause, e.count = *event, 0
 	e.created, e.notes = e.created[:0], e.notes[:0]
-	p.source.PCG = &p.entities[event.Entity].random
+	p.source.Current = &p.entities[event.Entity].random
 	return e
 }
 

@@ -50,18 +50,16 @@ func (s *simulation) mapping() []int32 {
 
 func (s *simulation) runSequentially(yield func(Executed) bool) {
 	population := newPopulation(&s.Simulator)
-	var pending agenda[bare]
-	population.start(func(e Event) { pending.push(e, bare{}) })
-	for {
-		next, ok := pending.pop()
-		if !ok {
-			return
+	var pending calendar[bare]
+	population.start(func(e Event) { pending.push(&e, bare{}) })
+	for !pending.isEmpty() {
+		next := pending.first().Event
+		pending.drop()
+		created, cost := population.execute(&next)
+		for i := range created {
+			pending.push(&created[i], bare{})
 		}
-		created, cost := population.execute(&next.Event)
-		for _, e := range created {
-			pending.push(e, bare{})
-		}
-		if !yield(Executed{next.Event, cost, created}) {
+		if !yield(Executed{next, cost, created}) {
 			return
 		}
 	}

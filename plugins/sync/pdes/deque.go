@@ -83,13 +83,12 @@ func (d *deque[T]) addBlock() {
 	d.blocks, d.tail = append(d.blocks, block), block[:0]
 }
 
-// fetchNext prefetches what the next push will touch.
-func (d *deque[T]) fetchNext() {
+// nextAddress is that of what the next push will touch first.
+func (d *deque[T]) nextAddress() uintptr {
 	if n := len(d.tail); n < cap(d.tail) {
-		sdk.Prefetch(&d.tail[:n+1][n])
-	} else {
-		sdk.Prefetch(d.blockList)
+		return memory.Address(&d.tail[:n+1][n])
 	}
+	return memory.Address(d.blockList)
 }
 
 // fetchEnd prefetches the last few items.

@@ -76,7 +76,7 @@ func (g *Groups) add(e Event, hold bool) {
 	if hold || e.Before(&g.of(&e).last) {
 		g.held = append(g.held, e)
 	} else {
-		g.lp.pending.push(e)
+		g.lp.pending.push(&e)
 	}
 }
 

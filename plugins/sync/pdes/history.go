@@ -137,7 +137,7 @@ func (h *History) execute() []Event {
 	if lp.history == nil {
 		lp.history = h
 	}
-	s.totals.uncommittedPeak = max(s.totals.uncommittedPeak, lp.uncommitted)
+	s.totals.uncommittedPeak = max(s.totals.uncommittedPeak, int(lp.uncommitted))
 	return created
 }
 
@@ -175,7 +175,7 @@ func (h *History) Insert(e Event) {
 	if e.Before(&lp.last) {
 		h.Rollback(e)
 	}
-	lp.Insert(e)
+	lp.insert(&e)
 }
 
 // Cancel takes an anti-message, whether its event is executed, pending or still
@@ -187,7 +187,7 @@ func (h *History) Cancel(e Event) {
 			break
 		}
 	}
-	h.lp.pending.cancel(e)
+	h.lp.pending.cancel(&e)
 }
 
 // Rollback undoes the uncommitted events that are not before to.
@@ -207,7 +207,7 @@ func (h *History) Rollback(to Event) {
 	s.totals.rolledBack += count
 	lp.rollbacks++
 	lp.rolledBack += count
-	lp.uncommitted -= count
+	lp.uncommitted -= int32(count)
 	s.watchThrashing()
 
 	from := h.checkpointOf(keep)
@@ -228,7 +228,7 @@ func (h *History) Rollback(to Event) {
 // undo makes an event pending again, and takes back what it created.
 func (h *History) undo(r *record) {
 	rest := len(h.more) - r.more()
-	h.lp.pending.push(r.event)
+	h.lp.pending.push(&r.event)
 	for _, e := range slices.Backward(h.more[rest:]) {
 		h.takeBack(e, &r.event)
 	}
@@ -248,7 +248,7 @@ func (h *History) takeBack(e Event, cause *Event) {
 	case h.undoneLocally != nil:
 		h.undoneLocally(e)
 	default:
-		lp.pending.cancel(e)
+		lp.pending.cancel(&e)
 	}
 }
 

@@ -57,7 +57,7 @@ func (p *Payload) earliest() Event {
 
 // LP is a logical process: some entities, their pending events and a protocol.
 type LP struct {
-	// What every turn touches comes first.
+	// What every turn touches comes first, in three cache lines.
 	sim      *simulation
 	protocol Protocol
 	index    int32
@@ -72,12 +72,12 @@ type LP struct {
 	factor float64
 	// untilStall is how long the LP can work before it next loses its core.
 	untilStall  float64
-	uncommitted int
+	uncommitted int32
 
 	// These serve only to prefetch.
-	warmedIn       uint32 // the count of all LPs' turns
-	protocolMemory []byte
-	history        *History
+	warmedIn   uint32 // the count of all LPs' turns
+	protocolAt uintptr
+	history    *History
 
 	pending queue
 
@@ -86,6 +86,7 @@ type LP struct {
 	// work is the cost of the committed events.
 	work                             float64
 	committed, rollbacks, rolledBack int
+	_                                [8]byte // fills the last cache line
 }
 
 // Index is the LP's number.
@@ -98,7 +99,9 @@ func (lp *LP) Owner(e Event) int { return int(lp.sim.owners[e.Entity]) }
 func (lp *LP) Next() Event { return *lp.pending.first() }
 
 // Insert adds a pending event. It fails the run if a later one has been executed.
-func (lp *LP) Insert(e Event) {
+func (lp *LP) Insert(e Event) { lp.insert(&e) }
+
+func (lp *LP) insert(e *Event) {
 	if e.Before(&lp.last) {
 		lp.sim.context.Failf("the protocol broke causality: an event for model time %g came after one at %g was executed", e.Time, lp.last.Time)
 	}
@@ -118,7 +121,8 @@ func (lp *LP) execute() (created []Event, cost float64) {
 	if lp.pending.isEmpty() {
 		s.context.Failf("the protocol executes an event, but none is pending")
 	}
-	lp.last = lp.pending.pop()
+	lp.last = *lp.pending.first()
+	lp.pending.drop()
 	s.audit(&lp.last, "pending")
 	created, cost = s.population.execute(&lp.last)
 	lp.spend(executing, s.inParallel(cost))
@@ -130,11 +134,11 @@ func (lp *LP) execute() (created []Event, cost float64) {
 // keepLocal queues the LP's own events, and returns the others.
 func (lp *LP) keepLocal(created []Event) []Event {
 	remote := created[:0]
-	for _, e := range created {
-		if lp.sim.owners[e.Entity] == lp.index {
+	for i := range created {
+		if e := &created[i]; lp.sim.owners[e.Entity] == lp.index {
 			lp.pending.push(e)
 		} else {
-			remote = append(remote, e)
+			remote = append(remote, *e)
 		}
 	}
 	return remote
@@ -203,7 +207,7 @@ func (p *process) Start(c *sdk.Context[Payload]) {
 		s.begin()
 	}
 	p.protocol = s.newProtocol(&p.LP)
-	p.protocolMemory = memoryOf(p.protocol)
+	p.protocolAt = addressOf(p.protocol)
 	if s.Costs.StallTime > 0 {
 		p.untilStall = c.Rand().ExpFloat64() * s.Costs.StallInterval
 	}

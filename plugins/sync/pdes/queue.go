@@ -1,92 +1,128 @@
 package pdes
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+)
 
-// heap is a binary heap of events, each with a note of type T.
-type heap[T any] []noted[T]
+// The sizes of a queue's ring are powers of two between these.
+const leastRing, mostRing = 4, 64
 
-type noted[T any] struct {
-	note T
-	Event
-}
-
-func (h *heap[T]) push(e Event, note T) {
-	*h = append(*h, noted[T]{})
-	h.raise(len(*h)-1, &noted[T]{note, e})
-}
-
-func (h heap[T]) raise(hole int, item *noted[T]) {
-	for hole > 0 {
-		parent := (hole - 1) / 2
-		if !item.Before(&h[parent].Event) {
-			break
-		}
-		h[hole], hole = h[parent], parent
-	}
-	h[hole] = *item
-}
-
-// drop removes the first event. It sinks the hole to a leaf, where the last item
-// most likely belongs.
-func (h *heap[T]) drop() {
-	last := len(*h) - 1
-	item, items := (*h)[last], (*h)[:last]
-	*h = items
-	if last == 0 {
-		return
-	}
-	hole := 0
-	for child := 1; child < last; child = 2*hole + 1 {
-		if child+1 < last {
-			left, right := &items[child], &items[child+1]
-			step := 0
-			if right.Time < left.Time { // compiles without a branch
-				step = 1
-			}
-			if right.Time == left.Time && right.winsTie(&left.Event) {
-				step = 1
-			}
-			child += step
-		}
-		items[hole], hole = items[child], child
-	}
-	items.raise(hole, &item)
-}
-
-type bare = struct{}
-
-// queue is an LP's pending events. The first of events is never a cancelled one.
+// queue is an LP's pending events. Its first is never a cancelled one.
+//
+// The earliest are sorted in a ring, which holds all those of a small LP. A new event mostly
+// belongs near the ring's end and an undone one at its front, so few have to move.
 type queue struct {
-	events agenda[bare]
-	// cancelled events stay in events until they come first.
+	ring        []Event
+	head, count int32
+	// rest, if not nil, has those that the ring had no room for. None is before the ring's
+	// last, and the ring is empty only if rest is too.
+	rest *calendar[bare]
+	// cancelled has the anti-messages whose events were not in the ring, until they come first.
 	cancelled heap[bare]
 	// orphans are anti-messages that have overtaken their events.
 	orphans []Event
 }
 
-func (q *queue) isEmpty() bool { return len(q.events.near) == 0 }
+// ringSize leaves some room to grow.
+func ringSize(events int) int { return min(max(1<<bits.Len(uint(events+events/4)), leastRing), mostRing) }
 
+func (q *queue) isEmpty() bool { return q.count == 0 }
+
+func (q *queue) hasRest() bool { return q.rest != nil && !q.rest.isEmpty() }
+
+// at is the place of the ring's i-th event.
+func (q *queue) at(i int32) *Event { return &q.ring[int(q.head+i)&(len(q.ring)-1)] }
+
+// first lasts until the queue changes.
 func (q *queue) first() *Event {
 	if q.isEmpty() {
 		return &Never
 	}
-	return &q.events.near[0].Event
+	return &q.ring[q.head]
 }
 
-func (q *queue) push(e Event) { q.events.push(e, bare{}) }
+func (q *queue) push(e *Event) {
+	if q.hasRest() && !e.Before(&q.rest.first().Event) {
+		q.rest.push(e, bare{})
+		return
+	}
+	if int(q.count) == len(q.ring) {
+		q.makeRoom()
+		q.push(e)
+		return
+	}
+	ring, mask := q.ring, len(q.ring)-1
+	hole := int(q.head+q.count) & mask
+	q.count++
+	if q.count == 1 || e.Before(&ring[q.head]) {
+		q.head = (q.head - 1) & int32(mask)
+		ring[q.head] = *e
+		return
+	}
+	for before := (hole - 1) & mask; e.Before(&ring[before]); before = (hole - 1) & mask {
+		ring[hole], hole = ring[before], before
+	}
+	ring[hole] = *e
+}
 
-func (q *queue) pop() Event {
-	e := q.events.near[0].Event
-	q.events.drop()
+// makeRoom enlarges a full ring, or moves its last event to the rest.
+func (q *queue) makeRoom() {
+	if len(q.ring) < mostRing {
+		ring := make([]Event, ringSize(len(q.ring)))
+		for i := range q.count {
+			ring[i] = *q.at(i)
+		}
+		q.ring, q.head = ring, 0
+		return
+	}
+	if q.rest == nil {
+		q.rest = new(calendar[bare])
+	}
+	q.count--
+	q.rest.push(q.at(q.count), bare{})
+}
+
+// drop removes the first event.
+func (q *queue) drop() {
+	q.dropFirst()
 	if len(q.cancelled) > 0 {
 		q.annihilate()
 	}
-	return e
 }
 
-func (q *queue) cancel(e Event) {
-	q.cancelled.push(e, bare{})
+func (q *queue) dropFirst() {
+	if q.count == 1 && q.hasRest() {
+		q.ring[q.head] = q.rest.first().Event
+		q.rest.drop()
+		return
+	}
+	q.head = (q.head + 1) & int32(len(q.ring)-1)
+	q.count--
+}
+
+// cancel takes an anti-message.
+func (q *queue) cancel(e *Event) {
+	i := q.count - 1
+	for i > 0 && q.at(i).Time > e.Time {
+		i--
+	}
+	for ; i > 0 && q.at(i).Time == e.Time; i-- {
+		if *q.at(i) == *e {
+			q.remove(i)
+			return
+		}
+	}
+	q.cancelled.push(&noted[bare]{Event: *e})
 	q.annihilate()
+}
+
+// remove takes an event other than the first out of the ring.
+func (q *queue) remove(i int32) {
+	q.count--
+	for ; i < q.count; i++ {
+		*q.at(i) = *q.at(i + 1)
+	}
 }
 
 func (q *queue) annihilate() {
@@ -94,8 +130,8 @@ func (q *queue) annihilate() {
 		switch anti, first := &q.cancelled[0].Event, q.first(); {
 		case first.Before(anti):
 			return
-		case *first == *anti:
-			q.events.drop()
+		case *first == *anti && !q.isEmpty():
+			q.dropFirst()
 		default:
 			q.orphans = append(q.orphans, *anti)
 		}

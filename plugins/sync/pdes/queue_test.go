@@ -1,45 +1,120 @@
 package pdes
 
 import (
+	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
-// Only a large model takes the agenda beyond its heap.
-func TestAgendaYieldsEveryEventInOrder(t *testing.T) {
-	const population, total = 5000, 50_000
-	r := rand.New(rand.NewPCG(1, 2))
-	var a agenda[int]
-	pushed := 0
-	push := func(time float64) {
-		a.push(Event{Time: time, Data: int64(pushed)}, pushed)
-		pushed++
-	}
-	for range population {
-		push(float64(r.IntN(100)))
-	}
-	last, popped := beforeAll, 0
-	for e, ok := a.pop(); ok; e, ok = a.pop() {
-		if e.Time < last.Time || e.Time == last.Time && e.Data <= last.Data || int64(e.note) != e.Data {
-			t.Fatalf("%+v after %+v", e, last)
+// sortedList is the plainest queue.
+type sortedList []Event
+
+func (l *sortedList) push(e Event) {
+	at, _ := slices.BinarySearchFunc(*l, e, func(a, b Event) int {
+		if a.Before(&b) {
+			return -1
 		}
-		if last, popped = e.Event, popped+1; pushed < total {
-			push(e.Time + float64(r.IntN(100)))
+		return 1
+	})
+	*l = slices.Insert(*l, at, e)
+}
+
+var delays = map[string]func(r *rand.Rand) float64{
+	"exponential":   (*rand.Rand).ExpFloat64,
+	"many ties":     func(r *rand.Rand) float64 { return float64(r.IntN(3)) },
+	"none":          func(*rand.Rand) float64 { return 0 },
+	"of all scales": func(r *rand.Rand) float64 { return math.Pow10(r.IntN(40) - 30) },
+	"also past":     (*rand.Rand).NormFloat64,
+}
+
+// grows makes a queue swell to thousands of events and drain again, twice.
+func grows(r *rand.Rand, step int) bool {
+	if step/8000%2 == 0 {
+		return r.Float64() < 0.8
+	}
+	return r.Float64() < 0.15
+}
+
+func TestCalendarAgreesWithASortedList(t *testing.T) {
+	for name, delay := range delays {
+		r := rand.New(rand.NewPCG(1, 2))
+		var c calendar[int64]
+		var want sortedList
+		var now float64
+		for step := range 32_000 {
+			if len(want) == 0 || grows(r, step) {
+				e := Event{Time: now + delay(r), Data: int64(step)}
+				c.push(&e, e.Data)
+				want.push(e)
+			} else {
+				now, want = want[0].Time, want[1:]
+				c.drop()
+			}
+			if c.isEmpty() != (len(want) == 0) || len(want) > 0 && *c.first() != (noted[int64]{want[0].Data, want[0]}) {
+				t.Fatalf("delays %s, step %d: today has %v, want the first of %d events", name, step, c.today, len(want))
+			}
 		}
 	}
-	if popped != total {
-		t.Errorf("%d events of %d", popped, total)
+}
+
+func TestCalendarTakesInfiniteTimes(t *testing.T) {
+	const events = 200
+	for _, finite := range []int{0, 10, 190} {
+		var c calendar[bare]
+		for i := events - 1; i >= 0; i-- {
+			e := Event{Time: float64(i), Data: int64(i)}
+			if i >= finite {
+				e.Time = math.Inf(1)
+			}
+			c.push(&e, bare{})
+		}
+		for i := range int64(events) {
+			if c.first().Data != i {
+				t.Fatalf("%d finite times: %v comes as number %d", finite, c.first(), i)
+			}
+			c.drop()
+		}
+	}
+}
+
+func TestQueueAgreesWithASortedList(t *testing.T) {
+	for name, delay := range delays {
+		r := rand.New(rand.NewPCG(3, 4))
+		var q queue
+		var want sortedList
+		var now float64
+		for step := range 32_000 {
+			switch {
+			case len(want) == 0 || grows(r, step):
+				e := Event{Time: now + delay(r), Data: r.Int64N(100)}
+				q.push(&e)
+				want.push(e)
+			case r.IntN(3) == 0:
+				at := r.IntN(1 + r.IntN(len(want)))
+				q.cancel(&want[at])
+				want = slices.Delete(want, at, at+1)
+			default:
+				now, want = want[0].Time, want[1:]
+				q.drop()
+			}
+			if q.isEmpty() != (len(want) == 0) || len(want) > 0 && *q.first() != want[0] || len(q.orphans) > 0 {
+				t.Fatalf("delays %s, step %d: %v comes first, with %d orphans", name, step, q.first(), len(q.orphans))
+			}
+		}
 	}
 }
 
 func TestAntiMessageFindsItsEventInEitherOrder(t *testing.T) {
 	var q queue
 	a, b, c := Event{Time: 1}, Event{Time: 2}, Event{Time: 3}
-	q.push(a)
-	q.push(c)
-	q.cancel(c)
-	q.cancel(b)
-	if q.pop() != a || !q.first().IsNever() {
+	q.push(&a)
+	q.push(&c)
+	q.cancel(&c)
+	q.cancel(&b)
+	first := *q.first()
+	q.drop()
+	if first != a || !q.first().IsNever() {
 		t.Fatalf("left: %+v", q)
 	}
 	if !q.adopt(b) || q.adopt(b) || q.adopt(c) {

@@ -1,10 +1,6 @@
 package pdes
 
-import (
-	"math"
-
-	"github.com/simsim-go/simsim/sdk/memory"
-)
+import "math"
 
 // reference executes the application sequentially, beside the run and at no
 // simulated cost. It yields the checksum that the run must meet, and the critical
@@ -12,7 +8,7 @@ import (
 // on its LP have ended, and messages are free.
 type reference struct {
 	population *population
-	pending    agenda[ends]
+	pending    calendar[ends]
 	owners     []int32
 	// paces are the least time for a unit of work on each LP, and factor that of
 	// the sequential run.
@@ -31,14 +27,12 @@ type reference struct {
 // factor 1 for each entity.
 type ends struct{ onLPs, onEntities float64 }
 
-func newReference(s *Simulator, owners []int32, paces []float64, factor float64, firstEvents int) *reference {
+func newReference(s *Simulator, owners []int32, paces []float64, factor float64) *reference {
 	r := &reference{
 		population: newPopulation(s), owners: owners, paces: paces, factor: factor,
 		lpFree: make([]float64, len(paces)), entityFree: make([]float64, len(owners)),
 	}
-	r.pending.far = memory.Table[noted[ends]](firstEvents)[:0]
-	r.population.start(func(e Event) { r.pending.far = append(r.pending.far, noted[ends]{Event: e}) })
-	r.pending.refill()
+	r.population.start(func(e Event) { r.pending.push(&e, ends{}) })
 	return r
 }
 
@@ -53,11 +47,8 @@ func (r *reference) keepUp(committed int) {
 
 // advance executes events until that many are done, or all.
 func (r *reference) advance(count int) {
-	for ; r.executed < count; r.executed++ {
-		e, ok := r.pending.pop()
-		if !ok {
-			return
-		}
+	for ; r.executed < count && !r.pending.isEmpty(); r.executed++ {
+		e := r.pending.first()
 		created, cost := r.population.execute(&e.Event)
 		r.population.commit(&e.Event)
 		lp := r.owners[e.Entity]
@@ -69,8 +60,9 @@ func (r *reference) advance(count int) {
 		r.path = ends{max(r.path.onLPs, end.onLPs), max(r.path.onEntities, end.onEntities)}
 		r.work += cost
 		r.serialTime += float64(cost * r.factor)
-		for _, effect := range created {
-			r.pending.push(effect, end)
+		r.pending.drop()
+		for i := range created {
+			r.pending.push(&created[i], end)
 		}
 	}
 }

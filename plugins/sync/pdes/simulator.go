@@ -158,7 +158,7 @@ func (s *simulation) begin() {
 		s.processes[i].factor = p.Factor
 	}
 	fastest := slices.Index(factors, slices.Min(factors))
-	s.reference = newReference(&s.Simulator, s.owners, paces, factors[fastest], len(s.first))
+	s.reference = newReference(&s.Simulator, s.owners, paces, factors[fastest])
 	if s.Sequential {
 		s.owners = slices.Repeat([]int32{int32(fastest)}, len(s.owners))
 		s.reference.alonePace = paces[fastest]
@@ -168,24 +168,21 @@ func (s *simulation) begin() {
 
 // dealFirstEvents gives each LP its events, in a queue with some room to grow.
 func (s *simulation) dealFirstEvents() {
-	const leastRoom = 4
-	counts := make([]int, s.LPs)
+	sizes := make([]int, s.LPs)
 	for i := range s.first {
-		counts[s.owners[s.first[i].Entity]]++
+		sizes[s.owners[s.first[i].Entity]]++
 	}
-	storage := memory.Table[noted[bare]](2*len(s.first) + 2*leastRoom*s.LPs)
-	for i, count := range counts {
-		events, near := &s.processes[i].pending.events, count/2+leastRoom
-		size := 2*count + 2*leastRoom
-		events.near, events.far = storage[:0:near], storage[near:near:size]
-		storage = storage[size:]
+	total := 0
+	for i, count := range sizes {
+		sizes[i] = ringSize(count)
+		total += sizes[i]
 	}
-	for _, e := range s.first {
-		events := &s.processes[s.owners[e.Entity]].pending.events
-		events.far = append(events.far, noted[bare]{Event: e})
+	storage := memory.Table[Event](total)
+	for i, size := range sizes {
+		s.processes[i].pending.ring, storage = storage[:size], storage[size:]
 	}
-	for i := range s.processes {
-		s.processes[i].pending.events.refill()
+	for i := range s.first {
+		s.processes[s.owners[s.first[i].Entity]].pending.push(&s.first[i])
 	}
 	s.first = nil
 }

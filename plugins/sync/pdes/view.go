@@ -27,7 +27,7 @@ func (p *process) status() status {
 	s := status{
 		State: "idle", LocalTime: max(0, p.last.Time), NextEvent: formatTime(p.Next().Time), GVT: formatTime(p.gvt),
 		NextEventTime: p.Next().Time, GVTTime: p.gvt,
-		Committed: p.committed, Uncommitted: p.uncommitted, Rollbacks: p.rollbacks, RolledBack: p.rolledBack, Inbox: int(p.inbox.count),
+		Committed: p.committed, Uncommitted: int(p.uncommitted), Rollbacks: p.rollbacks, RolledBack: p.rolledBack, Inbox: int(p.inbox.count),
 	}
 	if p.busy {
 		s.State = "working"

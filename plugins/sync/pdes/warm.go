@@ -2,9 +2,9 @@ package pdes
 
 import (
 	"reflect"
-	"unsafe"
 
 	"github.com/simsim-go/simsim/sdk"
+	"github.com/simsim-go/simsim/sdk/memory"
 )
 
 // cachedLPs is about as many LPs as stay in the processor's cache anyway.
@@ -25,7 +25,8 @@ func (s *simulation) warm(index sdk.LP, stage int) {
 	}
 	switch lp := &s.processes[index].LP; stage {
 	case fetchLP:
-		sdk.PrefetchSlice(unsafe.Slice((*byte)(unsafe.Pointer(lp)), unsafe.Offsetof(lp.sleepsSince)))
+		at := memory.Address(lp)
+		memory.Prefetch(at, at+memory.Line, at+2*memory.Line)
 	case fetchParts:
 		s.fetchParts(lp)
 	case fetchTails:
@@ -45,26 +46,31 @@ func (s *simulation) warmNow(lp *LP) {
 	}
 }
 
+// fetchParts asks for the protocol, both ends of the queue, and the latest message.
 func (s *simulation) fetchParts(lp *LP) {
-	sdk.PrefetchSlice(lp.protocolMemory)
-	lp.pending.events.fetch()
+	const line = memory.Line
+	q, protocol := &lp.pending, lp.protocolAt
+	if len(q.ring) == 0 {
+		return // the run has not begun
+	}
+	letter := protocol
 	if lp.inbox.count > 0 {
-		sdk.Prefetch(&s.letters.messages[lp.inbox.last])
+		letter = memory.Address(&s.letters.messages[lp.inbox.last])
 	}
-	if len(lp.pending.cancelled) > 0 {
-		sdk.Prefetch(&lp.pending.cancelled[0])
-	}
+	memory.Prefetch(protocol, protocol+line, protocol+2*line, protocol+3*line, letter, letter+line,
+		memory.Address(q.at(0)), memory.Address(q.at(q.count)), memory.Address(q.at(q.count-2)), memory.Address(q.at(q.count-4)))
 }
 
+// fetchTails asks for the next event's entity, and the end of the history.
 func (s *simulation) fetchTails(lp *LP) {
-	if !lp.pending.isEmpty() {
-		sdk.Prefetch(&s.population.entities[lp.pending.events.near[0].Entity])
-	}
+	entity := memory.Address(&s.population.entities[lp.pending.first().Entity])
 	h := lp.history
 	if h == nil {
+		memory.Prefetch(entity)
 		return
 	}
-	h.records.fetchNext()
+	record := h.records.nextAddress()
+	memory.Prefetch(entity, record, record+memory.Line)
 	if lp.inbox.count == 0 {
 		return
 	}
@@ -74,12 +80,10 @@ func (s *simulation) fetchTails(lp *LP) {
 	}
 }
 
-// memoryOf returns the bytes that a protocol points at, only to prefetch them.
-func memoryOf(p Protocol) []byte {
-	const most = 512
-	v := reflect.ValueOf(p)
-	if v.Kind() != reflect.Pointer || v.IsNil() {
-		return nil
+// addressOf returns what a protocol points at, or 0.
+func addressOf(p Protocol) uintptr {
+	if v := reflect.ValueOf(p); v.Kind() == reflect.Pointer {
+		return v.Pointer()
 	}
-	return unsafe.Slice((*byte)(v.UnsafePointer()), min(v.Type().Elem().Size(), most))
+	return 0
 }
