@@ -108,14 +108,22 @@ func (m *bookkeeper) retire(bookings []booking) {
 	m.served = served
 }
 
-func (m *Machine) book(processor int32, start, end, work float64, waiting bool) {
-	if m.bookings.isFull() {
-		m.bookings.turn(m.now, (*bookkeeper)(m))
-	}
+// booksQuickly reports whether bookNow may stand in for book.
+func (m *Machine) booksQuickly() bool { return m.faults == nil && !m.bookings.isFull() }
+
+func (m *Machine) bookNow(processor int32, start, end, work float64, waiting bool) *booking {
 	b := m.bookings.add(end)
 	b.start, b.end = start, end
 	b.work = work
 	b.processor, b.waiting = processor, waiting
+	return b
+}
+
+func (m *Machine) book(processor int32, start, end, work float64, waiting bool) {
+	if m.bookings.isFull() {
+		m.bookings.turn(m.now, (*bookkeeper)(m))
+	}
+	b := m.bookNow(processor, start, end, work, waiting)
 	if m.faults != nil {
 		m.cutAtCrash(b)
 	}
@@ -123,7 +131,17 @@ func (m *Machine) book(processor int32, start, end, work float64, waiting bool) 
 
 // Run returns when work that the present handler starts at start ends.
 func (m *Machine) Run(processor int32, start, work float64) float64 {
-	need := float64(math.Abs(work) * m.accounts[processor].factor) // the conversion forbids a fused multiply-add
+	end := start + float64(work*m.accounts[processor].factor) // the conversion forbids a fused multiply-add
+	if end <= start || m.stations != nil || !m.booksQuickly() {
+		return m.runAnyhow(processor, start, work)
+	}
+	m.bookNow(processor, start, end, work, false)
+	return end
+}
+
+// runAnyhow is Run with all its calls, round which Go saves every register.
+func (m *Machine) runAnyhow(processor int32, start, work float64) float64 {
+	need := float64(math.Abs(work) * m.accounts[processor].factor)
 	end := start + need
 	if s := m.station(processor); s != nil {
 		end = s.run(start, need)
@@ -140,15 +158,17 @@ func (m *Machine) Run(processor int32, start, work float64) float64 {
 // Finish books a handler that arrived at now and worked from start to end > start.
 func (m *Machine) Finish(processor int32, now, start, end float64) {
 	m.now = now
-	a := &m.accounts[processor]
-	a.jobs++
-	if start > now {
-		m.book(processor, now, start, 0, true)
-	}
 	if s := m.station(processor); s != nil {
 		s.finish(start, end)
 	}
+	a := &m.accounts[processor]
+	a.jobs++
 	a.free = later(a.free, end)
+	if start > now && m.booksQuickly() {
+		m.bookNow(processor, now, start, 0, true)
+	} else if start > now {
+		m.book(processor, now, start, 0, true)
+	}
 }
 
 // lostWork counts the pieces of work that were too small to move the clock.

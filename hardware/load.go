@@ -114,27 +114,29 @@ func (m *Machine) offer(message *Message, p price) {
 	n := &m.network
 	l, bytes := &n.load, n.onWire(message.Size)
 	from, to := m.node(message.From), m.node(message.To)
-	l.lastByte = later(l.lastByte, message.Departure+float64(bytes*p.perByte))
 	if int(max(from, to)) >= len(l.nodes) {
 		l.nodes = grown(l.nodes, max(from, to))
 	}
-	l.nodes[from].sent.add(bytes, p.perByte)
+	l.lastByte = later(l.lastByte, message.Departure+float64(bytes*p.perByte))
+	sender := &l.nodes[from]
+	sender.sent.add(bytes, p.perByte)
 	l.nodes[to].received += bytes
 	switch {
 	case m.topology != nil:
 		l.tallies[p.tally].bytes += bytes
 	case len(m.accounts) <= maxDenseNodes:
-		l.dense = grown(l.dense, from)
-		l.dense[from] = grown(l.dense[from], to)
-		l.dense[from][to].add(bytes, m.directPerByte(message.Size))
-	case l.nodes[from].sent.time >= busySender*message.Departure:
-		l.addSparse(m.nodePair(message.From, message.To), bytes, m.directPerByte(message.Size))
+		if int(from) >= len(l.dense) || int(to) >= len(l.dense[from]) {
+			l.growDense(from, to)
+		}
+		l.dense[from][to].add(bytes, n.rangeOf(message.Size).linkPerByte)
+	case sender.sent.time >= busySender*message.Departure:
+		l.addSparse(m.nodePair(message.From, message.To), bytes, n.rangeOf(message.Size).linkPerByte)
 	}
 }
 
-// directPerByte is that of a link in the complete graph.
-func (m *Machine) directPerByte(size float64) float64 {
-	return m.usablePerByte(&m.network.rangeOf(size).link)
+func (l *load) growDense(from, to int32) {
+	l.dense = grown(l.dense, from)
+	l.dense[from] = grown(l.dense[from], to)
 }
 
 func (l *load) addSparse(pair uint64, bytes, perByte float64) {

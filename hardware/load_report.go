@@ -127,7 +127,7 @@ func (s *Statement) trafficSoFar() (links []traffic, pairs func(func(uint64, tra
 			return
 		}
 		t := unsent[m.nodePair(message.From, message.To)]
-		t.add(bytes, m.directPerByte(message.Size))
+		t.add(bytes, n.rangeOf(message.Size).linkPerByte)
 		unsent[m.nodePair(message.From, message.To)] = t
 	}
 	for f := range n.flights.all {

@@ -52,8 +52,8 @@ type Machine struct {
 
 	fastestBeforeRetune float64
 	// parallel says that some Booked processor works on several jobs at once.
-	parallel     bool
-	holds, plain bool
+	parallel             bool
+	holds, simple, plain bool
 	// holdsJobs says that all processors are Held, whatever their discipline.
 	holdsJobs bool
 }

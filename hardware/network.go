@@ -23,6 +23,8 @@ type network struct {
 	model string
 	// constant says that all messages on a route take the same time.
 	constant bool
+	// uniform says that every message has the price direct.
+	uniform bool
 	// disturbed says that LPs have moved or costs have changed, which on a constant network
 	// matters until disturbedUntil.
 	disturbed      bool
@@ -77,6 +79,7 @@ func (m *Machine) connect() {
 	m.forgetRoutes()
 	m.priceRanges()
 	n.direct, n.counted = n.ranges[0].direct, m.hasBandwidth()
+	n.uniform = m.topology == nil && len(n.ranges) == 1
 	n.constant = m.isOneLine() && n.direct.perByte == 0 && m.spec.Platform == "" && m.spec.Links == nil
 	n.constant = n.constant && (m.spec.Faults == nil || m.spec.Faults.Links == nil) // a detour takes longer
 	n.overheads = spec.SendOverhead+spec.ReceiveOverhead > 0
@@ -90,9 +93,9 @@ func (m *Machine) connect() {
 func (m *Machine) classify() {
 	n := &m.network
 	n.ordered = !m.spec.Network.Reorder && (!n.constant || n.disturbed)
-	flat := n.constant && !n.ordered && !n.overheads && m.topology == nil && !m.sharedNodes
-	m.plain = flat && m.stations == nil && m.spec.Processor.isPlain()
 	m.holds = m.holds || n.holdsAll || (n.ordered && m.parallel)
+	m.simple = m.stations == nil && m.spec.Processor.isPlain() && !n.overheads && !n.holdsAll
+	m.plain = m.simple && n.constant && !n.ordered && m.topology == nil && !m.sharedNodes
 }
 
 // isOneLine reports whether a message's time is a linear function of its size, and no more.
@@ -185,7 +188,10 @@ func (m *Machine) Transfer(message Message, now float64) (float64, error) {
 		}
 		return message.Departure, nil
 	}
-	p, err := m.price(&message)
+	p, err := n.direct, error(nil)
+	if !n.uniform {
+		p, err = m.price(&message)
+	}
 	if n.counted && err == nil {
 		m.offer(&message, p)
 	}
@@ -204,17 +210,26 @@ func (m *Machine) Transfer(message Message, now float64) (float64, error) {
 
 // Transferred is Transfer for a caller that IsPlain has told the time between nodes.
 func (m *Machine) Transferred(message *Message, arrival, now float64) {
-	m.now = now
-	m.accounts[message.From].Send(message.Size)
 	flights := &m.network.flights
 	if flights.isFull() {
-		flights.turn(now, flightKeeper{})
+		m.transferredOnNewPage(message, arrival, now)
+		return
 	}
+	m.now = now
+	m.accounts[message.From].Send(message.Size)
 	f := flights.add(arrival)
 	f.channel = message.Channel
 	f.from, f.to = message.From, message.To
 	f.departure, f.arrival = message.Departure, arrival
 	f.size = message.Size
+}
+
+// transferredOnNewPage leaves Transferred no call but its last step, so that Go saves no registers there.
+//
+//go:noinline
+func (m *Machine) transferredOnNewPage(message *Message, arrival, now float64) {
+	m.network.flights.turn(now, flightKeeper{})
+	m.Transferred(message, arrival, now)
 }
 
 // inOrder keeps a message behind those before it.
@@ -246,8 +261,12 @@ func (m *Machine) Overhead(processor int32, time float64) (work float64) {
 	return -time / m.accounts[processor].factor
 }
 
-// IsPlain reports whether all processors, present and to come, are Plain, and every
-// message between two of them costs one latency and nothing else. A Move can end that.
+// IsSimple reports whether all processors, present and to come, are Plain, and every
+// message goes by Transfer, with no overheads.
+func (m *Machine) IsSimple() bool { return m.simple }
+
+// IsPlain reports whether the machine IsSimple, and every message between two processors
+// costs one latency and nothing else. A Move can end that.
 func (m *Machine) IsPlain() (latency float64, plain bool) {
 	return m.network.direct.fixed, m.plain
 }

@@ -9,17 +9,19 @@ import (
 )
 
 // order keeps the messages of each channel in the order in which they leave. It is an
-// open-addressed table of the channels with a message in flight, which sheds the others
-// whenever it would grow.
+// open-addressed table of the channels with a message in flight. Nothing is deleted from
+// it: a slot is free again once its time is over.
 type order struct {
 	slots, spare []channel
-	used         int
+	collisions   int // since the table was made
 	booked       pool.Pool[bookedMessage]
 	latest       float64 // arrival
 }
 
 type channel struct {
-	key uint64 // plus 1, so that 0 is a free slot
+	key uint64
+	// taken is until when this channel needs the slot, or another whose search passes it.
+	taken float64
 	// departed is the latest arrival among the messages that have left, and latest that among all.
 	departed, latest float64
 	// first and last are the ends of the list of those that have not left. Mostly there is
@@ -42,19 +44,37 @@ func (o *order) at(l link) *bookedMessage { return &o.booked.Slots[l-1] }
 // have arrived. An arrival that it has given stands, even if a later call slips a
 // message in front of that one.
 func (o *order) behind(key uint64, departure, arrival, now float64) float64 {
-	if 2*o.used >= len(o.slots) {
-		o.shed(now)
+	if home := o.home(key); home < uint64(len(o.slots)) {
+		if c := &o.slots[home]; c.first == 0 && (c.taken <= now || (c.key == key && c.lone <= now)) {
+			c.key = key
+			return o.behindDeparted(c, departure, arrival)
+		}
 	}
-	c := o.find(key + 1)
-	if c.key == 0 {
-		c.key = key + 1
-		o.used++
+	return o.searchBehind(key, departure, arrival, now)
+}
+
+// searchBehind is behind for any channel.
+func (o *order) searchBehind(key uint64, departure, arrival, now float64) float64 {
+	c := o.find(key, now)
+	for ; c == nil; c = o.find(key, now) {
+		o.remake(now)
 	}
-	if c.first != 0 || c.lone > now {
-		return o.behindBooked(c, departure, arrival, now)
+	c.key = key
+	if c.first == 0 && c.lone <= now {
+		arrival = o.behindDeparted(c, departure, arrival)
+	} else {
+		arrival = o.behindBooked(c, departure, arrival, now)
 	}
+	o.keepWayTo(c)
+	return arrival
+}
+
+// behindDeparted is behind for a channel whose messages have all left. What another channel
+// has left in a free slot is over, and so holds nothing back.
+func (o *order) behindDeparted(c *channel, departure, arrival float64) float64 {
 	arrival = later(arrival, c.latest)
 	c.departed, c.latest, c.lone = c.latest, arrival, departure
+	c.taken = later(c.taken, arrival)
 	o.latest = later(o.latest, arrival)
 	return arrival
 }
@@ -110,16 +130,38 @@ func (o *order) insert(c *channel, before link, message bookedMessage) {
 	}
 }
 
-func (o *order) find(key uint64) *channel {
-	mask := uint64(len(o.slots) - 1)
-	for at := key * 0x9e3779b97f4a7c15 >> 32; ; at++ {
-		if slot := &o.slots[at&mask]; slot.key == key || slot.key == 0 {
-			return slot
+// home is where the search for a channel begins. It lies beyond an empty table.
+func (o *order) home(key uint64) uint64 {
+	return key * 0x9e3779b97f4a7c15 >> 32 & uint64(len(o.slots)-1)
+}
+
+func (o *order) after(at uint64) uint64 { return (at + 1) & uint64(len(o.slots)-1) }
+
+// find returns a channel's slot or a free one, or nil if the table is due to be remade.
+func (o *order) find(key uint64, now float64) *channel {
+	for at := o.home(key); 2*o.collisions < len(o.slots); at = o.after(at) {
+		if c := &o.slots[at]; c.taken <= now || c.key == key {
+			return c
+		}
+		o.collisions++
+	}
+	return nil
+}
+
+// keepWayTo lets no search end before a channel's slot while it has a message in flight.
+func (o *order) keepWayTo(c *channel) {
+	for at := o.home(c.key); ; at = o.after(at) {
+		passed := &o.slots[at]
+		passed.taken = later(passed.taken, c.latest)
+		if passed == c {
+			return
 		}
 	}
 }
 
-func (o *order) shed(now float64) {
+// remake sizes the table for the channels that have a message in flight. The collisions before it
+// pay for it. A table that fits the cache is kept emptier, since each collision is a mispredicted branch.
+func (o *order) remake(now float64) {
 	flying := o.spare[:0]
 	for i := range o.slots {
 		if c := &o.slots[i]; c.latest > now {
@@ -128,15 +170,22 @@ func (o *order) shed(now float64) {
 			o.depart(c, now)
 		}
 	}
-	if size := max(256, 4<<bits.Len(uint(len(flying)))); size > len(o.slots) {
+	least := 1 << bits.Len(uint(len(flying)))
+	if size := max(256, min(8*least, 1<<14), 4*least); size > len(o.slots) {
 		o.slots = make([]channel, size)
 	} else {
 		clear(o.slots)
 	}
 	for _, c := range flying {
-		*o.find(c.key) = c
+		at := o.home(c.key)
+		for o.slots[at].taken > now {
+			at = o.after(at)
+		}
+		o.slots[at] = c
+		o.slots[at].taken = c.latest
+		o.keepWayTo(&o.slots[at])
 	}
-	o.spare, o.used = flying, len(flying)
+	o.spare, o.collisions = flying, 0
 }
 
 // flight is a message between nodes whose arrival is known.

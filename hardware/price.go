@@ -29,7 +29,9 @@ type sizeRange struct {
 	number     uint64
 	link       topology.Link // for the links that take the network's costs
 	rendezvous bool
-	direct     price // in the complete graph
+	// In the complete graph, a message has the price direct, and takes its link for linkPerByte.
+	direct      price
+	linkPerByte float64
 }
 
 // hop is a link of a route, with the costs that one message meets there.
@@ -80,6 +82,7 @@ func (m *Machine) priceRanges() {
 	for i := range n.ranges {
 		r := &n.ranges[i]
 		r.direct, _ = m.priceAfresh(nil, &Message{To: 1}, r) // the complete graph has every route
+		r.linkPerByte = m.usablePerByte(&r.link)
 	}
 }
 

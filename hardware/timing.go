@@ -44,8 +44,8 @@ func (m *Machine) Timing(now float64) *Timing {
 		t.addCores(m, now)
 	}
 	for _, c := range n.order.slots {
-		if route := c.key - 1; c.key != 0 && c.latest > now {
-			t.InFlight = append(t.InFlight, [3]float64{float64(route >> 32), float64(uint32(route)), c.latest})
+		if c.latest > now {
+			t.InFlight = append(t.InFlight, [3]float64{float64(c.key >> 32), float64(uint32(c.key)), c.latest})
 		}
 	}
 	return t

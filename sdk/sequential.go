@@ -107,8 +107,6 @@ func (c *Context[M]) notify(n notice, lp LP) uint32 {
 	action.LP = int32(lp)
 	action.Kind = kind
 	action.Handle = handle
-	action.Size = 0
-	action.Value = 0
 	if n.op == kernel.Post {
 		action.Value = float64(lp)
 	}

@@ -14,10 +14,10 @@ func (s *Switch) Uint64() uint64 { return s.Current.Uint64() }
 // Sample draws a value. An exponential one from an LP's own stream, the commonest draw,
 // takes a short cut: it is what rand.ExpFloat64 gives, without that function's two calls.
 func (d *Dist) Sample(r *rand.Rand) float64 {
-	if d.family != exponential {
-		return d.sample(r)
+	if d.family == constant {
+		return d.a
 	}
-	if s, ok := sourceOf(r).(*Switch); ok {
+	if s, ok := sourceOf(r).(*Switch); ok && d.family == exponential {
 		state := *s.Current
 		word := state.Uint64()
 		if l := &layers[uint8(word>>32)]; uint32(word) < l.inner {

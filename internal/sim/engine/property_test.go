@@ -235,19 +235,27 @@ func TestACrashChangesNothingBeforeIt(t *testing.T) {
 	}
 }
 
-// Each run goes once at full speed, which on plain hardware is the kernel's fast path; once
+// Each run goes once at full speed, which on simple hardware is the kernel's fast path; once
 // observed, paused and on the heap; and once in batches, as with the kernel in the host.
 func TestEveryMixOfFeaturesKeepsTheInvariantsAndGivesOneResult(t *testing.T) {
-	for seed := range uint64(rounds(600)) {
+	for seed := range uint64(rounds(800)) {
 		r := rand.New(rand.NewPCG(seed, 2))
 		m := randomMachine(r)
 		processor := pick(r, "", "", ", cpus: 2", ", rates: [1, 1.5, 0.7]", ", switch_cost: 0.1, turns: lp", ", speed: [{at: 2, speed: 0}, {at: 3, speed: 0.5}], speed_period: 5")
 		network, rest := pick(r, "", "", ", model: shared", ", model: tcp", ", jitter: exp(1)", ", model: simgrid_lv08"), ""
 		network += pick(r, "", "", ", nic: 5") + pick(r, "", "", ", ranges: [{from: 0.5, startup: 0.3}, {from: 10, bandwidth: 20, mode: rendezvous}]")
-		switch isPlain := r.IntN(3) == 0; {
-		case isPlain:
+		switch sort := r.IntN(4); {
+		case sort == 0: // plain
 			m = machine{discipline: "fifo", processors: m.processors, cores: 1, factor: m.factor, quantum: 1, startup: m.startup}
 			processor, network = "", ""
+		case sort == 1: // simple, unless the network holds messages
+			m.discipline, m.cores, m.sending, m.receiving = "fifo", 1, 0, 0
+			processor = ""
+			if m.processors == 0 {
+				rest = pick(r, "", ", topology: {type: ring, nodes: 5}")
+			} else if m.processors == 3 {
+				rest = ", processors: [{name: p2, node: p0}]"
+			}
 		case m.processors == 0:
 			rest = pick(r, "", ", topology: {type: ring, nodes: 5}")
 		case m.processors == 3: // the third LP is on a disk of the first one's node

@@ -102,6 +102,7 @@ type Kernel struct {
 
 	observer    Observer
 	interrupted atomic.Bool
+	plain       plainRun
 	warm        warming
 	batch       batch
 }
@@ -115,7 +116,7 @@ func New(model Model, kinds *Kinds, layout Layout, spec hardware.Spec, options O
 	k.booked.Kernel, k.held.Kernel = k, k
 	k.warm.model, _ = model.(Warmer)
 	if k.warm.model != nil {
-		k.warm.model.Foresee(Foresight{&k.queue})
+		k.warm.model.Foresee(Foresight{k})
 	}
 	if !isAmount(layout.Lookahead) {
 		return nil, fmt.Errorf("the model's lookahead is %g; it must be finite and not negative", layout.Lookahead)

@@ -6,57 +6,75 @@ import (
 	"github.com/simsim-go/simsim/hardware"
 )
 
-// This file is runEvents for plain hardware that nothing observes, and a property test holds
+// This file is runEvents for simple hardware that nothing observes, and a property test holds
 // the two equal. What it costs is its instructions and above all its calls, round which Go
 // saves every register. So the commonest actions are played with hardly a call.
 
-// mayRunPlainly reports whether the next event is one for runPlainly.
+// plainRun bounds one call of runPlainly.
+type plainRun struct {
+	last  uint64 // the number of its last event; 0 once it must end
+	until float64
+}
+
+// mayRunPlainly reports whether runPlainly may take the events up to a horizon.
 func (k *Kernel) mayRunPlainly(h *Horizon) bool {
-	_, plain := k.machine.IsPlain()
-	return plain && k.observer == nil && h.Preview == nil && k.alarms.isEmpty() && k.queue.HasNextBy(h.Time)
+	return k.machine.IsSimple() && k.observer == nil && h.Preview == nil && k.alarms.isEmpty()
 }
 
-// runPlainly handles sorted events up to number last, or until one has an action that may
-// change how the next must be handled.
-func (k *Kernel) runPlainly(last uint64, until float64) {
-	defer k.catchUpOrigin() // for the blame, if a handler panics
-	for k.events < last && !k.interrupted.Load() && k.queue.HasNextBy(until) {
-		e := k.queue.PopNext()
-		if classOf(e) == Timer {
-			if k.timers[handleOf(e)] != e.ID {
-				k.dead--
-				continue
-			}
-			k.timers[handleOf(e)] = 0
-		}
-		unpack(e, &k.event)
-		k.events++
-		k.fingerprint = hashed(k.fingerprint, e, k.kinds.hash(kindOf(e)))
-		k.actions = k.actions[:0]
-		if e.Time > k.now {
-			k.moveTo(e.Time)
-		} else {
-			k.stayAt(e.ID)
-		}
-		k.remote = classOf(e) == remoteMessage
+// runPlainly handles events up to number last, or until one has an action that may change
+// how the next must be handled. It reports whether there was any.
+func (k *Kernel) runPlainly(last uint64, until float64) bool {
+	defer k.endPlainRun() // also for the blame, if a handler panics
+	k.plain = plainRun{last, until}
+	before := k.events
+	for k.arrivePlainly() {
 		k.model.Handle(&k.event, &k.actions)
-		mayGoOn := k.playPlainly()
-		if !mayGoOn {
-			return
-		}
+		k.playPlainly()
 	}
+	return k.events > before
 }
 
-// catchUpOrigin fills in what runPlainly leaves out while nothing reads it.
-func (k *Kernel) catchUpOrigin() {
+// arrivePlainly makes the next event the present one, if it belongs to the plain run.
+func (k *Kernel) arrivePlainly() bool {
+	if k.events >= k.plain.last || k.interrupted.Load() {
+		return false
+	}
+	var e entry
+	switch {
+	case k.queue.HasNextBy(k.plain.until) && !k.isDead(k.queue.Next()):
+		e = k.queue.PopNext()
+	case k.nextEvent().Time <= k.plain.until:
+		e = k.queue.Pop()
+	default:
+		return false
+	}
+	if classOf(e) == Timer {
+		k.timers[handleOf(e)] = 0
+	}
+	unpack(e, &k.event)
+	k.events++
+	k.fingerprint = hashed(k.fingerprint, e, k.kinds.hash(kindOf(e)))
+	k.actions = k.actions[:0]
+	k.remote = classOf(e) == remoteMessage
+	if e.Time > k.now {
+		k.moveTo(e.Time)
+	} else {
+		k.stayAt(e.ID)
+	}
+	return true
+}
+
+// endPlainRun fills in the origin, which runPlainly leaves out while nothing reads it.
+func (k *Kernel) endPlainRun() {
+	k.plain.last = 0
 	if k.origin.Number != k.events {
 		k.noteOrigin()
 	}
 }
 
-// playPlainly plays the handler's actions, and reports whether runPlainly may go on. Most
-// handlers send one message, perhaps after some work, which needs neither a loop nor the origin.
-func (k *Kernel) playPlainly() bool {
+// playPlainly plays the handler's actions. Most handlers send one message, perhaps after
+// some work, which needs neither a loop nor the origin.
+func (k *Kernel) playPlainly() {
 	m := k.machine
 	processor := m.ProcessorOf(k.event.To)
 	account := m.Account(processor)
@@ -65,70 +83,72 @@ func (k *Kernel) playPlainly() bool {
 	}
 	last := len(k.actions) - 1
 	if uint(last) > 1 || !k.isSoundSend(&k.actions[last]) || (last == 1 && !isSoundWork(&k.actions[0])) {
-		return k.playSeveral()
+		k.playSeveral()
+		return
 	}
-	a := &k.actions[last]
 	departure := account.Begin(k.now)
 	if last == 1 {
-		departure = k.workPlainly(processor, departure, k.actions[0].Value)
+		start := departure
+		departure = m.Run(processor, start, k.actions[0].Value)
+		if departure > math.MaxFloat64 {
+			failToEnd(k.actions[0].Value)
+		}
+		if departure > start {
+			m.Finish(processor, k.now, start, departure)
+		}
 	}
+	k.sendPlainly(&k.actions[last], processor, departure)
+}
+
+// sendPlainly is send for the present event's LP.
+func (k *Kernel) sendPlainly(a *Action, source int32, departure float64) {
+	m := k.machine
 	target := m.ProcessorOf(a.LP)
-	arrival, label := k.plainArrival(a, departure, target != processor)
-	e := entry{Time: arrival + a.Value, ID: k.nextID, Route: route(k.event.To, a.LP), Tag: label}
-	if e.Time < k.now+k.lookahead || e.Time > math.MaxFloat64 { // one event for another cannot pass limits.pending
+	e := entry{Time: departure, ID: k.nextID, Route: route(k.event.To, a.LP), Tag: tag(Message, a.Kind, a.Handle)}
+	switch latency, plain := m.IsPlain(); {
+	case !plain:
+		var err error
+		e.Time, err = m.Transfer(hardware.Message{From: source, To: target, Channel: e.Route, Departure: departure, Size: a.Size}, k.now)
+		if err != nil {
+			k.failToSend(a.LP, err)
+		}
+		if m.Remote(source, target) {
+			e.Tag |= tag(overNetwork, 0, 0)
+		}
+	case target != source:
+		e.Time += latency
+		e.Tag |= tag(overNetwork, 0, 0)
+		if e.Time > k.now {
+			m.Transferred(&hardware.Message{From: source, To: target, Channel: e.Route, Departure: departure, Size: a.Size}, e.Time, k.now)
+		} else {
+			m.Account(source).Send(a.Size)
+		}
+	}
+	e.Time += a.Value
+	if e.Time < k.now+k.lookahead || e.Time > math.MaxFloat64 || k.pending() >= k.options.Limits.Pending {
 		k.noteOrigin()
 		k.checkSchedule(e.Time)
 	}
 	k.nextID++
-	if target != processor && arrival > k.now {
-		m.Transferred(&hardware.Message{From: processor, To: target, Channel: e.Route, Departure: departure, Size: a.Size}, arrival, k.now)
-	} else if target != processor {
-		account.Send(a.Size)
-	}
 	pushed := k.queue.TryPush(e)
 	if !pushed {
 		k.queue.Push(e)
 	}
-	return true
-}
-
-// workPlainly books a handler's only work, and returns its end.
-func (k *Kernel) workPlainly(processor int32, start, work float64) float64 {
-	end := k.machine.Run(processor, start, work)
-	checkEnd(end, work)
-	if end > start {
-		k.machine.Finish(processor, k.now, start, end)
-	}
-	return end
-}
-
-func (k *Kernel) plainArrival(a *Action, departure float64, isRemote bool) (arrival float64, label uint64) {
-	if latency, _ := k.machine.IsPlain(); isRemote {
-		return departure + latency, tag(remoteMessage, a.Kind, a.Handle)
-	}
-	return departure, tag(Message, a.Kind, a.Handle)
 }
 
 // playSeveral is playPlainly for any actions. From the first that is of a rare sort, or
-// wrong, it leaves the rest to Interpret.
-func (k *Kernel) playSeveral() bool {
+// wrong, it leaves the rest to Interpret, and ends the plain run.
+func (k *Kernel) playSeveral() {
 	k.noteOrigin()
 	m, b, processor := k.machine, &k.booked, k.origin.Processor
-	account := m.Account(processor)
-	b.begin(account.Begin(k.now))
+	b.begin(m.Account(processor).Begin(k.now))
 	for i := range k.actions {
 		switch a := &k.actions[i]; {
 		case k.isSoundSend(a):
-			target, channel := m.ProcessorOf(a.LP), route(k.origin.LP, a.LP)
-			arrival, label := k.plainArrival(a, b.busy, target != processor)
-			k.schedule(arrival+a.Value, channel, label)
-			if target != processor && arrival > k.now {
-				m.Transferred(&hardware.Message{From: processor, To: target, Channel: channel, Departure: b.busy, Size: a.Size}, arrival, k.now)
-			} else if target != processor {
-				account.Send(a.Size)
-			}
+			k.sendPlainly(a, processor, b.busy)
 		case isSoundWork(a):
-			b.Compute(a.Value)
+			b.busy = m.Run(processor, b.busy, a.Value)
+			checkEnd(b.busy, a.Value)
 		case a.Op == SetTimer && isAmount(a.Value):
 			b.SetTimer(a.Value, a.Kind, a.Handle)
 		case a.Op == CancelTimer:
@@ -136,11 +156,11 @@ func (k *Kernel) playSeveral() bool {
 		default:
 			k.Interpret(&k.origin, k.actions[i:], b)
 			b.finish()
-			return false
+			k.plain.last = 0
+			return
 		}
 	}
 	b.finish()
-	return true
 }
 
 func isSoundWork(a *Action) bool { return a.Op == Compute && a.Value > 0 && a.Value <= math.MaxFloat64 }

@@ -67,14 +67,16 @@ func (k *Kernel) runEvents(h Horizon) {
 			k.warmUp()
 		}
 		if k.mayRunPlainly(&h) {
-			k.runPlainly(min(h.Events, k.warm.due), h.Time)
-			continue
+			handled := k.runPlainly(min(h.Events, k.warm.due), h.Time)
+			if handled {
+				continue
+			}
 		}
 		if !k.alarms.isEmpty() && k.alarmIsNextBy(h.Time) {
 			k.wake()
 		}
 		var e entry
-		if h.Preview == nil && k.queue.HasNextBy(h.Time) && k.comesNext(k.queue.Upcoming()[0]) {
+		if h.Preview == nil && k.queue.HasNextBy(h.Time) && k.comesNext(k.queue.Next()) {
 			e = k.queue.PopNext()
 		} else {
 			due := k.approach(h)
@@ -94,7 +96,7 @@ func (k *Kernel) runEvents(h Horizon) {
 func (k *Kernel) alarmIsNextBy(time float64) bool {
 	_, due := k.alarms.first()
 	q := &k.queue
-	return due.Time <= time && (q.Len() == 0 || (q.HasNextBy(math.MaxFloat64) && due.Before(q.Upcoming()[0])))
+	return due.Time <= time && (q.Len() == 0 || (q.HasNextBy(math.MaxFloat64) && due.Before(q.Next())))
 }
 
 func (k *Kernel) comesNext(e entry) bool { return !k.isDead(e) && !k.alarmPrecedes(e) }

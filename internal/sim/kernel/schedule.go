@@ -40,8 +40,12 @@ func (k *Kernel) send(m *Outgoing, departure, now float64) {
 		}
 	}
 	if err != nil {
-		fail("it sends to %s, but %v", k.names.Label(m.To), err)
+		k.failToSend(m.To, err)
 	}
+}
+
+func (k *Kernel) failToSend(to int32, cause error) {
+	fail("it sends to %s, but %v", k.names.Label(to), cause)
 }
 
 func (k *Kernel) scheduling(m *Outgoing, departure float64) Scheduling {

@@ -4,7 +4,6 @@ import (
 	"unsafe"
 
 	"github.com/simsim-go/simsim/internal/base/prefetch"
-	"github.com/simsim-go/simsim/internal/sim/queue"
 )
 
 const (
@@ -28,14 +27,14 @@ type warming struct {
 }
 
 // Foresight tells a model whose events are slow which LPs come next, as far as is known.
-type Foresight struct{ queue *queue.Queue }
+type Foresight struct{ kernel *Kernel }
 
 // Next returns the LPs of the next three events.
 func (f Foresight) Next() (first, second, third int32, known bool) {
-	if f.queue == nil {
+	if f.kernel == nil {
 		return 0, 0, 0, false
 	}
-	upcoming := f.queue.Upcoming()
+	upcoming := f.kernel.queue.Upcoming()
 	if len(upcoming) < 3 {
 		return 0, 0, 0, false
 	}

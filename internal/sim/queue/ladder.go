@@ -193,6 +193,9 @@ func (q *Queue) HasNextBy(time float64) bool {
 	return uint(q.head) < uint(len(q.run)) && len(q.late) == 0 && q.run[q.head].Time <= time
 }
 
+// Next is Peek after HasNextBy, and inlines.
+func (q *Queue) Next() Entry { return q.run[q.head] }
+
 // PopNext is Pop after HasNextBy, and inlines.
 func (q *Queue) PopNext() Entry {
 	e := q.run[q.head]
