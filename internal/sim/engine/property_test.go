@@ -254,7 +254,7 @@ func TestEveryMixOfFeaturesKeepsTheInvariantsAndGivesOneResult(t *testing.T) {
 			if m.processors == 0 {
 				rest = pick(r, "", ", topology: {type: ring, nodes: 5}")
 			} else if m.processors == 3 {
-				rest = ", processors: [{name: p2, node: p0}]"
+				rest = ", processors: [{name: p0}, {name: p1}, {name: p2, node: p0}]"
 			}
 		case m.processors == 0:
 			rest = pick(r, "", ", topology: {type: ring, nodes: 5}")
