@@ -32,6 +32,7 @@ type model[M any] struct {
 	built   bool
 	losses  map[LP]Loss[M] // for the Crash that follows
 	stages  stages
+	batches *batches[M]
 	warming [2 * kernel.WarmStride]unsafe.Pointer
 
 	foresight    kernel.Foresight
@@ -124,6 +125,12 @@ func (m *model[M]) start(h Handler[M]) {
 // Warm fetches the entries of these LPs, and the states that the entries of the
 // last call point at: the second word of an interface is a pointer to its value.
 func (m *model[M]) Warm(lps *[kernel.WarmStride]int32, handles *[kernel.WarmStride]uint32) {
+	if m.batches != nil {
+		m.warmMessages()
+		if m.stages.fetch == nil {
+			return
+		}
+	}
 	entries, states := m.warming[:len(lps)], m.warming[len(lps):]
 	for i, lp := range lps {
 		if entry := (*[2]unsafe.Pointer)(entries[i]); entry != nil {

@@ -13,6 +13,23 @@ import (
 // the stage before lead to, and change nothing.
 func (w *World[M]) BeforeEvent(fetch func(lp LP, stage int)) { w.model.stages.fetch = fetch }
 
+// Coming is a message that will arrive soon.
+type Coming[M any] struct {
+	To      LP
+	Payload *M
+}
+
+// BeforeMessages is BeforeEvent for a model whose messages, more than its LPs, say what
+// memory a handler will need. Now and then, fetch may be called with some dozens of the
+// next messages, in their order. Other events can still come between them. Fetch must
+// change no result, and keep no payload.
+func (w *World[M]) BeforeMessages(fetch func(coming []Coming[M])) {
+	w.model.batches = nil
+	if fetch != nil && unsafe.Sizeof(*new(M)) > 0 { // an empty payload is not stored, and says nothing
+		w.model.batches = &batches[M]{fetch: fetch}
+	}
+}
+
 // Prefetch asks for the memory of a value, and does not wait for it.
 func Prefetch[T any](value *T) { prefetch.Range(unsafe.Pointer(value), unsafe.Sizeof(*value)) }
 
@@ -36,7 +53,42 @@ func (s *stages) advance(lps *[kernel.WarmStride]int32) {
 	}
 }
 
-func (m *model[M]) HasLargeLPs() bool { return m.stages.fetch != nil }
+// batchSize is enough messages for their cache misses to overlap, and few enough for their memory to stay in the nearest cache.
+const batchSize = 8 * kernel.WarmStride
+
+// batches takes the coming messages through a model's BeforeMessages.
+type batches[M any] struct {
+	fetch func([]Coming[M])
+	// At the last look, so many events were known, and so many of them lay beyond the batch.
+	known, beyond int
+	deliveries    [batchSize]kernel.Delivery
+	coming        [batchSize]Coming[M]
+	lines         [batchSize][3]uintptr
+}
+
+func (m *model[M]) warmMessages() {
+	b, known := m.batches, m.foresight.Known()
+	usedUp := known > b.known || known <= b.beyond
+	b.known = known
+	if !usedUp {
+		return
+	}
+	b.beyond = max(known-batchSize, 0)
+	deliveries := m.foresight.Deliveries(b.deliveries[:known-b.beyond])
+	lps, payloads := m.lps, m.payloads.Slots
+	for i, d := range deliveries {
+		payload := &payloads[d.Handle]
+		first := uintptr(unsafe.Pointer(payload))
+		b.coming[i] = Coming[M]{LP(d.To), payload}
+		lines := &b.lines[i]
+		lines[0] = uintptr(unsafe.Pointer(&lps[d.To]))
+		lines[1], lines[2] = first, first+unsafe.Sizeof(*payload)-1
+	}
+	prefetch.Addresses(unsafe.Slice(&b.lines[0][0], len(deliveries)*len(b.lines[0])))
+	b.fetch(b.coming[:len(deliveries)])
+}
+
+func (m *model[M]) HasLargeLPs() bool { return m.stages.fetch != nil || m.batches != nil }
 
 func (m *model[M]) Foresee(f kernel.Foresight) { m.foresight = f }
 
