@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/simsim-go/simsim/sdk"
+	"github.com/simsim-go/simsim/sdk/dist"
 )
 
 // process is the part of an agent LP that does not depend on the agent's type.
@@ -26,9 +27,9 @@ type process struct {
 	askedAt        float64
 	rollbacks      int
 
-	sensor  Sensor
-	actor   Actor
-	answers [][]Match
+	answers []answer
+	// writes are those of the step that the agent is thinking about.
+	writes []Match
 	// written is the writes that may yet be cancelled, oldest first.
 	written []sentWrite
 }
@@ -42,9 +43,8 @@ type sentWrite struct {
 // alp is an agent LP.
 type alp[S any] struct {
 	process
-	app    *Application[S]
-	now    snapshot[S]
-	effort *rand.Rand
+	app *Application[S]
+	now snapshot[S]
 	// log has the steps from GVT on that have begun.
 	log []checkpoint[S]
 }
@@ -63,16 +63,38 @@ type checkpoint[S any] struct {
 	work        float64
 }
 
-func newALP[S any](s *simulation, app *Application[S], agent int, choice, effort rand.PCG) *alp[S] {
-	a := &alp[S]{app: app, now: snapshot[S]{choice: choice, effort: effort}}
+// stage is what the application sees of the agent whose turn it is. All agents
+// share one, which so stays in the cache.
+type stage struct {
+	sensor Sensor
+	actor  Actor
+	stream dist.Switch
+	random *rand.Rand
+}
+
+func (s *stage) init(types, variables int) {
+	s.random = rand.New(&s.stream)
+	s.sensor.turn = turn{types: types, variables: variables}
+	s.actor.turn = s.sensor.turn
+}
+
+// drawFrom returns a generator that draws from a stream until the next call.
+func (s *stage) drawFrom(stream *rand.PCG) *rand.Rand {
+	s.stream.Current = stream
+	return s.random
+}
+
+func (a *alp[S]) beginTurn(t *turn) {
+	t.Agent, t.Step = int(a.agent), int(a.step)
+	t.Rand = a.sim.stage.drawFrom(&a.now.choice)
+}
+
+func (a *alp[S]) init(s *simulation, app *Application[S], agent int, choice, effort rand.PCG) {
+	a.app, a.now = app, snapshot[S]{choice: choice, effort: effort}
 	a.sim, a.agent, a.leaf = s, int32(agent), s.leafOf(int32(agent))
 	if app.Start != nil {
 		a.now.state = app.Start(agent)
 	}
-	a.effort = rand.New(&a.now.effort)
-	a.sensor.turn = turn{Agent: agent, Rand: rand.New(&a.now.choice), types: len(app.Types), variables: len(app.Variables)}
-	a.actor.turn = a.sensor.turn
-	return a
 }
 
 func (a *alp[S]) Start(c *context) { a.proceed(c) }
@@ -140,17 +162,25 @@ func (a *process) check(c *context, t *turn) {
 func (a *alp[S]) sense(c *context) {
 	a.firstSerial = a.serial + 1
 	a.log = append(a.log, checkpoint[S]{before: a.now, firstSerial: a.firstSerial})
-	a.sensor.Step, a.sensor.queries = int(a.step), a.sensor.queries[:0]
-	a.app.Sense(&a.sensor, &a.now.state)
-	a.check(c, &a.sensor.turn)
-	a.dropAnswers()
-	for _, q := range a.sensor.queries {
-		m := Message{op: opRange, ticket: a.newTicket(), typ: uint8(q.typ), box: q.within}
-		if !q.isRange {
-			m.op, m.id, m.typ = opRead, int32(q.id), a.sim.typeOf[q.id]
+	s, sensor := a.sim, &a.sim.stage.sensor
+	a.beginTurn(&sensor.turn)
+	sensor.queries = sensor.queries[:0]
+	a.app.Sense(sensor, &a.now.state)
+	a.check(c, &sensor.turn)
+	s.store.recycle(a.answers) // void ones
+	a.answers = slices.Grow(a.answers[:0], len(sensor.queries))[:len(sensor.queries)]
+	for i, q := range sensor.queries {
+		m := Message{op: opRead, ticket: a.newTicket(), box: q.within}
+		if q.isRange {
+			m.op, m.typ = opRange, uint8(q.typ)
+			m.answer = &a.answers[i]
+			if s.optimistic {
+				m.id = s.ranges.add(c, &m)
+			}
+		} else {
+			m.id, m.typ = int32(q.id), s.typeOf[q.id]
 		}
 		a.send(c, &m)
-		a.answers = append(a.answers, nil)
 	}
 	a.sim.begun++
 	a.waiting, a.void, a.askedAt = len(a.answers), false, c.Now()
@@ -159,39 +189,36 @@ func (a *alp[S]) sense(c *context) {
 	}
 }
 
-func (a *process) dropAnswers() {
-	for _, matches := range a.answers {
-		a.sim.recycle(matches)
-	}
-	a.answers = a.answers[:0]
-}
-
 func (a *alp[S]) takeAnswer(c *context, m *Message) {
 	a.sim.countAnswer(m, c.Now()-a.askedAt)
 	a.waiting--
 	if a.void {
-		a.sim.recycle(m.matches)
 		return
 	}
-	a.answers[m.serial-a.firstSerial] = m.matches
+	if !m.isRange() {
+		read := &a.answers[m.serial-a.firstSerial]
+		a.sim.store.open(read, 1)
+		*read = append(*read, finding{value: m.box.Low, id: m.id})
+	}
 	if a.waiting == 0 {
 		a.think(c)
 	}
 }
 
 func (a *alp[S]) think(c *context) {
+	s, actor := a.sim, &a.sim.stage.actor
 	entry := &a.log[len(a.log)-1]
-	for _, matches := range a.answers {
-		sdk.PrefetchSlice(matches) // most came long ago
-	}
-	for i, matches := range a.answers {
-		slices.SortFunc(matches, func(a, b Match) int { return a.ID - b.ID })
+	answers := s.store.sort(a.answers)
+	s.store.recycle(a.answers)
+	for i, matches := range answers {
 		entry.checksum += hashAnswer(int(a.agent), int(a.step), i, matches)
 	}
-	a.actor.Step, a.actor.writes, a.actor.work = int(a.step), a.actor.writes[:0], a.sim.Think.Sample(a.effort)
-	a.app.Act(&a.actor, &a.now.state, a.answers)
-	a.check(c, &a.actor.turn)
-	entry.answers, entry.work = len(a.answers), a.actor.work
+	actor.writes, actor.work = a.writes[:0], s.Think.Sample(s.stage.drawFrom(&a.now.effort))
+	a.beginTurn(&actor.turn)
+	a.app.Act(actor, &a.now.state, answers)
+	a.check(c, &actor.turn)
+	a.writes = actor.writes
+	entry.answers, entry.work = len(answers), actor.work
 	a.sim.workDone += entry.work
 	a.waiting, a.thinking = 1, true
 	c.Compute(entry.work)
@@ -199,7 +226,7 @@ func (a *alp[S]) think(c *context) {
 }
 
 func (a *process) finishStep(c *context) {
-	for _, w := range a.actor.writes {
+	for _, w := range a.writes {
 		m := Message{op: opWrite, ticket: a.newTicket(), id: int32(w.ID), typ: a.sim.typeOf[w.ID]}
 		m.box.Low = w.Value
 		a.send(c, &m)

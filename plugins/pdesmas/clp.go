@@ -17,6 +17,16 @@ const (
 	here int32 = -1
 )
 
+// portSet has a bit for each port that may lead to a CLP.
+type portSet uint8
+
+func portIf(port int32, in bool) (set portSet) {
+	if in {
+		set = 1
+	}
+	return set << port
+}
+
 const never = math.MaxInt32
 
 // clp is a communication LP.
@@ -26,12 +36,12 @@ type clp struct {
 	level int
 	// The ports from firstTreePort up to endTreePort lead to CLPs.
 	firstTreePort, endTreePort int32
+	treePorts                  portSet
 	firstAgent                 int32
 	links                      []link
 	shelves                    []shelf
 
-	merges       []merge
-	unusedMerges []int32
+	openMerges int
 	// unsettled lists the SSVs that have a history, and some that have left.
 	unsettled []int32
 	ghosts    [treePorts][]ghost
@@ -49,17 +59,28 @@ type shelf struct {
 	// (heard), and the SSVs on their way to it.
 	behind [treePorts]space.Box
 	// standing holds the range queries that are not yet committed, by step from GVT.
-	standing [][]standingQuery
+	standing byStep[standingQuery]
+	// boundsChanged says that behind or the index's bounds have, since the neighbours were told.
+	boundsChanged bool
 	// index has each value of each SSV here, in all of its history.
 	index       space.Index
 	heard, told [treePorts]space.Box
-	// mostStanding is the most room that any step's queries have asked for.
-	mostStanding int
+}
+
+func (sh *shelf) insert(id int32, value Value) {
+	grown := sh.index.Insert(space.Entry{Point: value, ID: id})
+	sh.boundsChanged = sh.boundsChanged || grown
+}
+
+func (sh *shelf) remove(id int32, value Value) {
+	shrunk := sh.index.Remove(space.Entry{Point: value, ID: id})
+	sh.boundsChanged = sh.boundsChanged || shrunk
 }
 
 func (s *simulation) newCLP(node int32) *clp {
 	n := &s.clps[node]
-	*n = clp{sim: s, node: node, level: levelOf(node), endTreePort: leftPort, shelves: make([]shelf, len(s.types))}
+	*n = clp{sim: s, node: node, level: levelOf(node), endTreePort: leftPort}
+	n.shelves = s.shelves[int(node)*len(s.types):][:len(s.types)]
 	n.links = []link{{peer: sdk.LP(node/2 - 1), peerPort: leftPort + node%2}}
 	n.lowestApplied = never
 	if node == 1 {
@@ -69,6 +90,7 @@ func (s *simulation) newCLP(node int32) *clp {
 		n.links = append(n.links, link{peer: sdk.LP(2*node - 1)}, link{peer: sdk.LP(2 * node)})
 		n.endTreePort = treePorts
 	}
+	n.treePorts = 1<<n.endTreePort - 1<<n.firstTreePort
 	return n
 }
 
@@ -105,7 +127,7 @@ func (n *clp) Handle(c *context, envelope *sdk.Message[Message]) {
 		case opRange, opProbe:
 			n.search(c, from, m)
 		case opAnswer, opRollback:
-			if m.isRange {
+			if m.isRange() {
 				n.gather(c, m)
 			} else {
 				n.send(c, n.towardAgent(m.agent), m)
@@ -140,12 +162,14 @@ func (n *clp) send(c *context, port int32, m *Message) {
 }
 
 // toward is the port that leads to another CLP.
-func (n *clp) toward(node int32) int32 {
-	below := levelOf(node) - n.level
-	if below <= 0 || node>>below != n.node {
+func (n *clp) toward(node int32) int32 { return portToward(n.node, node) }
+
+func portToward(from, to int32) int32 {
+	below := levelOf(to) - levelOf(from)
+	if below <= 0 || to>>below != from {
 		return parentPort
 	}
-	return leftPort + node>>(below-1)&1
+	return leftPort + to>>(below-1)&1
 }
 
 func (n *clp) towardAgent(agent int32) int32 {
@@ -190,7 +214,8 @@ func (n *clp) read(c *context, m *Message) {
 		h := n.historyOf(m.id)
 		h.readers = append(h.readers, m.ticket)
 	}
-	m.op, m.matches = opAnswer, append(n.sim.newAnswer(1), Match{int(m.id), v.at(m.step)})
+	m.op, m.matches = opAnswer, 1
+	m.box.Low = v.at(m.step)
 	n.send(c, n.towardAgent(m.agent), m)
 }
 

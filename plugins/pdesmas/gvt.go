@@ -26,7 +26,7 @@ func (n *clp) beginWave(c *context, gvt int32) {
 		n.gvt = gvt
 		n.collectFossils()
 		for typ := range n.shelves {
-			n.shelves[typ].forget(int(passed))
+			n.shelves[typ].standing.forget(int(passed))
 			if n.sim.byRange {
 				n.advertise(c, uint8(typ))
 			}
@@ -53,6 +53,7 @@ func (n *clp) report(c *context) {
 		return
 	}
 	n.sim.waves++
+	n.sim.ranges.forgetBefore(n.gvt) // every CLP has heard of it
 	if lowest > n.gvt {
 		n.sim.progress.Add(c.Now(), float64(lowest))
 	}

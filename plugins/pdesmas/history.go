@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"slices"
 	"sort"
-
-	"github.com/simsim-go/simsim/plugins/pdesmas/internal/space"
 )
 
 // variable is an SSV. Only the CLP that holds it touches it.
@@ -127,7 +125,7 @@ func (n *clp) change(c *context, m *Message) {
 		s.countHops(&s.writeHops, m.hops)
 	}
 	v, h := &s.variables[m.id], n.historyOf(m.id)
-	index := &n.shelves[v.typ].index
+	sh := &n.shelves[v.typ]
 	i, known := slices.BinarySearchFunc(h.versions, m.ticket, inModelOrder)
 	var value Value
 	next := i
@@ -138,7 +136,7 @@ func (n *clp) change(c *context, m *Message) {
 	case m.op == opWrite:
 		value = m.box.Low
 		if !v.has(value) {
-			index.Insert(space.Entry{Point: value, ID: m.id})
+			sh.insert(m.id, value)
 		}
 		s.changing.add(m.id)
 		h.versions = slices.Insert(h.versions, i, version{m.ticket, value})
@@ -150,7 +148,7 @@ func (n *clp) change(c *context, m *Message) {
 		h.versions = slices.Delete(h.versions, i, i+1)
 		s.versions--
 		if !v.has(value) {
-			index.Remove(space.Entry{Point: value, ID: m.id})
+			sh.remove(m.id, value)
 		}
 	default:
 		h.cancelled = append(h.cancelled, m.ticket)
@@ -188,6 +186,7 @@ func (n *clp) rollBackReaders(c *context, h *history, after, until int32) {
 // collectFossils drops the history that lies before GVT.
 func (n *clp) collectFossils() {
 	s := n.sim
+	n.fetchUnsettled()
 	// An SSV that left and came back is listed twice, so first strike each off.
 	listed := n.unsettled[:0]
 	for _, id := range n.unsettled {
@@ -216,7 +215,7 @@ func (n *clp) commit(id int32, v *variable) {
 	done := 0
 	for ; done < len(h.versions) && h.versions[done].step < n.gvt; done++ {
 		if !hasValue(h.versions[done:], v.value) {
-			n.shelves[v.typ].index.Remove(space.Entry{Point: v.value, ID: id})
+			n.shelves[v.typ].remove(id, v.value)
 		}
 		v.value = h.versions[done].value
 	}

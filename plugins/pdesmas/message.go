@@ -2,6 +2,7 @@ package pdesmas
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/simsim-go/simsim/plugins/pdesmas/internal/space"
 	"github.com/simsim-go/simsim/sdk"
@@ -54,19 +55,42 @@ type ticket struct {
 // Message is the payload of a PDES-MAS model. Its fields are the system's own.
 type Message struct {
 	ticket
-	// box is a range or bounds. A written value is its Low.
-	box     space.Box
-	matches []Match
-	id      int32
+	// box is a range or bounds. A value that is written, read or moved is its Low.
+	box space.Box
+	// answer is nil but in a range query and its answers.
+	answer *answer
+	// id is an SSV. In a range query or a probe it is the query's number in the
+	// rangeLog.
+	id int32
 	// merge is the sender's handle for a range query, which the answer brings back.
-	merge int32
-	hops  int32
+	merge         int32
+	hops, matches int32
+	// receiver is the CLP that the answer to a range query goes to, or toAgent.
+	receiver int32
 	// port is the receiver's, and sequence counts the messages of that link.
 	port     int32
 	sequence uint32
 	op       operation
 	typ      uint8
-	isRange  bool
+	_        [6]byte // a size that is no multiple of 16 stalls each copy of a copy
+}
+
+const toAgent = 0
+
+func (m *Message) isRange() bool { return m.answer != nil }
+
+// carried lists the matches that an answer stands for: those found beyond the receiver's port.
+func (m *Message) carried() (matches []Match) {
+	if !m.isRange() {
+		return []Match{{int(m.id), m.box.Low}}
+	}
+	for _, f := range *m.answer {
+		if m.receiver == toAgent || (f.node != m.receiver && portToward(m.receiver, f.node) == m.port) {
+			matches = append(matches, Match{int(f.id), f.value})
+		}
+	}
+	slices.SortFunc(matches, func(a, b Match) int { return a.ID - b.ID })
+	return matches
 }
 
 // Inspect gives the debugger the fields that this kind of message uses.
@@ -83,7 +107,7 @@ func (m *Message) Inspect() any {
 		return struct {
 			For     string
 			Matches []Match
-		}{by, m.matches}
+		}{by, m.carried()}
 	case opBounds:
 		return fmt.Sprintf("type %d: %s", m.typ, formatBox(m.box))
 	case opMigrate, opArrived:
@@ -123,10 +147,7 @@ func (s *simulation) send(c *context, l *link, m *Message, values int) {
 	size := s.HeaderSize + float64(float64(values)*s.ValueSize)
 	s.messages[m.op]++
 	s.bytes[m.op] += size
-	if s.large {
-		s.warmFor(l.peer, m)
-	}
-	c.Send(l.peer, s.kinds[m.typ][m.op], size, *m)
+	c.SendAfter(0, l.peer, s.kinds[m.typ][m.op], size, *m) // Send would copy m once more
 }
 
 // values is the number of values in any message but a migration.
@@ -137,7 +158,7 @@ func (m *Message) values() int {
 	case opRange, opProbe, opBounds:
 		return 2
 	}
-	return len(m.matches)
+	return int(m.matches)
 }
 
 // admit reports whether it is m's turn, and otherwise keeps it for next.

@@ -39,7 +39,7 @@ func (m *measures) countHops(ofKind *mean, hops int32) {
 
 func (m *measures) countAnswer(answer *Message, latency float64) {
 	hops, latencies := &m.readHops, &m.readLatency
-	if answer.isRange {
+	if answer.isRange() {
 		hops, latencies = &m.rangeHops, &m.rangeLatency
 	}
 	m.countHops(hops, answer.hops)

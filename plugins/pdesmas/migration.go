@@ -81,7 +81,7 @@ func (n *clp) emigrate(c *context, id, port int32) {
 		values += len(h.versions) + len(h.readers) + len(h.cancelled)
 	}
 	for value := range v.distinctValues {
-		n.shelves[v.typ].index.Remove(space.Entry{Point: value, ID: id})
+		n.shelves[v.typ].remove(id, value)
 		g.bounds = g.bounds.With(value)
 	}
 	g.bounds = s.extent(g.bounds)
@@ -93,7 +93,7 @@ func (n *clp) emigrate(c *context, id, port int32) {
 	// The queries that saw the SSV here must stand there before it arrives, and
 	// the neighbour must not hear that it has gone until it has.
 	n.rebound(c, v.typ, port)
-	s.send(c, &n.links[port], &Message{op: opMigrate, id: id}, values)
+	s.send(c, &n.links[port], &Message{op: opMigrate, id: id, typ: v.typ, box: space.Box{Low: v.value}}, values)
 	n.advertise(c, v.typ)
 }
 
@@ -102,7 +102,7 @@ func (n *clp) adopt(c *context, from, id int32) {
 	n.sim.routes[id] = n.node
 	n.held++
 	for value := range v.distinctValues {
-		n.shelves[v.typ].index.Insert(space.Entry{Point: value, ID: id})
+		n.shelves[v.typ].insert(id, value)
 	}
 	if v.history != nil {
 		n.historyOf(id)
@@ -120,11 +120,11 @@ func (n *clp) dropGhost(c *context, port int32) {
 }
 
 // matchGhosts adds the SSVs that had not reached the neighbour when it sent m.
-func (n *clp) matchGhosts(from int32, m *Message, matches []Match) []Match {
+func (n *clp) matchGhosts(from int32, m *Message, matches []space.Entry) []space.Entry {
 	for i := range n.ghosts[from] {
 		if g := &n.ghosts[from][i]; g.typ == m.typ {
 			if value := g.at(m.step); m.box.Contains(value) {
-				matches = n.sim.addMatch(matches, g.id, value)
+				matches = append(matches, space.Entry{Point: value, ID: g.id})
 			}
 		}
 	}

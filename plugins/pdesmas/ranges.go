@@ -1,176 +1,135 @@
 package pdesmas
 
 import (
-	"github.com/simsim-go/simsim/plugins/pdesmas/internal/space"
-	"github.com/simsim-go/simsim/sdk"
-)
+	"math/bits"
 
-// standingQuery is a range query that has been through a CLP. Until GVT passes
-// it, a late write may show that its answer was wrong.
-type standingQuery struct {
-	within space.Box
-	// Its ticket's step follows from the list that it is in.
-	serial uint64
-	agent  int32
-	// covered has a bit for each port beyond which the query has been.
-	covered uint8
-}
+	"github.com/simsim-go/simsim/plugins/pdesmas/internal/space"
+)
 
 // merge is a range query that waits for answers from other CLPs.
 type merge struct {
-	matches       []Match
-	port, handle  int32
-	waiting, hops int32
+	// The whole answer goes through port, to the merge that has this handle there.
+	// In a spare merge, handle is that of the next.
+	port, handle           int32
+	waiting, hops, matches int32
 }
+
+// mergePool has the merges of all CLPs.
+type mergePool struct {
+	slots []merge
+	// next is the handle that open will use. It is len(slots) if none is spare.
+	next int32
+}
+
+func (p *mergePool) open(g merge) {
+	if int(p.next) == len(p.slots) {
+		p.slots = append(withRoom(p.slots), merge{handle: p.next + 1})
+	}
+	slot := &p.slots[p.next]
+	p.next, *slot = slot.handle, g
+}
+
+func (p *mergePool) close(handle int32) { p.slots[handle].handle, p.next = p.next, handle }
 
 // search serves a range query, or a probe. A probe enters only CLPs that had no
 // part in its query's answer, so any match proves that answer wrong.
 func (n *clp) search(c *context, from int32, m *Message) {
-	sh := &n.shelves[m.typ]
-	sh.fetchStanding(m.step - n.gvt)
-	matches := n.match(sh, m)
-	own := len(matches)
-	if from < treePorts {
-		matches = n.matchGhosts(from, m, matches)
+	s, sh := n.sim, &n.shelves[m.typ]
+	own := n.match(sh, m)
+	found := own
+	if from < treePorts && len(n.ghosts[from]) > 0 {
+		found = n.matchGhosts(from, m, found)
 	}
-	n.compute(c, float64(len(matches))*n.sim.MatchCost)
-	if m.op == opProbe && matches != nil {
-		n.sim.recycle(matches)
-		n.rollBack(c, m.ticket)
-		return
-	}
-	asker, handle := m.merge, n.nextMerge()
-	var covered uint8
-	var waiting int32
-	for port := n.firstTreePort; port < n.endTreePort; port++ {
-		if port == from {
-			covered |= 1 << port
-		} else if sh.behind[port].Overlaps(&m.box) {
-			covered |= 1 << port
-			waiting++
-			m.merge = handle
-			n.send(c, port, m)
+	if len(found) > 0 {
+		n.compute(c, float64(len(found))*s.MatchCost)
+		if m.op == opProbe {
+			n.rollBack(c, m.ticket)
+			return
 		}
+		n.addToAnswer(m.answer, found)
 	}
-	if n.sim.optimistic && m.step >= n.gvt {
-		sh.stand(int(m.step-n.gvt), standingQuery{m.box, m.serial, m.agent, covered})
+	g := merge{port: from, handle: m.merge, hops: 1, matches: int32(len(found))}
+	m.merge = s.merges.next
+	var back portSet
+	if from < n.endTreePort {
+		back = 1 << from
+	}
+	onward := sh.portsTo(&m.box) & n.treePorts &^ back
+	for rest := onward; rest != 0; rest &= rest - 1 {
+		g.waiting++
+		n.send(c, int32(bits.TrailingZeros8(uint8(rest))), m)
+	}
+	if s.optimistic && m.step >= n.gvt {
+		sh.stand(m.step-n.gvt, m.id, onward|back)
 	}
 	switch {
 	case m.op == opProbe:
-	case waiting > 0:
-		n.unusedMerges = n.unusedMerges[:len(n.unusedMerges)-1]
-		n.merges[handle] = merge{matches: matches, port: from, handle: asker, waiting: waiting, hops: 1}
+	case g.waiting > 0:
+		s.merges.open(g)
+		n.openMerges++
 	default:
-		m.op = opAnswer
-		m.isRange = true
-		m.matches = matches
-		m.merge = asker
-		m.hops = 1
-		n.send(c, from, m)
+		n.sendAnswer(c, &g, m)
 	}
-	if n.sim.Migration {
-		for _, match := range matches[:own] {
-			n.countAccess(c, int32(match.ID), from)
+	if s.Migration {
+		for i := range own {
+			n.countAccess(c, own[i].ID, from)
 		}
 	}
 }
 
-// nextMerge is the handle on top of unusedMerges.
-func (n *clp) nextMerge() int32 {
-	if len(n.unusedMerges) == 0 {
-		n.unusedMerges = append(n.unusedMerges, int32(len(n.merges)))
-		n.merges = append(n.merges, merge{})
-	}
-	return n.unusedMerges[len(n.unusedMerges)-1]
+// portsTo is the ports whose bounds overlap a range.
+func (sh *shelf) portsTo(within *space.Box) portSet {
+	b := &sh.behind
+	return portIf(parentPort, b[parentPort].Overlaps(within)) | portIf(leftPort, b[leftPort].Overlaps(within)) | portIf(rightPort, b[rightPort].Overlaps(within))
 }
 
-func (n *clp) match(sh *shelf, m *Message) (matches []Match) {
+// match finds this CLP's SSVs that a query matches. They last until the next call.
+func (n *clp) match(sh *shelf, m *Message) []space.Entry {
 	s := n.sim
-	s.found = sh.index.Search(&m.box, s.found[:0])
-	for _, entry := range s.found {
+	candidates := s.searches.Search(&sh.index, &m.box)
+	matches := candidates[:0]
+	for _, entry := range candidates {
 		if !s.changing.has(entry.ID) || s.variables[entry.ID].at(m.step) == entry.Point {
-			matches = s.addMatch(matches, entry.ID, entry.Point)
-			if s.Migration {
-				sdk.Prefetch(&s.accesses[entry.ID])
-			}
+			matches = append(matches, entry)
 		}
 	}
 	return matches
 }
 
+func (n *clp) addToAnswer(a *answer, found []space.Entry) {
+	const firstRoom = 16
+	if *a == nil {
+		n.sim.store.open(a, firstRoom)
+	}
+	for _, entry := range found {
+		*a = append(*a, finding{entry.Point, entry.ID, n.node})
+	}
+}
+
 // gather merges a neighbour's answer, and passes on the whole after the last.
 func (n *clp) gather(c *context, m *Message) {
-	g := &n.merges[m.merge]
-	if len(m.matches) > len(g.matches) {
-		g.matches, m.matches = m.matches, g.matches
-	}
-	if m.matches != nil {
-		g.matches = append(g.matches, m.matches...)
-		n.sim.recycle(m.matches)
-	}
+	handle := m.merge
+	g := &n.sim.merges.slots[handle]
+	g.matches += m.matches
 	g.hops += m.hops
 	g.waiting--
 	if g.waiting == 0 {
-		n.unusedMerges = append(n.unusedMerges, m.merge)
-		m.matches, m.merge, m.hops, g.matches = g.matches, g.handle, g.hops, nil
-		n.send(c, g.port, m)
+		n.sendAnswer(c, g, m)
+		n.sim.merges.close(handle)
+		n.openMerges--
 	}
 }
 
-// stand keeps a query that is so many steps ahead of GVT.
-func (sh *shelf) stand(ahead int, q standingQuery) {
-	for len(sh.standing) <= ahead {
-		if len(sh.standing) < cap(sh.standing) {
-			sh.standing = sh.standing[:len(sh.standing)+1]
-		} else {
-			sh.standing = append(sh.standing, nil)
-		}
+// sendAnswer turns m, which is a range query or a part of its answer, into the whole.
+func (n *clp) sendAnswer(c *context, g *merge, m *Message) {
+	m.op, m.merge = opAnswer, g.handle
+	m.matches, m.hops = g.matches, g.hops
+	m.receiver = toAgent
+	l := &n.links[g.port]
+	if g.port < n.endTreePort {
+		m.receiver = int32(l.peer) + 1
 	}
-	queries := &sh.standing[ahead]
-	if len(*queries) == cap(*queries) { // one step is much like another, so skip the sizes between
-		sh.mostStanding = max(sh.mostStanding, 2*len(*queries), 4)
-		*queries = append(make([]standingQuery, 0, min(sh.mostStanding, 8*len(*queries)+16)), *queries...)
-	}
-	*queries = append(*queries, q)
-}
-
-// fetchStanding prefetches the place that stand will fill.
-func (sh *shelf) fetchStanding(ahead int32) {
-	if uint(ahead) < uint(len(sh.standing)) {
-		queries := sh.standing[ahead]
-		sdk.PrefetchSlice(queries[len(queries):min(len(queries)+1, cap(queries))])
-	}
-}
-
-// forget drops the queries of the first steps, and leaves their storage beyond
-// the end for stand.
-func (sh *shelf) forget(steps int) {
-	steps = min(steps, len(sh.standing))
-	for i := range steps {
-		sh.standing[i] = sh.standing[i][:0]
-	}
-	kept := len(sh.standing) - steps
-	for i := range kept {
-		sh.standing[i], sh.standing[i+steps] = sh.standing[i+steps], sh.standing[i]
-	}
-	sh.standing = sh.standing[:kept]
-}
-
-// rollBackRanges tells those who asked, in the steps (after, until], for a range
-// that holds either of the two values between which an SSV has changed.
-func (n *clp) rollBackRanges(c *context, typ uint8, after, until int32, one, other Value) {
-	standing := n.shelves[typ].standing
-	for ahead := int(after-n.gvt) + 1; ahead < len(standing) && ahead <= int(until-n.gvt); ahead++ {
-		queries := standing[ahead]
-		for i := len(queries) - 1; i >= 0; i-- {
-			if q := &queries[i]; q.within.Contains(one) || q.within.Contains(other) {
-				n.rollBack(c, ticket{n.gvt + int32(ahead), q.agent, q.serial})
-				*q = queries[len(queries)-1]
-				queries = queries[:len(queries)-1]
-			}
-		}
-		standing[ahead] = queries
-	}
+	n.sim.send(c, l, m, int(g.matches))
 }
 
 // extent is how routing sees values within a box. Address routing knows only
@@ -196,6 +155,10 @@ func (n *clp) beyond(sh *shelf, port int32) space.Box {
 // advertise sends an update to each neighbour whose bounds are out of date.
 func (n *clp) advertise(c *context, typ uint8) {
 	sh := &n.shelves[typ]
+	if !sh.boundsChanged {
+		return
+	}
+	sh.boundsChanged = false
 	for port := n.firstTreePort; port < n.endTreePort; port++ {
 		if box := n.beyond(sh, port); box != sh.told[port] {
 			sh.told[port] = box
@@ -220,16 +183,11 @@ func (n *clp) rebound(c *context, typ uint8, port int32) {
 			box = box.Union(g.bounds)
 		}
 	}
-	sh.behind[port] = box
-	if old.Union(box) == old {
+	if box == old {
 		return
 	}
-	for ahead, queries := range sh.standing {
-		for i := range queries {
-			if q := &queries[i]; q.covered&(1<<port) == 0 && box.Overlaps(&q.within) {
-				q.covered |= 1 << port
-				n.send(c, port, &Message{op: opProbe, typ: typ, box: q.within, ticket: ticket{n.gvt + int32(ahead), q.agent, q.serial}})
-			}
-		}
+	sh.behind[port], sh.boundsChanged = box, true
+	if old.Union(box) != old {
+		n.probe(c, typ, port)
 	}
 }

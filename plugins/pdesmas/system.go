@@ -49,6 +49,7 @@ type simulation struct {
 
 	// CLPs are numbered as in a heap: the root is 1, and n has 2n and 2n+1.
 	clps      []clp
+	shelves   []shelf
 	agents    []*process
 	variables []variable
 	// These are by SSV too, but smaller than variables, which most messages so leave alone.
@@ -62,11 +63,12 @@ type simulation struct {
 	// ancestors point toward it, and all others to their parents.
 	routes []int32
 
-	spareMatches   [][]Match
+	ranges         rangeLog
+	merges         mergePool
+	store          answerStore
+	stage          stage
 	spareHistories []*history
-	found          []space.Entry
-	// large says that the SSVs overflow the cache.
-	large bool
+	searches       space.Batch
 	measures
 }
 
@@ -83,20 +85,23 @@ func Build[S any](w *sdk.World[Message], system System, app Application[S]) erro
 	s := &simulation{
 		System: system, optimistic: system.Mode == "optimistic", byRange: system.Routing == "range",
 		types: app.Types, kinds: kindNames(app.Types), clps: make([]clp, clps+1),
+		shelves: make([]shelf, (clps+1)*len(app.Types)),
 	}
+	s.stage.init(len(app.Types), len(app.Variables))
 	w.AddMany("clp", clps, func(i int) sdk.Handler[Message] { return s.newCLP(int32(i + 1)) })
+	agents := make([]alp[S], s.Agents)
 	choices, efforts := w.Streams(choiceStream), w.Streams("think")
 	w.AddMany("alp", s.Agents, func(i int) sdk.Handler[Message] {
-		a := newALP(s, &app, i, choices(uint64(i)), efforts(uint64(i)))
+		a := &agents[i]
+		a.init(s, &app, i, choices(uint64(i)), efforts(uint64(i)))
 		s.agents = append(s.agents, &a.process)
 		a.link = s.clps[s.leafOf(int32(i))].attach(sdk.LP(clps + i))
 		return a
 	})
 	s.place(app.Variables, w.Stream("placement"))
 	s.settleBounds()
-	s.large = len(app.Variables) > cachedSSVs
-	if s.large {
-		w.BeforeEvent(s.warm)
+	if len(app.Variables) > cachedSSVs {
+		w.BeforeMessages((&warmer[S]{sim: s, agents: agents}).warm)
 	}
 	s.declare(&w.Results)
 	w.View(s.view)
@@ -179,30 +184,5 @@ func (s *simulation) settleBounds() {
 	for node := 1; node < 1<<s.Depth; node++ {
 		tell(&s.clps[node], leftPort)
 		tell(&s.clps[node], rightPort)
-	}
-}
-
-// addMatch adds to the answer to a range query, which is nil until its first match.
-func (s *simulation) addMatch(matches []Match, id int32, value Value) []Match {
-	const firstRoom = 16
-	if matches == nil {
-		matches = s.newAnswer(firstRoom)
-	}
-	return append(matches, Match{int(id), value})
-}
-
-// newAnswer is the storage of an answer that has been used, or else new with that much room.
-func (s *simulation) newAnswer(room int) (matches []Match) {
-	last := len(s.spareMatches) - 1
-	if last < 0 {
-		return make([]Match, 0, room)
-	}
-	matches, s.spareMatches = s.spareMatches[last], s.spareMatches[:last]
-	return matches
-}
-
-func (s *simulation) recycle(matches []Match) {
-	if matches != nil {
-		s.spareMatches = append(s.spareMatches, matches[:0])
 	}
 }

@@ -140,7 +140,7 @@ func (n *clp) Inspect() any {
 		Received, OpenMerges int
 		Held                 []int
 		Types                []typeState
-	}{Gvt: n.gvt, Received: n.received, OpenMerges: len(n.merges) - len(n.unusedMerges)}
+	}{Gvt: n.gvt, Received: n.received, OpenMerges: n.openMerges}
 	for id, route := range n.sim.routes {
 		if route == n.node {
 			state.Held = append(state.Held, id)

@@ -18,12 +18,12 @@ var Everywhere = Box{Nowhere.High, Nowhere.Low}
 
 // Contains reports whether p lies in b.
 func (b *Box) Contains(p Point) bool {
-	return b.Low.X <= p.X && p.X <= b.High.X && b.Low.Y <= p.Y && p.Y <= b.High.Y
+	return bit(b.Low.X <= p.X)&bit(p.X <= b.High.X)&bit(b.Low.Y <= p.Y)&bit(p.Y <= b.High.Y) != 0
 }
 
 // Overlaps reports whether the boxes share a point. Nowhere overlaps no finite box.
 func (b *Box) Overlaps(other *Box) bool {
-	return b.Low.X <= other.High.X && other.Low.X <= b.High.X && b.Low.Y <= other.High.Y && other.Low.Y <= b.High.Y
+	return bit(b.Low.X <= other.High.X)&bit(other.Low.X <= b.High.X)&bit(b.Low.Y <= other.High.Y)&bit(other.Low.Y <= b.High.Y) != 0
 }
 
 // Union is the least box that holds both.

@@ -20,13 +20,21 @@ type Entry struct {
 // shape of the tree is part of a run's result.
 type Index struct {
 	bounds Box
+	sieve  sieve
+	// version counts the changes.
+	version uint64
 	// forks and subtrees are the two parts of each node, the root first. Searches are
 	// far more common than changes, and read only forks and leaves.
-	forks    []fork
-	leaves   []leaf
-	subtrees []subtree
+	forks  []fork
+	leaves []leaf
+	*upkeep
+}
 
+// upkeep is what only changes need. An index that has always been empty has none.
+type upkeep struct {
+	subtrees                []subtree
 	sparePairs, spareLeaves []int32
+	changesToRefit          int
 }
 
 // fork is what a search needs of a node.
@@ -59,9 +67,10 @@ func NewIndex(entries []Entry) Index {
 }
 
 func (x *Index) plant(entries []Entry) {
-	x.forks, x.subtrees = make([]fork, 1), make([]subtree, 1)
+	x.forks, x.upkeep = make([]fork, 1), &upkeep{subtrees: make([]subtree, 1)}
 	x.build(root, entries)
 	x.bounds = x.subtrees[root].bounds
+	x.fitSieve()
 }
 
 // build makes a node the top of a balanced tree.
@@ -107,7 +116,10 @@ func (x *Index) dismantle(node int32, entries []Entry) []Entry {
 	f := x.forks[node]
 	if f.isLeaf {
 		x.spareLeaves = append(x.spareLeaves, f.below)
-		return append(entries, x.leaves[f.below].entries...)
+		l := &x.leaves[f.below]
+		entries = append(entries, l.entries...)
+		l.entries = l.entries[:0]
+		return entries
 	}
 	x.sparePairs = append(x.sparePairs, f.below)
 	return x.dismantle(f.below+1, x.dismantle(f.below, entries))
@@ -123,7 +135,7 @@ func (x *Index) rebuild(node int32, more ...Entry) {
 func boundsOf(entries []Entry) Box {
 	b := Nowhere
 	for i := range entries {
-		if p := entries[i].Point; !b.Contains(p) {
+		if p := entries[i].Point; p.X < b.Low.X || p.X > b.High.X || p.Y < b.Low.Y || p.Y > b.High.Y {
 			b = b.With(p)
 		}
 	}
@@ -156,13 +168,28 @@ func (x *Index) side(node int32, e Entry) int32 {
 // Bounds is the least box that holds every entry.
 func (x *Index) Bounds() Box { return x.bounds }
 
-// Insert adds an entry that is not in the index.
-func (x *Index) Insert(e Entry) {
+// Insert adds an entry that is not in the index, and reports whether the bounds have grown.
+func (x *Index) Insert(e Entry) bool {
 	if x.forks == nil {
 		x.plant(nil)
 	}
 	x.insert(root, e)
+	if x.sieve.rows != nil {
+		x.sieve.add(e.Point)
+	}
+	return x.noteChange()
+}
+
+// noteChange reports whether the bounds have changed.
+func (x *Index) noteChange() bool {
+	old := x.bounds
 	x.bounds = x.subtrees[root].bounds
+	x.version++
+	x.changesToRefit--
+	if x.changesToRefit < 0 {
+		x.fitSieve()
+	}
+	return x.bounds != old
 }
 
 func (x *Index) insert(node int32, e Entry) {
@@ -187,10 +214,10 @@ func (x *Index) insert(node int32, e Entry) {
 	}
 }
 
-// Remove drops an entry that is in the index.
-func (x *Index) Remove(e Entry) {
+// Remove drops an entry that is in the index, and reports whether the bounds have shrunk.
+func (x *Index) Remove(e Entry) bool {
 	x.remove(root, e)
-	x.bounds = x.subtrees[root].bounds
+	return x.noteChange()
 }
 
 func (x *Index) remove(node int32, e Entry) {
@@ -222,13 +249,17 @@ func (x *Index) rebalance(node int32) {
 
 // Search appends the entries within a box to found.
 func (x *Index) Search(within *Box, found []Entry) []Entry {
-	if x.forks == nil || !x.bounds.Overlaps(within) {
+	if !x.bounds.Overlaps(within) || x.sieve.window(within).isEmpty() || x.forks == nil {
 		return found
 	}
 	// The leaves are all asked for before any is read, so that their cache misses overlap.
 	var few [8]*leaf
-	for _, l := range x.leavesIn(root, within, few[:0]) {
-		found = l.search(within, found)
+	leaves := x.leavesIn(root, within, few[:0])
+	for _, l := range leaves {
+		sdk.Prefetch(l)
+	}
+	for _, l := range leaves {
+		found = l.pick(l.near(within), within, found)
 	}
 	return found
 }
@@ -239,7 +270,6 @@ func (x *Index) leavesIn(node int32, within *Box, leaves []*leaf) []*leaf {
 	for {
 		f := &x.forks[node]
 		if f.isLeaf {
-			sdk.Prefetch(&x.leaves[f.below])
 			return append(leaves, &x.leaves[f.below])
 		}
 		axis := bit(f.alongY)

@@ -28,6 +28,10 @@ func TestIndexAgreesWithAList(t *testing.T) {
 				list = slices.Delete(list, i, i+1)
 			}
 			within, bounds := Nowhere.With(point()).With(point()), Nowhere
+			if len(list) > 0 && id%2 == 0 { // few cells of the sieve
+				p := list[r.IntN(len(list))].Point
+				within = Nowhere.With(p).With(Point{p.X + unit*float64(r.IntN(9)-4), p.Y + unit*float64(r.IntN(9)-4)})
+			}
 			var want []Entry
 			for _, e := range list {
 				if bounds = bounds.With(e.Point); within.Contains(e.Point) {

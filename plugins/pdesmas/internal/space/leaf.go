@@ -36,7 +36,15 @@ func newAxis(low, high float64) axis {
 
 // cell never falls as x rises.
 func (a *axis) cell(x float64) uint64 {
-	return uint64(int64(min(max((x-a.low)*a.scale, 0), gridSize-1)))
+	const far = 1 << 60
+	at := (x - a.low) * a.scale
+	if at > far {
+		at = far
+	} else if at < -far {
+		at = -far
+	}
+	// Whole numbers are the quicker to clamp.
+	return uint64(min(max(int64(at), 0), gridSize-1))
 }
 
 // spans reports whether the grid reaches about as far as a point. Any grid gives
@@ -92,8 +100,9 @@ func (l *leaf) near(b *Box) (near uint64) {
 	return near & (1<<len(l.entries) - 1)
 }
 
-func (l *leaf) search(within *Box, found []Entry) []Entry {
-	for near := l.near(within); near != 0; near &= near - 1 {
+// pick appends those of the near entries that are within a box.
+func (l *leaf) pick(near uint64, within *Box, found []Entry) []Entry {
+	for ; near != 0; near &= near - 1 {
 		if e := &l.entries[bits.TrailingZeros64(near)]; within.Contains(e.Point) {
 			found = append(found, *e)
 		}
