@@ -43,6 +43,8 @@ type Machine struct {
 	placed []int32
 	lps    int32
 	shares map[int32]share // where the model has changed the config's
+	// weighs says that a job may have a weight other than 1.
+	weighs bool
 
 	// now is a time that the run has passed: the latest that a call has told of.
 	now      float64
@@ -70,7 +72,7 @@ func New(spec Spec, declared []Processor, lps int, seed uint64, client Client) (
 	if err != nil {
 		return nil, err
 	}
-	m := &Machine{layout: l, client: client, fastestBeforeRetune: math.Inf(1)}
+	m := &Machine{layout: l, client: client, fastestBeforeRetune: math.Inf(1), weighs: len(spec.Weights) > 0}
 	if l.rotation != nil {
 		lps = 0
 	}
@@ -197,6 +199,7 @@ func (m *Machine) setShare(lp int32, s share) {
 
 // SetWeight changes an LP's weight, for its present jobs too.
 func (m *Machine) SetWeight(lp int32, weight, now float64) error {
+	m.weighs = true
 	m.setShare(lp, share{weight, m.shareOf(lp).priority})
 	if s := m.station(m.ProcessorOf(lp)); s != nil && s.class == Held {
 		return s.reweigh(lp, weight, now)

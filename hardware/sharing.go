@@ -39,12 +39,16 @@ func (c *sharedCPU) catchUp(now float64) {
 		c.weights, c.heaviest = 0, 0
 	} else if now != c.updated {
 		c.clock += c.profile.between(c.updated, now) * c.pace
-		busy, waited := c.timesSince(now)
-		a := c.account()
-		a.busy += busy
-		a.waited += waited
+		c.charge(c.account(), now)
 	}
 	c.updated = now
+}
+
+// charge adds the time since updated to the processor's account.
+func (c *sharedCPU) charge(a *Account, now float64) {
+	busy, waited := c.timesSince(now)
+	a.busy += busy
+	a.waited += waited
 }
 
 // timesSince returns the time that the jobs have had a core since updated, and the rest.

@@ -27,6 +27,8 @@ type station struct {
 	covered, coveredFrom float64
 
 	held []scheduler
+	// steady is the only one of them, if that shares a constant speed.
+	steady *sharedCPU
 	// arriving is the job that is being submitted. On the stack, the call of a scheduler would allocate it.
 	arriving job
 	// refusal is why a job cannot be served, until a call can return it.
@@ -107,6 +109,9 @@ func newStation(m *Machine, index int32, settings Settings) *station {
 			s.booked = append(s.booked, &bookedCPU{})
 		}
 	}
+	if s.Discipline == Sharing && s.CPUs == 1 && len(s.Rates) == 0 && len(s.Speed) == 0 {
+		s.steady = s.held[0].(*sharedCPU)
+	}
 	if s.class == Held && s.Discipline == Delay {
 		s.Cores = math.MaxInt32
 	}
@@ -137,6 +142,12 @@ func (s *station) utilisation(busy, until float64) float64 {
 func (m *Machine) Submit(processor, lp int32, id uint32, work, now float64) error {
 	m.now = now
 	s := m.stations[processor]
+	if c := s.evenCPU(); c != nil && s.refusal == nil {
+		taken := c.submitEvenly(id, lp, work, now)
+		if taken {
+			return s.armEvenly(c)
+		}
+	}
 	j := s.arrival(id, lp)
 	s.beginPiece(j, work, now)
 	s.checkWeight(j.weight)
@@ -251,6 +262,10 @@ func (s *station) nextOfAll() float64 {
 }
 
 func (s *station) wake(now float64) error {
+	if c := s.evenCPU(); c != nil {
+		c.advanceEvenly(now)
+		return s.armEvenly(c)
+	}
 	for _, cpu := range s.held {
 		cpu.advance(now)
 	}
