@@ -29,6 +29,9 @@ type calendar[T any] struct {
 
 const vacant = -1
 
+// outgrown is the number of events for which the year is planned anew.
+func (c *calendar[T]) outgrown() int { return 2*c.planned + 16 }
+
 func (c *calendar[T]) isEmpty() bool { return len(c.today) == 0 }
 
 // first lasts until the calendar changes.
@@ -37,7 +40,6 @@ func (c *calendar[T]) first() *noted[T] { return &c.today[0] }
 func (c *calendar[T]) dayOf(time float64) float64 { return (time - c.begin) * c.daysPerUnit }
 
 func (c *calendar[T]) push(e *Event, note T) {
-	const few = 16
 	if c.isEmpty() { // with no year, every time is today
 		c.daysPerUnit, c.planned = 0, 0
 	}
@@ -48,7 +50,7 @@ func (c *calendar[T]) push(e *Event, note T) {
 	} else {
 		c.today.push(&noted[T]{note, *e})
 	}
-	if len(c.today)+c.waiting > 2*c.planned+few {
+	if len(c.today)+c.waiting >= c.outgrown() {
 		c.planYear()
 	}
 }
@@ -58,6 +60,9 @@ func (c *calendar[T]) takePlace() (place int32) {
 	if last := len(c.vacancies) - 1; last >= 0 {
 		place, c.vacancies = c.vacancies[last], c.vacancies[:last]
 		return place
+	}
+	if len(c.later) == cap(c.later) { // at once, since growing in small steps leaves much garbage
+		c.later = slices.Grow(c.later, len(c.later))
 	}
 	c.later, c.next = append(c.later, noted[T]{}), append(c.next, 0)
 	return int32(len(c.later) - 1)
