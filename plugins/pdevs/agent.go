@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"sort"
+
+	"github.com/simsim-go/simsim/plugins/pdevs/internal/bit"
 )
 
 // letter is what the benchmark's atomic models send each other.
@@ -37,7 +39,7 @@ type agent struct {
 	// Costs have a stream of their own, so that they leave the transitions as they are.
 	choices, efforts rand.PCG    `inspect:"-"`
 	all              *population `inspect:"-"`
-	members          []int32     // of its group, itself included, in order
+	members          *[]int32    // of its group, itself included, in order
 	index            int32
 	leavesGroup      bool // when this phase ends
 
@@ -84,24 +86,9 @@ func newAgent(all *population, phases []phase, choices, efforts rand.PCG) *agent
 	return a
 }
 
-func (a *agent) choice() *rand.Rand { return a.all.dice.from(&a.choices) }
+func (a *agent) choice() *rand.Rand { return a.all.drawFrom(&a.choices) }
 
-func (a *agent) effort() *rand.Rand { return a.all.dice.from(&a.efforts) }
-
-// dice draws from any agent's stream, so that none needs a rand.Rand of its own.
-type dice struct {
-	*rand.PCG
-	random *rand.Rand
-}
-
-// from returns a generator that draws from a stream until the next call.
-func (d *dice) from(stream *rand.PCG) *rand.Rand {
-	if d.random == nil {
-		d.random = rand.New(d)
-	}
-	d.PCG = stream
-	return d.random
-}
+func (a *agent) effort() *rand.Rand { return a.all.drawFrom(&a.efforts) }
 
 func (a *agent) Group() int { return a.group }
 
@@ -146,15 +133,16 @@ func (a *agent) Output(out []Event[letter]) []Event[letter] {
 
 // recipient picks from the group with the probability of eq. 5.1, else from the rest.
 func (a *agent) recipient() int32 {
-	others, mates := len(a.all.ids)-1, len(a.members)-1
+	members := *a.members
+	others, mates := len(a.all.ids)-1, len(members)-1
 	share := (float64(mates) + float64(a.present.Preference*float64(others-mates))) / float64(others)
 	if mates == others || (mates > 0 && a.choice().Float64() < share) {
 		k := a.choice().IntN(mates)
-		return a.members[k+bit(a.members[k] >= a.index)]
+		return members[k+int(bit.Of(members[k] >= a.index))]
 	}
 	// The k-th agent outside the group comes after every member that has at most k such agents before it.
 	k := a.choice().IntN(others - mates)
-	return int32(k + sort.Search(len(a.members), func(i int) bool { return int(a.members[i])-i > k }))
+	return int32(k + sort.Search(len(members), func(i int) bool { return int(members[i])-i > k }))
 }
 
 func (a *agent) Internal() float64 {
@@ -211,7 +199,7 @@ func (a *agent) External(elapsed Time, in []Event[letter]) float64 {
 		case request:
 			requests = append(requests, e.Value.number)
 		case roster:
-			a.group, a.members = int(e.Value.number), *e.Value.members
+			a.group, a.members = int(e.Value.number), e.Value.members
 		}
 	}
 	if requests != nil {
@@ -268,7 +256,7 @@ func (a *agent) regroup(requesters []int32) {
 		switch {
 		case !changed[group]:
 		case int32(index) == a.index:
-			a.group, a.members = group, lists[group]
+			a.group, a.members = group, &lists[group]
 		default:
 			a.post(posting{due: a.now, size: float64(indexBytes * len(lists[group])), to: a.all.ids[index], group: int32(group), members: &lists[group]})
 		}

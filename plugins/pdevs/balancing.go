@@ -240,23 +240,23 @@ func (p *process[V]) report(c *context, n *node[V]) {
 	size := reported[n.id] + p.recorder.Report(int32(n.id))
 	reported[n.id] = 0
 	if n.id != Top {
-		reported[n.parent] += size
+		reported[p.nodes[n.parent].id] += size
 	}
-	p.sendUp(c, kindSurvey, n, p.balancing.next, size, 0)
+	p.sendUp(c, kindSurvey, n, p.balancing.next, size)
 }
 
 // decide calls the balancer, once the survey is in.
 func (p *process[V]) decide(c *context) {
 	b := &p.balancing
 	b.placement = b.placement[:0]
-	for _, lp := range p.lps {
-		b.placement = append(b.placement, int32(lp))
+	for _, place := range p.places {
+		b.placement = append(b.placement, int32(p.nodes[place].lp))
 	}
 	b.balancer.Place(p.recorder.Finish(b.paused-b.began, c.Now()-b.paused), b.placement)
 	p.recorder.Begin(b.balancer.Next())
-	var moves []move
+	moves := b.moves[:0] // which leaves them as they are, if this call has none
 	for id, lp := range b.placement {
-		if from := p.lps[id]; sdk.LP(lp) != from {
+		if from := p.nodeOf(ID(id)).lp; sdk.LP(lp) != from {
 			if lp < 0 || int(lp) >= len(p.processes) || ID(id) == Top {
 				c.Failf("the balancer puts model %d on LP %d, but the LPs are 0 to %d and model 0 stays on LP 0", id, lp, len(p.processes)-1)
 			}
@@ -286,7 +286,7 @@ func (p *process[V]) startMove(c *context) {
 func (p *process[V]) endMove(c *context) {
 	b := &p.balancing
 	m := b.moves[b.moved]
-	p.lps[m.model] = m.to
+	p.nodeOf(m.model).lp = m.to
 	b.moved++
 	b.migrations.Inc()
 	c.Progress()

@@ -46,7 +46,21 @@ type population struct {
 	ids    []ID
 	rounds int
 	start  Time
-	dice   dice
+	// random draws from any agent's stream, so that none needs a rand.Rand of its own.
+	random *rand.Rand
+	stream dist.Switch
+}
+
+func newPopulation(rounds int, start Time) *population {
+	p := &population{rounds: rounds, start: start}
+	p.random = rand.New(&p.stream)
+	return p
+}
+
+// drawFrom returns a generator that draws from a stream until the next call.
+func (p *population) drawFrom(stream *rand.PCG) *rand.Rand {
+	p.stream.Current = stream
+	return p.random
 }
 
 func newBenchmark(w *sdk.World[Packet], p benchmarkParams, cost *dist.Dist, start Time) (*Model[letter], error) {
@@ -63,7 +77,7 @@ func newBenchmark(w *sdk.World[Packet], p benchmarkParams, cost *dist.Dist, star
 		return nil, err
 	}
 	m := &Model[letter]{takesDoubles: true}
-	all := &population{rounds: p.Rounds, start: start}
+	all := newPopulation(p.Rounds, start)
 	streams := w.Streams("benchmark")
 	var agents []*agent
 	for id := int32(1); int(id) < shape.Len(); id++ {
@@ -83,9 +97,10 @@ func newBenchmark(w *sdk.World[Packet], p benchmarkParams, cost *dist.Dist, star
 		manager.groupOf[index] = place * min(p.Groups, len(agents)) / len(agents)
 	}
 	manager.list(nil)
+	lists := slices.Clone(manager.members)
 	for index, a := range agents {
 		a.group = manager.groupOf[index]
-		a.members = manager.members[a.group]
+		a.members = &lists[a.group]
 	}
 	agents[0].manager = manager
 	return m, nil

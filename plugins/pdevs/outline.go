@@ -59,7 +59,7 @@ func (s *simulation[V]) outline(view *sdk.View, moving map[ID]move) {
 	for id := range s.nodes {
 		if holder[id] < 0 {
 			holder[id] = holder[s.tree.Parent[id]]
-			counts[holder[id]][s.lps[id]]++
+			counts[holder[id]][s.nodeOf(ID(id)).lp]++
 		}
 	}
 	top := 1.2 * (slices.Max(y) + 1)

@@ -239,8 +239,10 @@ func TestTenStepsOfATenthMeetOneStepOfOne(t *testing.T) {
 
 func TestRecipientsFollowEquation51(t *testing.T) {
 	const models, draws, preference = 12, 60000, 0.4
-	a := newAgent(&population{ids: make([]ID, 5)}, []phase{{Span: 1, Preference: preference}}, *rand.NewPCG(1, 2), *rand.NewPCG(3, 4))
-	a.all.ids, a.members = make([]ID, models), []int32{0, 3, 5, 6}
+	all := newPopulation(1, 0)
+	all.ids = make([]ID, 5)
+	a := newAgent(all, []phase{{Span: 1, Preference: preference}}, *rand.NewPCG(1, 2), *rand.NewPCG(3, 4))
+	a.all.ids, a.members = make([]ID, models), &[]int32{0, 3, 5, 6}
 	var counts [models]float64
 	for range draws {
 		counts[a.recipient()]++
@@ -250,7 +252,7 @@ func TestRecipientsFollowEquation51(t *testing.T) {
 		p := (1 - inGroup) / 8
 		if index == 5 {
 			p = 0
-		} else if slices.Contains(a.members, int32(index)) {
+		} else if slices.Contains(*a.members, int32(index)) {
 			p = inGroup / 3
 		}
 		if math.Abs(count-draws*p) > 4*math.Sqrt(draws*p*(1-p)) {
@@ -278,8 +280,8 @@ func TestEveryModelLearnsItsNewGroup(t *testing.T) {
 				want = append(want, int32(j))
 			}
 		}
-		if a.group == first[i] || !slices.Equal(a.members, want) {
-			t.Errorf("model %d went from group %d to %d, and knows the members %v of %v", i, first[i], a.group, a.members, want)
+		if a.group == first[i] || !slices.Equal(*a.members, want) {
+			t.Errorf("model %d went from group %d to %d, and knows the members %v of %v", i, first[i], a.group, *a.members, want)
 		}
 	}
 }

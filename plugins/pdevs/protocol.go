@@ -3,6 +3,7 @@ package pdevs
 import (
 	"slices"
 
+	"github.com/simsim-go/simsim/plugins/pdevs/internal/bit"
 	"github.com/simsim-go/simsim/sdk"
 )
 
@@ -25,14 +26,8 @@ type process[V any] struct {
 	self sdk.LP
 	// Local simulators get their x-messages only once no local coordinator has one
 	// to pass on, so that no transition holds up a message to another LP.
-	forwarding int
-	deferred   []deferral
-}
-
-// deferral is an x-message that waits.
-type deferral struct {
-	from ID
-	edge int32
+	forwarding int32
+	deferred   []int32 // the places of the simulators that wait
 }
 
 func (p *process[V]) Start(c *context) {
@@ -45,76 +40,82 @@ func (p *process[V]) Start(c *context) {
 }
 
 func (p *process[V]) Handle(c *context, m *sdk.Message[Packet]) {
-	switch packet := &m.Payload; packet.route {
-	case toParent:
-		p.waiting[packet.to]--
-		if p.waiting[packet.to] == 0 {
-			p.afterAnswers(c, &p.nodes[packet.to], m.Kind, packet.modelTime)
-		}
-	case toSimulator:
-		p.atSimulator(c, &p.nodes[packet.to], m.Kind, packet.modelTime)
-	case toCoordinator:
-		p.fromAbove(c, &p.nodes[packet.to], m)
-	default:
+	packet, place := &m.Payload, m.Payload.envelope.place()
+	switch n := &p.nodes[place]; {
+	case packet.to == Outside:
 		p.atRoot(c, m.Kind, packet.modelTime)
+	case packet.to < packet.from: // from a child
+		n.waiting--
+		if n.waiting == 0 {
+			p.afterAnswers(c, place, m.Kind, packet.modelTime)
+		}
+	case n.atomic != nil:
+		p.atSimulator(c, place, m.Kind, packet.modelTime)
+	default:
+		p.fromAbove(c, place, m)
 	}
 }
 
-// sendDown sends a message with no events along an edge.
-func (p *process[V]) sendDown(c *context, kind string, from ID, e *edge, t Time) {
-	p.warm(e)
-	c.Send(p.lps[e.child], kind, 0, Packet{e.child, from, t, envelope{route: e.route}})
+// sendDown sends a message to the model at a place, with the events in its bag.
+func (p *process[V]) sendDown(c *context, kind string, from ID, place int32, t Time) {
+	n := &p.nodes[place]
+	if p.large {
+		p.fetch(n)
+	}
+	c.Send(n.lp, kind, n.bag.size, Packet{n.id, from, t, address(place, n.bag.count)})
 }
 
 func (p *process[V]) sendToTop(c *context, kind string, t Time) {
-	p.sendDown(c, kind, Outside, &p.edges[topEdge], t)
+	p.sendDown(c, kind, Outside, topPlace, t)
 }
 
-// sendUp sends a message to a model's parent.
-func (p *process[V]) sendUp(c *context, kind string, n *node[V], t Time, size float64, events int32) {
-	lp, route := rootLP, toRoot
-	if n.id != Top {
-		lp, route = p.lps[n.parent], toParent
+// sendUp sends a message to a model's parent, with the events in its bag.
+func (p *process[V]) sendUp(c *context, kind string, n *node[V], t Time, size float64) {
+	parent := &p.nodes[n.parent]
+	lp, to := parent.lp, parent.id
+	if n.id == Top {
+		lp, to = rootLP, Outside
 	}
-	c.Send(lp, kind, size, Packet{n.parent, n.id, t, envelope{events, route}})
+	c.Send(lp, kind, size, Packet{to, n.id, t, address(n.parent, n.bag.count)})
 }
 
 // sendNext answers an i- or x-message with the time of the next internal transition.
 // The parent reads it only once all answers are in, so it can go straight to its table.
-func (p *process[V]) sendNext(c *context, kind string, n *node[V], next Time) {
-	p.due[n.edge] = next
-	p.sendUp(c, kind, n, next, 0, 0)
+func (p *process[V]) sendNext(c *context, kind string, place int32, next Time) {
+	p.due[place] = next
+	p.sendUp(c, kind, &p.nodes[place], next, 0)
 }
 
-func (p *process[V]) sendOutput(c *context, n *node[V], t Time) {
-	size := n.out.size + n.leaving
+func (p *process[V]) sendOutput(c *context, place int32, t Time) {
+	n := &p.nodes[place]
+	size := n.bag.size
+	if p.leaving != nil {
+		size += p.leaving[place]
+	}
 	if p.recorder != nil {
 		p.recorder.Output(int32(n.id), size)
 	}
-	p.sendUp(c, kindOutput, n, t, size, n.out.count)
+	p.sendUp(c, kindOutput, n, t, size)
 }
 
-func (p *process[V]) sendInput(c *context, from ID, e *edge, t Time) {
-	e.active = false
-	p.warm(e)
-	lp := p.lps[e.child]
-	p.forwarding += bit(lp == p.self) & bit(e.route == toCoordinator)
-	c.Send(lp, kindInput, e.in.size, Packet{e.child, from, t, envelope{e.in.count, e.route}})
-}
-
-// bit lets an outcome that the processor cannot predict go into arithmetic, not into a branch.
-func bit(b bool) int {
-	if b {
-		return 1
+// sendTopInput gives Top its x-message, which in the first step has the model's inputs.
+func (p *process[V]) sendTopInput(c *context, t Time) {
+	top := &p.nodes[topPlace]
+	for i := range p.inputs {
+		p.mail.post(&top.bag, Outside, &p.inputs[i], p.tree.Rank[p.inputs[i].To])
 	}
-	return 0
+	p.inputs = nil
+	if p.leaving != nil {
+		p.leaving[topPlace] = 0
+	}
+	p.forwarding += bit.Of(top.lp == p.self)
+	p.sendToTop(c, kindInput, t)
 }
 
 func (p *process[V]) atRoot(c *context, kind string, t Time) {
 	switch kind {
 	case kindOutput:
-		p.nodes[Top].leaving = 0
-		p.sendInput(c, Outside, &p.edges[topEdge], t)
+		p.sendTopInput(c, t)
 	case kindHost:
 		p.hear(c)
 	case kindSurvey:
@@ -131,7 +132,7 @@ func (p *process[V]) atRoot(c *context, kind string, t Time) {
 
 // step starts the next step, given the time of the next internal transition.
 func (p *process[V]) step(c *context, t Time) {
-	top, r := &p.edges[topEdge], &p.root
+	r := &p.root
 	next := t
 	if len(p.inputs) > 0 {
 		next = r.now
@@ -156,142 +157,97 @@ func (p *process[V]) step(c *context, t Time) {
 	r.steps++
 	c.Progress()
 	p.mail.reset()
-	for i, e := range p.inputs {
-		p.mail.add(&top.in, label{event: int32(i), to: p.spans[e.To], size: e.Size})
-	}
-	p.mail.events, p.inputs = append(p.mail.events, p.inputs...), nil
 	if t == next {
 		p.sendToTop(c, kindStar, next)
 	} else {
-		p.sendInput(c, Outside, top, next)
+		p.sendTopInput(c, next)
 	}
 }
 
-func (p *process[V]) fromAbove(c *context, n *node[V], m *sdk.Message[Packet]) {
-	t := m.Payload.modelTime
+func (p *process[V]) fromAbove(c *context, place int32, m *sdk.Message[Packet]) {
+	n, t := &p.nodes[place], m.Payload.modelTime
 	switch m.Kind {
 	case kindStar:
-		for i, due := range p.dueIn(n) {
-			if due == t {
-				p.sendDown(c, kindStar, n.id, p.involve(n, n.firstEdge+int32(i)), t)
-			}
+		p.findImminent(n, t)
+		for _, child := range p.involvedIn(n) {
+			p.sendDown(c, kindStar, n.id, child, t)
 		}
-		p.waiting[n.id] = n.involved
+		n.waiting = n.involved
 	case kindInput:
-		if m.From == p.self {
-			p.forwarding--
-		}
-		p.passInputs(c, n, t)
+		p.forwarding -= bit.Of(m.From == p.self)
+		p.passInputs(c, place, t)
 	default: // i or lb
 		for i := range n.children {
-			p.sendDown(c, m.Kind, n.id, &p.edges[n.firstEdge+i], t)
+			p.sendDown(c, m.Kind, n.id, n.firstChild+i, t)
 		}
-		p.waiting[n.id] = n.children
+		n.waiting = n.children
 	}
 }
 
-// involve lists an edge for an x-message, unless it is listed, and returns it.
-func (p *process[V]) involve(n *node[V], index int32) *edge {
-	e := &p.edges[index]
-	if !e.active {
-		e.active, p.involved[n.firstEdge+n.involved] = true, index
-		n.involved++
+// findImminent begins a coordinator's list of involved children.
+func (p *process[V]) findImminent(n *node[V], t Time) {
+	involved, count := p.involved[n.firstChild:], int32(0)
+	for i, due := range p.dueIn(n) {
+		involved[count] = n.firstChild + int32(i)
+		count += bit.Of(due == t)
 	}
-	return e
+	n.involved = count
 }
 
-// deliver adds an event to the x-message of the child that it is for, or of every
-// child if it is for this coupled model or one around it.
-func (p *process[V]) deliver(n *node[V], index int32) {
-	edges, to := p.edgesOf(n), p.mail.labels[index].to
-	if to.holds(n.span) {
-		for i := range n.children {
-			p.mail.add(&p.involve(n, n.firstEdge+i).in, p.mail.labels[index])
-		}
-		return
-	}
-	// A binary search whose random outcomes go into arithmetic, not into branches.
-	place := 0
-	for left := len(edges); left > 1; left -= left / 2 {
-		place += left / 2 &^ int((to.first-edges[place+left/2].rank)>>31)
-	}
-	p.mail.put(&p.involve(n, n.firstEdge+int32(place)).in, index)
-}
-
-func (p *process[V]) passInputs(c *context, n *node[V], t Time) {
-	in := &p.edges[n.edge].in
+func (p *process[V]) passInputs(c *context, place int32, t Time) {
+	n := &p.nodes[place]
 	if p.recorder != nil {
-		p.recorder.Input(int32(n.id), int32(p.self), in.size, 0)
+		p.recorder.Input(int32(n.id), int32(p.self), n.bag.size, 0)
 	}
-	for index := in.first; index != 0; {
-		next := p.mail.labels[index].next
-		p.deliver(n, index)
-		index = next
+	if n.inner != 0 {
+		p.deliver(n, n.inner, t)
 	}
-	for _, index := range p.involvedIn(n) {
-		if e := &p.edges[index]; e.route == toSimulator && p.lps[e.child] == p.self {
-			p.deferred = append(p.deferred, deferral{n.id, index})
+	p.deliver(n, n.bag.first, t)
+	for _, place := range p.involvedIn(n) {
+		child := &p.nodes[place]
+		if child.lp == p.self && child.atomic != nil {
+			p.deferred = append(p.deferred, place)
 		} else {
-			p.sendInput(c, n.id, e, t)
+			p.forwarding += bit.Of(child.lp == p.self)
+			p.sendDown(c, kindInput, n.id, place, t)
 		}
 	}
-	*in = bag{}
-	p.waiting[n.id] = n.involved
-	n.involved = 0
+	n.waiting, n.involved = n.involved, 0
+	n.bag, n.inner = bag{}, 0
 	if p.forwarding == 0 {
-		for _, d := range p.deferred {
-			p.sendInput(c, d.from, &p.edges[d.edge], t)
+		for _, place := range p.deferred {
+			p.sendDown(c, kindInput, p.nodes[p.nodes[place].parent].id, place, t)
 		}
 		p.deferred = p.deferred[:0]
 	}
 }
 
 // afterAnswers acts on the last of the children's answers.
-func (p *process[V]) afterAnswers(c *context, n *node[V], kind string, t Time) {
-	switch kind {
+func (p *process[V]) afterAnswers(c *context, place int32, kind string, t Time) {
+	switch n := &p.nodes[place]; kind {
 	case kindOutput:
-		p.passOutputs(c, n, t)
+		p.gatherOutputs(place)
+		p.sendOutput(c, place, t)
 	case kindSurvey:
 		p.report(c, n)
 	default: // i or done
-		p.sendNext(c, kind, n, slices.Min(p.dueIn(n)))
+		p.sendNext(c, kind, place, slices.Min(p.dueIn(n)))
 	}
 }
 
-// passOutputs goes by the order of the children, not of their messages, so that no
-// placement changes it.
-func (p *process[V]) passOutputs(c *context, n *node[V], t Time) {
-	for _, edge := range p.involvedIn(n) {
-		child := &p.nodes[p.edges[edge].child]
-		for index := child.out.first; index != 0; {
-			l := &p.mail.labels[index]
-			next := l.next
-			if n.span.holds(l.to) {
-				p.deliver(n, index)
-			} else {
-				p.mail.put(&n.out, index)
-			}
-			index = next
-		}
-		n.leaving += child.leaving
-		child.out, child.leaving = bag{}, 0
-	}
-	p.sendOutput(c, n, t)
-}
-
-func (p *process[V]) atSimulator(c *context, n *node[V], kind string, t Time) {
+func (p *process[V]) atSimulator(c *context, place int32, kind string, t Time) {
+	n := &p.nodes[place]
 	switch kind {
 	case kindStar:
-		p.collectOutput(c, n)
-		p.sendOutput(c, n, t)
+		p.collectOutput(c, place)
+		p.sendOutput(c, place, t)
 		return
 	case kindInput:
-		in := &p.edges[n.edge].in
-		work := p.transition(n, *in, t)
+		work := p.transition(place, t)
 		if p.recorder != nil {
-			p.recorder.Input(int32(n.id), int32(p.self), in.size, work)
+			p.recorder.Input(int32(n.id), int32(p.self), n.bag.size, work)
 		}
-		*in = bag{}
+		n.bag = bag{}
 		c.Compute(work)
 		kind = kindDone
 	case kindSurvey:
@@ -302,45 +258,47 @@ func (p *process[V]) atSimulator(c *context, n *node[V], kind string, t Time) {
 	if advance < 0 && !advance.isDouble() {
 		c.Failf("model %d has the negative time advance %s", n.id, advance)
 	}
-	n.last, n.next = t, t.plus(advance)
-	p.sendNext(c, kind, n, n.next)
+	p.last[place] = t
+	p.sendNext(c, kind, place, t.plus(advance))
 }
 
-func (p *process[V]) collectOutput(c *context, n *node[V]) {
-	m := &p.mail
+func (p *process[V]) collectOutput(c *context, place int32) {
+	n, m := &p.nodes[place], &p.mail
 	m.opened = n.atomic.Output(m.opened[:0])
-	for _, e := range m.opened {
-		e.From = n.id
-		switch {
+	for i := range m.opened {
+		switch e := &m.opened[i]; {
 		case e.To == Outside:
-			n.leaving += e.Size
+			if p.leaving == nil {
+				p.leaving = make([]float64, len(p.nodes))
+			}
+			p.leaving[place] += e.Size
 		case e.To < Top || int(e.To) >= len(p.nodes) || e.To == n.id:
 			c.Failf("model %d sends to model %d, which is itself or does not exist", n.id, e.To)
 		default:
-			m.add(&n.out, label{event: int32(len(m.events)), to: p.spans[e.To], size: e.Size})
-			m.events = append(m.events, e)
+			m.post(&n.bag, n.id, e, p.tree.Rank[e.To])
 		}
 	}
 }
 
 // elapsed rounds the two moments, not the span, so that a model's own count of ticks
 // never drifts from the clock.
-func (p *process[V]) elapsed(n *node[V], t Time) Time {
+func (p *process[V]) elapsed(last, t Time) Time {
 	if p.roundsElapsed {
-		return Ticks(t.units()) - Ticks(n.last.units())
+		return Ticks(t.units()) - Ticks(last.units())
 	}
-	return t.since(n.last)
+	return t.since(last)
 }
 
-func (p *process[V]) transition(n *node[V], events bag, t Time) (cost float64) {
-	if events.count == 0 {
+func (p *process[V]) transition(place int32, t Time) (cost float64) {
+	n := &p.nodes[place]
+	if n.bag.count == 0 {
 		p.internal.Inc()
 		return n.atomic.Internal()
 	}
-	in := p.mail.open(events)
-	if n.next != t {
+	in := p.mail.open(n.bag)
+	if p.due[place] != t {
 		p.external.Inc()
-		return n.atomic.External(p.elapsed(n, t), in)
+		return n.atomic.External(p.elapsed(p.last[place], t), in)
 	}
 	p.confluent.Inc()
 	if own, ok := n.atomic.(Confluent[V]); ok {

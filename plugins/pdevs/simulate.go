@@ -29,21 +29,24 @@ func (o Options) start() Time {
 }
 
 // Packet is the payload of the simulator's messages. The events of a y- or
-// x-message wait at the child's end of its edge.
+// x-message wait in the bag of the child.
 type Packet struct {
 	// The root coordinator is Outside.
 	to, from ID
 	// modelTime is that of the step; in an answering i or a done, that of the next.
 	modelTime Time
-	envelope
+	envelope  envelope
 }
 
-// envelope is apart because Go keeps no struct of more than four fields in registers.
-type envelope struct {
-	events int32
-	// route lets the receiver choose its handler without waiting for the model's memory.
-	route route
-}
+// envelope has the count of a message's events, above the receiver's place among the nodes.
+// As one word it lets Go pass a Packet in registers.
+type envelope uint64
+
+func address(place, events int32) envelope { return envelope(events)<<32 | envelope(uint32(place)) }
+
+func (e envelope) place() int32 { return int32(e) }
+
+func (e envelope) events() int32 { return int32(e >> 32) }
 
 // Inspect gives the debugger the fields that belong to the protocol.
 func (p *Packet) Inspect() any {
@@ -51,18 +54,8 @@ func (p *Packet) Inspect() any {
 		to, from  ID
 		modelTime Time
 		events    int32
-	}{p.to, p.from, p.modelTime, p.events}
+	}{p.to, p.from, p.modelTime, p.envelope.events()}
 }
-
-// route is the sort of a message's receiver.
-type route uint8
-
-const (
-	toRoot route = iota
-	toSimulator
-	toCoordinator // from its parent
-	toParent
-)
 
 // The kinds of message.
 const (
@@ -84,15 +77,17 @@ const rootLP sdk.LP = 0
 // simulation is the abstract simulator tree.
 type simulation[V any] struct {
 	tree *tree.Tree
-	// By model. What others look up at random has a small table of its own.
-	nodes   []node[V]
-	lps     []sdk.LP
-	spans   []span
-	waiting []int32 // for answers of children
-	// By edge. Due is the time of the child's next internal transition.
-	edges    []edge
-	due      []Time
+	// nodes has Top first, and the children of each coupled model together. Places gives a model's index in it.
+	nodes  []node[V]
+	places []int32
+	// These go by place too. They lie apart, since a coordinator reads those of all its children.
+	due      []Time // of the next internal transition
+	spans    []span
 	involved []int32
+	// last is the time of a simulator's latest transition.
+	last []Time
+	// leaving is the size of a y-message's events for Outside, which nobody reads. It is nil until there is one.
+	leaving []float64
 
 	mail      mail[V]
 	inputs    []Event[V] // for the first step
@@ -109,47 +104,32 @@ type simulation[V any] struct {
 	internal, external, confluent *stats.Counter
 }
 
-// node is a simulator, or a coordinator if it has no atomic model.
+// node is a simulator, or a coordinator if it has no atomic model. It fills one cache line.
 type node[V any] struct {
 	atomic Atomic[V]
-	id     ID
-	parent ID
-	edge   int32 // from its parent
-
-	// A coordinator has that many edges from firstEdge on. As many places of
-	// involved list those to the imminent children, and then to the influenced ones.
-	firstEdge, children, involved int32
-	span                          span
-
-	// out is the events of its y-message. Leaving is the size of those for Outside,
-	// which nobody reads.
-	out     bag
-	leaving float64
-
-	last, next Time // of a simulator's transitions
+	// bag is the events of its y-message, and later in the step those of its x-message.
+	bag bag
+	id  ID
+	lp  sdk.LP
+	// parent and firstChild are places.
+	parent, firstChild, children int32
+	// From firstChild on, that many entries of involved list the imminent children, and then the influenced ones.
+	involved int32
+	// waiting counts the children yet to answer.
+	waiting int32
+	// inner is the first label of the children's events that stay within this coupled model.
+	inner int32
 }
 
-// edge is all that a coordinator needs to send a child a *- or x-message. Those of
-// siblings lie together, so that it need not wait for the memory of each child.
-type edge struct {
-	in    bag // the events of the x-message
-	child ID
-	rank  int32
-	// memory and its length are what the child touches besides its node, only to prefetch it.
-	memory *byte
-	length uint16
-	route  route
-	active bool // the child is owed an x-message
-}
-
-// topEdge leads from the root coordinator to Top.
-const topEdge = 0
+// topPlace is the place of Top.
+const topPlace = 0
 
 // Simulate builds the abstract simulator of a model in a world.
 func Simulate[V any](w *sdk.World[Packet], options Options, m *Model[V]) error {
 	w.FailOnLoss()
 	s := &simulation[V]{tree: tree.New(m.parents), processes: make([]process[V], options.LPs)}
 	s.root.now = options.start()
+	s.mail = newMail[V](s.tree.Len())
 	s.roundsElapsed = s.root.now.isDouble() && !m.takesDoubles
 	s.large = s.tree.Len() > cachedModels
 	if err := s.addNodes(m, options); err != nil {
@@ -175,29 +155,24 @@ func (s *simulation[V]) addNodes(m *Model[V], options Options) error {
 		partition = s.tree.Modulo
 	}
 	count := s.tree.Len()
-	s.nodes, s.lps, s.spans = make([]node[V], count), make([]sdk.LP, count), make([]span, count)
-	s.waiting = make([]int32, count)
-	s.edges, s.due, s.involved = make([]edge, topEdge+1, count), make([]Time, count), make([]int32, count)
-	s.edges[topEdge].route = toCoordinator
-	for id, lp := range partition(options.LPs) {
-		n, children := &s.nodes[id], s.tree.Children[id]
-		n.id, n.parent, n.atomic = ID(id), ID(s.tree.Parent[id]), m.atomic(ID(id))
+	s.nodes, s.places = make([]node[V], 1, count), make([]int32, count)
+	s.due, s.last = make([]Time, count), make([]Time, count)
+	s.spans, s.involved = make([]span, count), make([]int32, count)
+	for id, lp := range partition(options.LPs) { // a parent comes first, and gives its children their places
+		place, children := s.places[id], s.tree.Children[id]
+		n := &s.nodes[place]
+		n.id, n.lp, n.atomic = ID(id), sdk.LP(lp), m.atomic(ID(id))
 		if n.atomic == nil && len(children) == 0 {
 			return fmt.Errorf("coupled model %d is empty", id)
 		}
-		s.lps[id], s.spans[id] = sdk.LP(lp), span{s.tree.Rank[id], s.tree.Size[id]}
-		n.span = s.spans[id]
-		n.firstEdge = int32(len(s.edges))
-		n.children = int32(len(children))
-		for _, child := range children {
-			route := toCoordinator
-			if s.tree.IsLeaf(child) {
-				route = toSimulator
-			}
-			s.nodes[child].edge = int32(len(s.edges))
-			s.edges = append(s.edges, edge{child: ID(child), rank: s.tree.Rank[child], route: route})
+		s.spans[place] = span{s.tree.Rank[id], s.tree.Size[id]}
+		if len(children) > 0 {
+			n.firstChild, n.children = int32(len(s.nodes)), int32(len(children))
 		}
-		s.noteMemory(n)
+		for _, child := range children {
+			s.places[child] = int32(len(s.nodes))
+			s.nodes = append(s.nodes, node[V]{parent: place})
+		}
 	}
 	for _, input := range m.inputs {
 		if input.To < Top || int(input.To) >= count {
@@ -208,16 +183,20 @@ func (s *simulation[V]) addNodes(m *Model[V], options Options) error {
 	return nil
 }
 
-func (s *simulation[V]) edgesOf(n *node[V]) []edge { return s.edges[n.firstEdge:][:n.children] }
+func (s *simulation[V]) nodeOf(id ID) *node[V] { return &s.nodes[s.places[id]] }
 
-func (s *simulation[V]) dueIn(n *node[V]) []Time { return s.due[n.firstEdge:][:n.children] }
+func (s *simulation[V]) dueIn(n *node[V]) []Time {
+	return s.due[n.firstChild : n.firstChild+n.children]
+}
 
-func (s *simulation[V]) involvedIn(n *node[V]) []int32 { return s.involved[n.firstEdge:][:n.involved] }
+func (s *simulation[V]) involvedIn(n *node[V]) []int32 {
+	return s.involved[n.firstChild : n.firstChild+n.involved]
+}
 
 func (s *simulation[V]) cutEdges() float64 {
 	var cut float64
 	for _, n := range s.nodes[1:] {
-		if s.lps[n.id] != s.lps[n.parent] {
+		if n.lp != s.nodes[n.parent].lp {
 			cut++
 		}
 	}

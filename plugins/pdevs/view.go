@@ -49,16 +49,16 @@ func (s *simulation[V]) drawWhole(view *sdk.View, moving map[ID]move) {
 	for id := range s.nodes {
 		view.Nodes = append(view.Nodes, s.drawModel(ID(id), x[id], levelGap*y[id], moving))
 		if id > 0 {
-			view.Edges = append(view.Edges, sdk.ViewEdge{From: int(s.nodes[id].parent), To: id})
+			view.Edges = append(view.Edges, sdk.ViewEdge{From: int(s.tree.Parent[id]), To: id})
 		}
 	}
 }
 
 func (s *simulation[V]) drawModel(id ID, x, y float64, moving map[ID]move) sdk.ViewNode {
-	n := &s.nodes[id]
-	drawn := sdk.ViewNode{X: x, Y: y, Label: fmt.Sprint(id), Group: fmt.Sprint("LP ", s.lps[id]), Shape: "box", Detail: "coupled model"}
+	n, next := s.nodeOf(id), s.due[s.places[id]]
+	drawn := sdk.ViewNode{X: x, Y: y, Label: fmt.Sprint(id), Group: fmt.Sprint("LP ", n.lp), Shape: "box", Detail: "coupled model"}
 	if n.atomic != nil {
-		drawn.Shape, drawn.Detail, drawn.Marked = "circle", "atomic model, next at "+n.next.String(), n.next == s.root.now
+		drawn.Shape, drawn.Detail, drawn.Marked = "circle", "atomic model, next at "+next.String(), next == s.root.now
 	}
 	if m, due := moving[n.id]; due {
 		drawn.Marked, drawn.Detail = true, fmt.Sprint(drawn.Detail, ", moving to LP ", m.to)
@@ -88,7 +88,7 @@ func (b *balancing) table() sdk.Table {
 func (s *simulation[V]) groups() sdk.Table {
 	members := map[int][]ID{}
 	for id := range s.nodes {
-		if member, ok := s.nodes[id].atomic.(Grouped); ok {
+		if member, ok := s.nodeOf(ID(id)).atomic.(Grouped); ok {
 			members[member.Group()] = append(members[member.Group()], ID(id))
 		}
 	}
@@ -119,15 +119,15 @@ func (p *process[V]) Inspect() any {
 		simulators   []simulator
 	}
 	state.modelTime = p.root.now
-	for id := range p.nodes {
-		switch n := &p.nodes[id]; {
-		case p.lps[id] != p.self:
+	for _, place := range p.places {
+		switch n := &p.nodes[place]; {
+		case n.lp != p.self:
 			continue
 		case state.models >= maxListed:
 		case n.atomic == nil:
 			state.coordinators = append(state.coordinators, n.id)
 		default:
-			state.simulators = append(state.simulators, simulator{n.id, n.next, n.atomic})
+			state.simulators = append(state.simulators, simulator{n.id, p.due[place], n.atomic})
 		}
 		state.models++
 	}

@@ -28,6 +28,7 @@ type Ewald struct {
 	sets     []set
 	members  []member // those of each coupled model lie together
 	taken    []int    // by colour: the last member that had a neighbour of it
+	partOf   []int32  // by set
 	setOf    []int32
 	previous []int32
 }
@@ -53,7 +54,7 @@ func (e *Ewald) Place(s *Survey, placement []int32) {
 	if e.Delay == nil {
 		e.Delay = new(meanStartup(s))
 	}
-	e.sets, e.members = e.sets[:0], e.members[:0]
+	e.sets, e.members = slices.Grow(e.sets[:0], len(placement)), slices.Grow(e.members[:0], len(placement))
 	for model := range int32(len(placement)) {
 		e.colour(s, s.Children(model))
 	}
@@ -155,7 +156,8 @@ func (e *Ewald) colour(s *Survey, children []int32) {
 // split cuts the tree at the p-1 sets of greatest gain, which become parts 1, 2
 // and so on in setOf. It returns the number of parts, with the top's.
 func (e *Ewald) split(s *Survey) int {
-	partOf := make([]int32, len(e.sets))
+	partOf := append(e.partOf[:0], make([]int32, len(e.sets))...)
+	e.partOf = partOf
 	best := greatest(slices.DeleteFunc(e.sets, func(c set) bool { return c.gain <= 0 }), len(s.Hosts)-1)
 	for rank, c := range best {
 		partOf[c.number] = int32(rank + 1)

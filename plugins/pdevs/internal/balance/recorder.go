@@ -41,7 +41,7 @@ type act struct {
 func NewRecorder(t *tree.Tree, lps int, migrationCost float64) *Recorder {
 	return &Recorder{
 		Survey:  Survey{MigrationCost: migrationCost, Hosts: make([]Host, lps), tree: t, activity: make([]activity, t.Len())},
-		pending: make([]Record, t.Len()), counts: make([]int32, t.Len()),
+		pending: make([]Record, t.Len()), counts: make([]int32, t.Len()), acts: make([]act, 0, t.Len()),
 	}
 }
 
@@ -54,13 +54,9 @@ func (r *Recorder) Begin(request Request) {
 	r.starts = r.starts[:0]
 	r.Steps = nil
 	clear(r.counts)
-	for i := range r.activity {
-		a := &r.activity[i]
-		a.count, a.time = 0, 0
-		if a.steps == nil {
-			a.steps = a.first[:]
-		}
-		a.steps = a.steps[:0]
+	clear(r.activity)
+	for i := range r.earlier {
+		r.earlier[i] = r.earlier[i][:0]
 	}
 }
 
@@ -101,14 +97,20 @@ func (r *Recorder) Input(model, lp int32, size, work float64) {
 // misses overlap, where each would have held up a handler.
 func (r *Recorder) tally() {
 	index, bit := r.step/64, uint64(1)<<(r.step&63)
+	if index > 0 && r.earlier == nil && r.request.Matrices {
+		r.earlier = make([][]word, len(r.activity))
+	}
 	for _, act := range r.acts {
 		a := &r.activity[act.model]
 		a.count++
 		a.time += act.time
-		if last := len(a.steps) - 1; last < 0 || a.steps[last].index != index {
-			a.steps = append(a.steps, word{index: index})
+		if a.latest.index != index {
+			if a.latest.bits != 0 {
+				r.earlier[act.model] = append(r.earlier[act.model], a.latest)
+			}
+			a.latest = word{index: index}
 		}
-		a.steps[len(a.steps)-1].bits |= bit
+		a.latest.bits |= bit
 	}
 	r.acts = r.acts[:0]
 }
@@ -127,9 +129,7 @@ func (r *Recorder) Report(model int32) float64 {
 			}
 			a.time += r.activity[child].time
 			for _, other := range children[i:] {
-				if r.Together(child, other) > 0 {
-					size += entryBytes
-				}
+				size += entryBytes * min(r.Together(child, other), 1)
 			}
 		}
 	}

@@ -3,6 +3,8 @@ package balance
 import (
 	"cmp"
 	"slices"
+
+	"github.com/simsim-go/simsim/plugins/pdevs/internal/bit"
 )
 
 // replayer works out how long recorded steps would take under a placement.
@@ -50,17 +52,9 @@ func (r *replayer) place(s *Survey, placement []int32) {
 		seat.parent = max(s.tree.Parent[model], 0)
 		seat.processor, seat.factor = int32(s.Hosts[own].Processor), s.Hosts[own].Factor
 		above := placement[seat.parent]
-		seat.remote = bit(above != own)
+		seat.remote = bit.Of(above != own)
 		seat.down, seat.up = s.Link(above, own), s.Link(own, above)
 	}
-}
-
-// bit lets an outcome that the processor cannot predict go into arithmetic, not into a branch.
-func bit(b bool) int32 {
-	if b {
-		return 1
-	}
-	return 0
 }
 
 // time is the length of one step.
@@ -92,7 +86,7 @@ func (r *replayer) outputs(step []Record) float64 {
 	imminent, count := r.room(step), int32(0)
 	for i := 1; i < len(step); i++ {
 		imminent[count] = int32(i)
-		count += bit(step[i].Imminent)
+		count += bit.Of(step[i].Imminent)
 	}
 	seats, answer := r.seats, r.answer
 	answer[0] = 0

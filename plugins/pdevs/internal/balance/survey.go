@@ -43,6 +43,8 @@ type Survey struct {
 
 	tree     *tree.Tree
 	activity []activity
+	// earlier has each model's words before its latest. It is nil while the intervals fit in one.
+	earlier [][]word
 }
 
 // Record is a model's part in one step.
@@ -103,29 +105,39 @@ func (s *Survey) Activity(model int32) (steps int, time float64) {
 // Together is an entry of a parallelism matrix: the number of steps in which two
 // children of one coupled model both took part.
 func (s *Survey) Together(a, b int32) int {
+	x, y := s.activity[a].latest, s.activity[b].latest
+	if s.earlier == nil {
+		return bits.OnesCount64(x.bits & y.bits)
+	}
+	// From the latest words back.
 	var count int
-	for x, y := s.activity[a].steps, s.activity[b].steps; len(x) > 0 && len(y) > 0; {
-		switch {
-		case x[0].index < y[0].index:
-			x = x[1:]
-		case x[0].index > y[0].index:
-			y = y[1:]
-		default:
-			count += bits.OnesCount64(x[0].bits & y[0].bits)
-			x, y = x[1:], y[1:]
+	for xs, ys := s.earlier[a], s.earlier[b]; x.bits != 0 && y.bits != 0; {
+		if x.index == y.index {
+			count += bits.OnesCount64(x.bits & y.bits)
+		}
+		if x.index >= y.index {
+			x, xs = lastOf(xs)
+		} else {
+			y, ys = lastOf(ys)
 		}
 	}
 	return count
 }
 
+// lastOf splits off a list's last word, which is empty if there is none.
+func lastOf(words []word) (word, []word) {
+	if last := len(words) - 1; last >= 0 {
+		return words[last], words[:last]
+	}
+	return word{}, nil
+}
+
 // activity stands for a row of a parallelism matrix. A sparse set of steps costs
 // one update a step, where the matrix would cost one for each active sibling.
 type activity struct {
-	count int
-	time  float64
-	steps []word
-	// first is the storage of steps until that needs more, which saves a cache miss.
-	first [1]word
+	count  int
+	time   float64
+	latest word
 }
 
 // word holds steps 64×index to 64×index+63.
