@@ -8,10 +8,12 @@ type crossing struct {
 	bottleneck, link *Link
 	next             *crossing // in the table
 	demand, charge   float64
+	peak             float64 // of demand, since it was last summed
 	// exactPlace and reservedPlace are indexes plus 1, or 0.
 	exactPlace, reservedPlace int
 	index                     int // in crossedBy
 	uses                      []*use
+	oneUse                    [1]*use // the first room for uses
 }
 
 func (s *System) number(l *Link) {
@@ -32,6 +34,7 @@ func (s *System) crossingOf(bottleneck, link *Link) *crossing {
 		c, s.unused = s.unused[last], s.unused[:last]
 	} else {
 		c = new(crossing)
+		c.uses = c.oneUse[:0]
 	}
 	*c = crossing{bottleneck: bottleneck, link: link, index: len(link.crossedBy), uses: c.uses}
 	link.crossedBy = append(link.crossedBy, c)
@@ -65,6 +68,29 @@ func (c *crossing) makeExact() {
 	}
 }
 
+// makeAllExact readies a bottleneck's pushes.
+func (l *Link) makeAllExact() {
+	for len(l.reserved) > 0 {
+		l.reserved[0].value.makeExact()
+	}
+	for i, c := range l.exact {
+		l.pushes[i].demand = c.demand
+	}
+}
+
+// recharge brings a crossing's push and its link's charges up to its demand.
+func (c *crossing) recharge() {
+	c.makeExact()
+	l, p := c.link, &c.bottleneck.pushes[c.exactPlace-1]
+	before := float64(p.demand * c.bottleneck.level)
+	p.demand = c.demand
+	c.charge = float64(c.demand * c.bottleneck.level)
+	l.charged += c.charge - before
+	if before > l.capacity { // it has swamped the other charges
+		l.sumCharges()
+	}
+}
+
 func (c *crossing) dropExact() {
 	if b := c.bottleneck; c.exactPlace != 0 {
 		last := b.exact[len(b.exact)-1]
@@ -75,10 +101,10 @@ func (c *crossing) dropExact() {
 	}
 }
 
-// push is what a sweep needs of a crossing, so that it reads little memory, and in order.
+// push is what a sweep or a layer needs of a crossing, so that it reads little memory, and in order.
 type push struct {
 	link   *Link
-	demand float64 // valid only while sweeping
+	demand float64 // not valid while following
 }
 
 // crossingTable finds a crossing by its two links. Crossings come and go several times for

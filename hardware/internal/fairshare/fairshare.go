@@ -5,8 +5,9 @@
 // level. So one virtual clock on that link advances them all, and a change costs time
 // for each bottleneck that it reaches, however many transfers there are.
 //
-// Levels are set in one of two ways. While changes reach few links, each is followed from link
-// to link. Where they reach many, one sweep over all bottlenecks is quicker.
+// Levels are set in one of three ways. While changes reach few links, each is followed from link
+// to link. Where they reach much of the network, one sweep over all bottlenecks is quicker. Where
+// they reach many links of a far larger network, those are taken in layers.
 package fairshare
 
 import (
@@ -25,13 +26,17 @@ type System struct {
 	dirty     queue[*Link] // links whose level may be wrong, the lowest first
 	crossings crossingTable
 	unused    []*crossing
+	method    method
 	sweep     sweep
-	links     uint32 // the last id
-	tolerance float64
-	steps     int // since the tolerance was set
-	age       uint64
-	ended     []heap.Item[uint32]
-	sorted    []*crossing
+	layers    layers
+	// reach is the work for the levels that have changed in the latest settles.
+	reach, settles int
+	links          uint32 // the last id
+	tolerance      float64
+	steps          int // since the tolerance was set
+	age            uint64
+	ended          []heap.Item[uint32]
+	sorted         []*crossing
 }
 
 // Use says that each byte of a transfer takes Amount of a link's capacity.
@@ -48,10 +53,15 @@ type Route struct {
 	limiter *Link
 
 	transfers  heap.Heap[uint32] // by the value of served at which they end
+	counted    float64           // the transfers that the links' demands include
 	bottleneck *Link
 	place      int
 	// served is the bytes that a transfer had got when the bottleneck's clock showed since.
 	served, since float64
+
+	// Most routes need no more room than this, which lies beside them in memory.
+	oneTransfer [1]heap.Item[uint32]
+	twoUses     [2]use
 }
 
 type use struct {
@@ -64,7 +74,11 @@ type use struct {
 // NewRoute takes uses of distinct links, and the highest rate of one transfer. That may be
 // infinite if there are uses.
 func NewRoute(uses []Use, weight, limit float64) *Route {
-	r := &Route{weight: weight, uses: make([]use, 0, len(uses)+1)}
+	r := &Route{weight: weight}
+	r.transfers, r.uses = r.oneTransfer[:0], r.twoUses[:0]
+	if len(uses) > len(r.twoUses) {
+		r.uses = make([]use, 0, len(uses)+1)
+	}
 	for _, u := range uses {
 		r.uses = append(r.uses, use{Use: u, route: r})
 	}
@@ -101,14 +115,21 @@ func (s *System) Advance(now float64) []heap.Item[uint32] {
 		s.endFirst(s.ends[0].value)
 	}
 	if s.sweep.next <= now {
-		for _, l := range s.sweep.order {
-			for l.end <= now {
-				s.endFirst(l)
-			}
-		}
+		s.endDue(s.sweep.order)
+	}
+	if s.layers.soon.next <= now {
+		s.endDue(s.layers.soon.links)
 	}
 	slices.SortFunc(s.ended, func(a, b heap.Item[uint32]) int { return cmp.Compare(a.Age, b.Age) })
 	return s.ended
+}
+
+func (s *System) endDue(links []*Link) {
+	for _, l := range links {
+		for l.end <= s.now {
+			s.endFirst(l)
+		}
+	}
 }
 
 func (s *System) endFirst(l *Link) {
@@ -123,10 +144,12 @@ func (s *System) endFirst(l *Link) {
 
 // Next is when the first transfer ends, or +Inf.
 func (s *System) Next() float64 {
-	if s.sweep.on {
+	switch {
+	case s.method == sweeping:
 		return s.sweep.next
-	}
-	if len(s.ends) == 0 {
+	case s.method == layering:
+		return s.layers.soon.next
+	case len(s.ends) == 0:
 		return math.Inf(1)
 	}
 	return s.ends[0].key
@@ -185,7 +208,7 @@ func (s *System) limit(r *Route) {
 }
 
 func (s *System) enter(r *Route) {
-	if s.sweep.on {
+	if s.method == sweeping {
 		s.join(r, s.sweep.firstLink(r))
 	} else {
 		s.join(r, r.likelyBottleneck())
@@ -243,6 +266,22 @@ func (s *System) join(r *Route, l *Link) {
 		}
 	}
 	s.addDemand(r, float64(r.Len()))
+	if swamped*l.clock*l.demand > l.capacity*s.now {
+		s.resetClock(l)
+	}
+}
+
+// resetClock is for a clock that has run so fast for light routes that it is too coarse for a heavy one.
+func (s *System) resetClock(l *Link) {
+	members := slices.Clone(l.routes)
+	for _, member := range members {
+		member.value.catchUp(s.now)
+		member.value.since = 0
+	}
+	l.clock = 0
+	for _, member := range members {
+		s.schedule(member.value)
+	}
 }
 
 func (s *System) leave(r *Route) {
@@ -272,20 +311,6 @@ func (s *System) detach(r *Route) {
 	s.scheduleLink(l)
 }
 
-func (s *System) addDemand(r *Route, transfers float64) {
-	for i := range r.uses {
-		u := &r.uses[i]
-		demand := float64(transfers * r.weight * u.Amount)
-		if u.crossing == nil {
-			u.Link.demand += demand
-			s.check(u.Link, 0)
-		} else {
-			u.crossing.demand += demand
-			s.charge(u.crossing)
-		}
-	}
-}
-
 func (s *System) schedule(r *Route) {
 	r.bottleneck.routes.set(&r.place, r.since+(r.transfers[0].Key-r.served)/r.weight, r)
 	s.scheduleLink(r.bottleneck)
@@ -299,7 +324,11 @@ func (s *System) scheduleLink(l *Link) {
 	}
 	l.due = l.routes[0].key
 	l.setEnd()
-	if !s.sweep.on {
+	switch s.method {
+	case following:
 		s.ends.set(&l.endPlace, l.end, l)
+	case layering:
+		s.layers.list(l)
+		s.layers.soon.note(l)
 	}
 }

@@ -67,6 +67,7 @@ type twin struct {
 	links      []*Link
 	transfers  []*plainTransfer
 	started    uint32
+	isLarge    bool // too large to fill after every change
 }
 
 func (w *twin) addLink(capacity float64) {
@@ -87,10 +88,38 @@ func (w *twin) start(r *plainRoute, size float64) {
 	w.Start(r.route, w.started, size)
 }
 
+// certify takes the System's rates if they meet the definition of max-min fairness: no link is
+// overfull, and each transfer passes a full one on which no other has a higher level.
+func (w *twin) certify(t *testing.T) {
+	t.Helper()
+	loads, highest := make([]float64, len(w.links)), make([]float64, len(w.links))
+	for _, tr := range w.transfers {
+		tr.rate = tr.route.Level() * tr.weight
+		for _, u := range tr.uses {
+			loads[u.link] += u.amount * tr.rate / w.capacities[u.link]
+			highest[u.link] = max(highest[u.link], tr.route.Level())
+		}
+	}
+	const slack = 1e-11
+	if load := slices.Max(loads); load > 1+slack {
+		t.Fatalf("at %g a link has the load %g", w.now, load)
+	}
+	for _, tr := range w.transfers {
+		holdsBack := func(u plainUse) bool { return loads[u.link] > 1-slack && tr.route.Level() > (1-slack)*highest[u.link] }
+		if !slices.ContainsFunc(tr.uses, holdsBack) {
+			t.Fatalf("at %g transfer %d has no bottleneck", w.now, tr.id)
+		}
+	}
+}
+
 // advance checks the rates, and that exactly those transfers end that have no bytes left.
 func (w *twin) advance(t *testing.T, until float64) (ended int) {
 	t.Helper()
-	fill(w.capacities, w.transfers)
+	if w.isLarge {
+		w.certify(t)
+	} else {
+		fill(w.capacities, w.transfers)
+	}
 	for _, tr := range w.transfers {
 		if rate := tr.route.Level() * tr.weight; math.Abs(rate/tr.rate-1) > 1e-7 {
 			t.Fatalf("at %g transfer %d has the rate %g, want %g", w.now, tr.id, rate, tr.rate)
@@ -116,16 +145,15 @@ func TestTransfersEndWhenProgressiveFillingSays(t *testing.T) {
 	}
 }
 
-const seeds = 90
+const seeds = 400
 
 func playRandomChanges(t *testing.T, seed uint64) {
 	r := rand.New(rand.NewPCG(seed, 1))
-	draw := func() float64 { // equal values make ties
-		if seed%2 == 0 {
-			return 1
-		}
-		return math.Exp(2 * r.NormFloat64())
-	}
+	draw := []func() float64{
+		func() float64 { return 1 }, // equal values make ties
+		func() float64 { return math.Exp(2 * r.NormFloat64()) },
+		func() float64 { return math.Pow(10, 10*r.Float64()-5) },
+	}[seed%3]
 	limit := func() float64 { return []float64{draw() / 4, 1e150, math.Inf(1), math.Inf(1)}[r.IntN(4)] }
 	var w twin
 	for range 1 + r.IntN(12) {
@@ -158,11 +186,13 @@ func playRandomChanges(t *testing.T, seed uint64) {
 			w.start(route, draw())
 		}
 		w.Settle()
-		// A third of the runs follow changes, a third sweep, and the rest go to and fro.
-		if sweeps := seed%3 == 1 || (seed%3 == 2 && r.IntN(2) == 0); sweeps && !w.sweep.on {
-			w.startSweeping()
-		} else if !sweeps && w.sweep.on {
-			w.stopSweeping()
+		// A quarter of the runs keep to each method, and the rest go to and fro.
+		m := method(seed % 4)
+		if m > layering {
+			m = method(r.IntN(3))
+		}
+		if m != w.method {
+			w.switchTo(m)
 		}
 	}
 	for len(w.transfers) > 0 {
@@ -175,26 +205,36 @@ func playRandomChanges(t *testing.T, seed uint64) {
 }
 
 func TestACrowdedStarIsSweptUntilItClears(t *testing.T) {
-	const hosts = 40
+	playStar(t, 40, 300, sweeping)
+}
+
+func TestALargeStarIsTakenInLayersUntilItClears(t *testing.T) {
+	if testing.Short() {
+		t.Skip("skipped: it takes a second")
+	}
+	playStar(t, 600, 3600, layering)
+}
+
+func playStar(t *testing.T, hosts, transfers int, want method) {
 	r := rand.New(rand.NewPCG(7, 1))
-	var w twin
+	w := twin{isLarge: want == layering}
 	for range 2 * hosts {
 		w.addLink(1)
 	}
 	send := func() {
 		w.start(w.newRoute(1, math.Inf(1), plainUse{r.IntN(hosts), 1}, plainUse{hosts + r.IntN(hosts), 1}), 1+float64(r.IntN(3)))
 	}
-	for range 300 {
+	for range transfers {
 		send()
 	}
-	for range 3 * window {
+	for range 6 * window {
 		w.Settle()
 		for range w.advance(t, w.Next()) {
 			send()
 		}
 	}
-	if !w.sweep.on {
-		t.Error("changes that reach most links are followed one by one")
+	if w.method != want {
+		t.Errorf("the method is %d, want %d", w.method, want)
 	}
 	w.addLink(1e6)
 	aside := w.newRoute(1, math.Inf(1), plainUse{2 * hosts, 1})
@@ -203,8 +243,8 @@ func TestACrowdedStarIsSweptUntilItClears(t *testing.T) {
 		w.Settle()
 		w.advance(t, w.Next())
 	}
-	if w.sweep.on {
-		t.Error("changes that reach one link sweep all")
+	if w.method != following {
+		t.Error("changes that reach one link are not followed")
 	}
 	for w.Settle(); len(w.transfers) > 0; w.Settle() {
 		w.advance(t, w.Next())

@@ -6,36 +6,45 @@ import (
 	"slices"
 )
 
-// Link is a capacity.
+// Link is a capacity. The fields that a change of level reads come first, to share cache lines.
 type Link struct {
 	// charged is what the crossings take or have reserved. A sweep last saw it at swept.
-	charged, swept  float64
-	capacity, level float64
-	// routes have this link as their bottleneck, by the clock at which their first transfer
-	// ends. The least such clock is due, which it shows at the time end. Together they
-	// take demand × level.
-	due, end, demand float64
+	charged, swept float64
+	// Its own routes take demand × level.
+	capacity, level, demand float64
+	// highest is at least the level of each crossing.
+	highest float64
 	// rank is the index in the sweep's order plus 1, or 0.
-	rank   int32
-	id     uint32 // from 1, once it has been part of a crossing
-	routes queue[*Route]
+	rank  int32
+	id    uint32 // from 1, once it has been part of a crossing
+	depth int32  // among layers
+	// isAtRest says that it is a bottleneck that layers have not yet reached.
+	isAtRest, isQueued bool
+	isListed, isSoon   bool
+
+	// routes have this link as their bottleneck, by the clock at which their first transfer
+	// ends. The least such clock is due, which it shows at the time end.
+	due, end float64
 	// clock is the integral of the level until updated.
 	clock, updated float64
+	pushes         []push // one for each of exact
+	routes         queue[*Route]
+	peak           float64 // of demand, since it was last summed
+
 	// This bottleneck's own crossings: exact ones follow every change of its level, and
 	// reserved ones need no look until the level passes their key.
 	exact    []*crossing
-	pushes   []push // one for each of exact
 	reserved queue[*crossing]
 
 	crossedBy []*crossing
-	// crossers has the ids of their bottlenecks.
-	crossers idSet
-	// highest is at least the level of each. Churn measures the rounding that charged has gathered.
-	highest, churn       float64
+	// churn measures the rounding that charged has gathered.
+	churn                float64
 	dirtyPlace, endPlace int
 	// reserving says that some crossings may be charged more than they take.
 	reserving bool
 	isSpare   bool
+	// crossers has the ids of the bottlenecks of crossedBy.
+	crossers idSet
 }
 
 // NewLink returns an idle link.
@@ -62,8 +71,13 @@ func (l *Link) setEnd() {
 // charge books what a crossing takes of its link. On a link with room to spare it reserves
 // a part of that too, so that most changes of its level need not come here.
 func (s *System) charge(c *crossing) {
-	if s.sweep.on {
-		s.sweep.charge(c)
+	switch s.method {
+	case sweeping:
+		c.recharge()
+		s.sweep.touch(c.link)
+		return
+	case layering:
+		s.layers.charge(c)
 		return
 	}
 	l, level := c.link, c.bottleneck.level
@@ -90,8 +104,12 @@ func (s *System) charge(c *crossing) {
 
 // check has Settle look at a link, in the order of its level, or of this one if it has none.
 func (s *System) check(l *Link, level float64) {
-	if s.sweep.on {
+	switch s.method {
+	case sweeping:
 		s.sweep.touch(l)
+		return
+	case layering:
+		s.layers.check(l)
 		return
 	}
 	if l.dirtyPlace != 0 {
@@ -108,10 +126,13 @@ func (s *System) check(l *Link, level float64) {
 // Settle sets the rates. A link's level depends only on lower ones, so those go first.
 func (s *System) Settle() {
 	s.tolerance, s.steps = 1e-13, 0
-	if s.sweep.on {
-		s.sweepLevels()
-	} else {
+	switch s.method {
+	case following:
 		s.followChanges()
+	case sweeping:
+		s.sweepLevels()
+	case layering:
+		s.settleLayers()
 	}
 	s.chooseMethod()
 }
@@ -225,7 +246,7 @@ func (s *System) setLevel(l *Link, level float64) {
 	}
 	l.catchUp(s.now)
 	l.level = level
-	s.sweep.reach += linkWork + len(l.crossedBy)
+	s.reach += linkWork + len(l.crossedBy)
 	s.scheduleLink(l)
 	for i := len(l.exact) - 1; i >= 0; i-- { // backwards, since one may leave the list
 		s.charge(l.exact[i])

@@ -2,7 +2,6 @@ package fairshare
 
 import (
 	"cmp"
-	"math"
 	"slices"
 )
 
@@ -10,7 +9,6 @@ import (
 // in the order of their levels, with each route at the first of its links. A level then
 // follows from those before it, so one pass with no queue sets them all.
 type sweep struct {
-	on    bool
 	order []*Link
 	// stale is the first index of order whose level may be wrong.
 	stale int
@@ -18,62 +16,20 @@ type sweep struct {
 	spare []*Link
 	// next is the first end of a transfer.
 	next float64
-
-	// reach is the work for the levels that have changed in the latest settles.
-	reach, settles int
-}
-
-const (
-	// minSwept bottlenecks are too few for a sweep to pay.
-	minSwept = 32
-	// linkWork is the work for a level, where that for a crossing is 1.
-	linkWork = 8
-	// Following a change costs about sweepGain times as much as sweeping over the same links.
-	sweepGain = 12
-	// window is the number of settles between choices of the method.
-	window = 256
-)
-
-// chooseMethod goes by counts, never by host time, since the methods round differently.
-func (s *System) chooseMethod() {
-	w := &s.sweep
-	w.settles++
-	if w.settles < window {
-		return
-	}
-	bottlenecks := len(s.ends) + len(w.order)
-	following, sweeping := sweepGain*w.reach/window, linkWork*bottlenecks+s.crossings.count
-	w.reach, w.settles = 0, 0
-	switch {
-	case !w.on && bottlenecks > minSwept && following > sweeping:
-		s.startSweeping()
-	case w.on && 2*following < sweeping:
-		s.stopSweeping()
-	case w.on:
-		w.refresh()
-	}
 }
 
 func (s *System) startSweeping() {
 	w := &s.sweep
-	w.on = true
-	for _, end := range s.ends {
-		w.order = append(w.order, end.value)
-		end.value.endPlace = 0
-	}
-	s.ends = s.ends[:0]
+	s.method, w.order = sweeping, s.takeBottlenecks()
 	slices.SortStableFunc(w.order, func(a, b *Link) int { return cmp.Compare(a.level, b.level) })
 	for i, l := range w.order {
 		l.rank = int32(i + 1)
 		s.scheduleLink(l)
 	}
 	for _, l := range w.order {
-		for len(l.reserved) > 0 {
-			l.reserved[0].value.makeExact()
-		}
-		for i, c := range l.exact {
-			l.pushes[i].demand = c.demand
-			w.touch(c.link)
+		l.makeAllExact()
+		for _, p := range l.pushes {
+			w.touch(p.link)
 		}
 	}
 	w.refresh()
@@ -89,7 +45,7 @@ func (s *System) startSweeping() {
 
 func (s *System) stopSweeping() {
 	links := slices.Concat(s.sweep.order, s.sweep.spare)
-	s.sweep = sweep{}
+	s.method, s.sweep = following, sweep{}
 	for _, l := range links {
 		l.rank, l.isSpare = 0, false
 		l.sumCharges()
@@ -115,20 +71,6 @@ func (w *sweep) refresh() {
 		}
 	}
 	w.stale = 0
-}
-
-// charge follows a change in a crossing's demand.
-func (w *sweep) charge(c *crossing) {
-	c.makeExact()
-	l, p := c.link, &c.bottleneck.pushes[c.exactPlace-1]
-	before := float64(p.demand * c.bottleneck.level)
-	p.demand = c.demand
-	c.charge = float64(c.demand * c.bottleneck.level)
-	l.charged += c.charge - before
-	if before > l.capacity { // it has swamped the other charges
-		l.sumCharges()
-	}
-	w.touch(l)
 }
 
 // touch has the next sweep look at a link.
@@ -172,11 +114,7 @@ func (s *System) sweepLevels() {
 			break
 		}
 	}
-	next := math.Float64bits(math.Inf(1)) // times are ordered as their bits, whose min needs no branch
-	for _, l := range w.order {
-		next = min(next, math.Float64bits(l.end))
-	}
-	w.next = math.Float64frombits(next)
+	w.next = firstEnd(w.order)
 }
 
 func (s *System) sweepFrom(i int) {
@@ -254,15 +192,15 @@ func (s *System) pushLevel(l *Link, level float64) {
 	if s.isAt(l, level) {
 		return
 	}
-	change, isSteep := level-l.level, l.level > 16*level
+	change, isSteep := level-l.level, l.level > steep*level
 	l.catchUp(s.now)
 	l.level = level
 	l.setEnd()
-	s.sweep.reach += linkWork + len(l.crossedBy)
+	s.reach += linkWork + len(l.crossedBy)
 	for _, p := range l.pushes {
 		p.link.charged += float64(p.demand * change)
 	}
-	if isSteep { // the old level has swamped the other charges
+	if isSteep {
 		for _, p := range l.pushes {
 			p.link.sumCharges()
 		}
