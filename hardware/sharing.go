@@ -38,7 +38,7 @@ func (c *sharedCPU) catchUp(now float64) {
 		c.clock = 0 // sheds rounding errors
 		c.weights, c.heaviest = 0, 0
 	} else if now != c.updated {
-		c.clock += c.profile.between(c.updated, now) * c.pace
+		c.clock += float64(c.profile.between(c.updated, now) * c.pace) // the conversion forbids a fused multiply-add
 		c.charge(c.account(), now)
 	}
 	c.updated = now
@@ -89,7 +89,7 @@ func (c *sharedCPU) plan() {
 	if n := len(c.ends); n > 0 {
 		speed := c.rate(n) * float64(min(n, c.Cores))
 		c.pace = speed / c.weights
-		c.due = c.profile.end(c.updated, later(c.ends[0].Key-c.clock, 0)*(c.weights/speed))
+		c.due = c.profile.end(c.updated, float64(later(c.ends[0].Key-c.clock, 0)*(c.weights/speed)))
 	}
 }
 
