@@ -71,7 +71,7 @@ func (m *Machine) Begin(processor int32, now float64) float64 {
 	return m.stations[processor].begin(now)
 }
 
-// later is max for times, which are never NaN.
+// later is max for times. If either is NaN, it returns b.
 func later(a, b float64) float64 {
 	if a > b {
 		return a

@@ -42,7 +42,7 @@ func (o *order) at(l link) *bookedMessage { return &o.booked.Slots[l-1] }
 
 // behind returns a message's arrival, put off until those that leave no later than it
 // have arrived. An arrival that it has given stands, even if a later call slips a
-// message in front of that one.
+// message in front of that one. A NaN stays one, for the kernel to refuse.
 func (o *order) behind(key uint64, departure, arrival, now float64) float64 {
 	if home := o.home(key); home < uint64(len(o.slots)) {
 		if c := &o.slots[home]; c.first == 0 && (c.taken <= now || (c.key == key && c.lone <= now)) {
@@ -72,7 +72,7 @@ func (o *order) searchBehind(key uint64, departure, arrival, now float64) float6
 // behindDeparted is behind for a channel whose messages have all left. What another channel
 // has left in a free slot is over, and so holds nothing back.
 func (o *order) behindDeparted(c *channel, departure, arrival float64) float64 {
-	arrival = later(arrival, c.latest)
+	arrival = later(c.latest, arrival)
 	c.departed, c.latest, c.lone = c.latest, arrival, departure
 	c.taken = later(c.taken, arrival)
 	o.latest = later(o.latest, arrival)
@@ -93,7 +93,7 @@ func (o *order) behindBooked(c *channel, departure, arrival, now float64) float6
 			before, floor = l, later(floor, o.at(l).arrival)
 		}
 	}
-	arrival = later(arrival, floor)
+	arrival = later(floor, arrival)
 	c.latest = later(c.latest, arrival)
 	o.latest = later(o.latest, arrival)
 	if departure > now {
@@ -130,9 +130,11 @@ func (o *order) insert(c *channel, before link, message bookedMessage) {
 	}
 }
 
-// home is where the search for a channel begins. It lies beyond an empty table.
+// home is where the search for a channel begins. It lies beyond an empty table. Without the
+// product's high word, senders whose numbers differ by multiples of the table's size would collide.
 func (o *order) home(key uint64) uint64 {
-	return key * 0x9e3779b97f4a7c15 >> 32 & uint64(len(o.slots)-1)
+	high, low := bits.Mul64(key, 0x9e3779b97f4a7c15)
+	return (high ^ low>>32) & uint64(len(o.slots)-1)
 }
 
 func (o *order) after(at uint64) uint64 { return (at + 1) & uint64(len(o.slots)-1) }

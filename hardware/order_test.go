@@ -1,6 +1,7 @@
 package hardware
 
 import (
+	"math"
 	"math/rand/v2"
 	"testing"
 )
@@ -30,6 +31,38 @@ func TestAMessageArrivesAfterAllThatLeaveNoLater(t *testing.T) {
 				t.Fatalf("among %d channels, one that is sent at %g and leaves at %g arrives at %g, want %g", channels, now, departure, got, want)
 			}
 			before[channel] = append(before[channel], sent{departure, want})
+		}
+	}
+}
+
+func TestAnArrivalThatIsNoNumberStaysSo(t *testing.T) {
+	for _, departure := range []float64{0, 1} {
+		var o order
+		o.behind(1, departure, 2, 0)
+		if got := o.behind(1, departure, math.NaN(), 0); !math.IsNaN(got) {
+			t.Errorf("behind a message that leaves at %g, it arrives at %g", departure, got)
+		}
+	}
+}
+
+// At a load of at most a quarter, a random hash puts a channel a sixth of a slot from its home
+// (Knuth, The Art of Computer Programming, 6.4).
+func TestChannelsOfEvenlySpacedLPsLieNearTheirHomes(t *testing.T) {
+	const channels = 500
+	for shift := range 44 { // from 32 on it is the senders that are spaced
+		var o order
+		for i := range uint64(channels) {
+			o.behind(i<<shift, 0, 1, 0)
+		}
+		o.remake(0)
+		steps := 0
+		for at, c := range o.slots {
+			if c.latest > 0 {
+				steps += (at - int(o.home(c.key))) & (len(o.slots) - 1)
+			}
+		}
+		if steps > channels {
+			t.Errorf("%d keys that are 1<<%d apart lie %d slots from their homes", channels, shift, steps)
 		}
 	}
 }

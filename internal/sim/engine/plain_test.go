@@ -10,8 +10,8 @@ import (
 	"github.com/simsim-go/simsim/internal/sim/kernel"
 )
 
-// crowdedScript keeps twenty events pending, since the kernel's fast path takes only those that
-// the queue has sorted ahead. The handler of the event with handle last does the ending instead.
+// crowdedScript keeps twenty events pending, so that the queue sorts some ahead, and the kernel's
+// fast path takes them in both its ways. The handler of the event with handle last does the ending instead.
 func crowdedScript(seed uint64, lookahead float64, last uint32, ending []action) script {
 	const crowd, lps = 20, 5
 	react := func(handle uint32, _ int) (actions []action) {
@@ -55,6 +55,7 @@ func TestTheFastPathPausesAndFailsWhereTheGeneralOneDoes(t *testing.T) {
 	}{
 		{config: "{}"},
 		{config: "hardware: {network: {startup: 0}}"},
+		{config: "hardware: {network: {per_byte: 0.1, jitter: exp(1)}}"},
 		{config: "stop: {time: 4}"},
 		{config: "stop: {events: 77}"},
 		{config: "limits: {pending: 21}"}, // cancelled timers do not count
@@ -71,6 +72,9 @@ func TestTheFastPathPausesAndFailsWhereTheGeneralOneDoes(t *testing.T) {
 		{config: "{}", fails: true, ending: []action{compute(1e308), delayed(1e308)}},
 		{config: "{}", fails: true, ending: []action{timer(-1, 999)}},
 		{config: "hardware: {processor: {factor: 2}}", fails: true, ending: []action{compute(1e308), delayed(0)}},
+		// With its headers the size is infinite, and a byte takes no time, so the arrival is NaN.
+		{config: "hardware: {network: {model: tcp, rtt: 0}}", fails: true, ending: []action{send(1, 1.79e308, 998), send(2, 1.79e308, 999)}},
+		{config: "hardware: {network: {model: tcp, rtt: 0, reorder: true}}", fails: true, ending: []action{send(1, 1.79e308, 998), send(2, 1.79e308, 999)}},
 		{config: "{}", lookahead: 50, fails: true, ending: []action{delayed(1)}},
 		{config: "limits: {pending: 21}", fails: true, ending: []action{delayed(1), delayed(1), delayed(1)}},
 		{config: "limits: {instant: 9}", fails: true, ending: []action{timer(0, last)}},

@@ -125,7 +125,7 @@ func (k *Kernel) sendPlainly(a *Action, source int32, departure float64) {
 		}
 	}
 	e.Time += a.Value
-	if e.Time < k.now+k.lookahead || e.Time > math.MaxFloat64 || k.pending() >= k.options.Limits.Pending {
+	if !(e.Time >= k.now+k.lookahead && e.Time <= math.MaxFloat64) || k.pending() >= k.options.Limits.Pending { // it may be NaN
 		k.noteOrigin()
 		k.checkSchedule(e.Time)
 	}
