@@ -10,6 +10,8 @@ func TestOnlyAConstantNetworkKeepsNoOrder(t *testing.T) {
 		"{topology: {type: ring}}":      {true, false},
 		"{network: {send_overhead: 1}}": {true, false},
 
+		"{processors: [{name: a}, {name: b, node: a}]}": {true, false},
+
 		"{network: {per_byte: 1}}":                                               {},
 		"{network: {bandwidth: 1, reorder: true}}":                               {},
 		"{network: {jitter: exp(1)}}":                                            {},

@@ -69,3 +69,10 @@ func TestLoadKeepsTheCostsAtWhichBytesWereSent(t *testing.T) {
 	send(t, m, Message{To: 1, Departure: 65, Size: 2}, 0)
 	expectLinks(t, m.Statement(64).Load(9), LinkLoad{"a → b", 10, 0.25})
 }
+
+// Headers make 100 bytes of 60, and others leave a quarter of the link.
+func TestBackgroundTrafficAddsToALinksLoad(t *testing.T) {
+	m := machineOf(t, "{network: {model: tcp, per_byte: 1, background: 0.75}}", 2)
+	send(t, m, Message{To: 1, Size: 60}, 0)
+	expectLinks(t, m.Statement(800).Load(9), LinkLoad{"p0 → p1", 100, 0.5})
+}

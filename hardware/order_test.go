@@ -3,6 +3,7 @@ package hardware
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -64,5 +65,17 @@ func TestChannelsOfEvenlySpacedLPsLieNearTheirHomes(t *testing.T) {
 		if steps > channels {
 			t.Errorf("%d keys that are 1<<%d apart lie %d slots from their homes", channels, shift, steps)
 		}
+	}
+}
+
+func TestTimingListsTheChannelsWithAMessageInFlight(t *testing.T) {
+	m := machineOf(t, "{network: {per_byte: 1}}", 3)
+	for _, message := range []Message{{From: 2, To: 1, Channel: 2<<32 | 1, Size: 8}, {To: 1, Channel: 1, Size: 1}} {
+		if _, err := m.Transfer(message, 0); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if got := m.Timing(2).InFlight; !slices.Equal(got, [][3]float64{{2, 1, 9}}) {
+		t.Errorf("in flight at time 2 are %v", got)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/simsim-go/simsim/sdk"
@@ -26,12 +27,13 @@ func TestEvenSharingIsSharingToTheLastBit(t *testing.T) {
 			}
 			steps = append(steps, s)
 		}
-		hardware := fmt.Sprintf("processor: {discipline: sharing, cores: %d, factor: 0.7}, placement: [a, b]", cores)
-		got, quick, err := try("{"+hardware+"}", steps...)
+		hardware := fmt.Sprintf("processor: {discipline: sharing, cores: %d, cpus: %d, factor: 0.7}, placement: [a, b]", cores, 1+r.IntN(5)/4)
+		stop := []string{"", "\nstop: {time: 20.1}"}[r.IntN(2)] // with jobs half done
+		got, quick, err := try("{"+hardware+"}"+stop, steps...)
 		if err != nil {
 			t.Fatal(err)
 		}
-		want, general, err := try("{weights: [1], "+hardware+"}", steps...)
+		want, general, err := try("{weights: [1], "+hardware+"}"+stop, steps...)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -39,5 +41,12 @@ func TestEvenSharingIsSharingToTheLastBit(t *testing.T) {
 		if !slices.Equal(got, want) || !reflect.DeepEqual(quick, general) {
 			t.Fatalf("seed %d:\n got %v, %+v\nwant %v, %+v", seed, got, quick, want, general)
 		}
+	}
+}
+
+func TestEvenSharingRefusesEndlessWorkBesideAnotherJob(t *testing.T) {
+	_, _, err := try("{processor: {discipline: sharing, factor: 10}, placement: [a]}", step{work: []float64{1, 1e308}}, step{lp: 1, work: []float64{5}})
+	if err == nil || !strings.Contains(err.Error(), "LP 0") || !strings.Contains(err.Error(), "its work of 1e+308 ends beyond") {
+		t.Errorf("the error is %v", err)
 	}
 }
