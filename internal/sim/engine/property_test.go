@@ -251,9 +251,10 @@ func TestEveryMixOfFeaturesKeepsTheInvariantsAndGivesOneResult(t *testing.T) {
 		case sort == 1: // simple, unless the network holds messages
 			m.discipline, m.cores, m.sending, m.receiving = "fifo", 1, 0, 0
 			processor = ""
-			if m.processors == 0 {
+			switch m.processors {
+			case 0:
 				rest = pick(r, "", ", topology: {type: ring, nodes: 5}")
-			} else if m.processors == 3 {
+			case 3:
 				rest = ", processors: [{name: p0}, {name: p1}, {name: p2, node: p0}]"
 			}
 		case m.processors == 0:
