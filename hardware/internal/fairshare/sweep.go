@@ -143,7 +143,7 @@ func (s *System) sweepInOrder(i int) int {
 		l := order[i]
 		if l.charged != l.swept {
 			level := (l.capacity - l.charged) / l.demand
-			if level < below || !l.isBottleneck() {
+			if level < below || l.demand <= 0 { // isBottleneck would read another cache line
 				break
 			}
 			l.swept = l.charged
