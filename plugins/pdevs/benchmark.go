@@ -76,10 +76,10 @@ func newBenchmark(w *sdk.World[Packet], p benchmarkParams, cost *dist.Dist, star
 	if err != nil {
 		return nil, err
 	}
-	m := &Model[letter]{takesDoubles: true}
+	m := &Model[letter]{takesDoubles: true, parents: make([]int32, 0, shape.Len()), atomics: make([]Atomic[letter], 0, shape.Len())}
 	all := newPopulation(p.Rounds, start)
 	streams := w.Streams("benchmark")
-	var agents []*agent
+	agents := make([]*agent, 0, shape.Len())
 	for id := int32(1); int(id) < shape.Len(); id++ {
 		if parent := ID(shape.Parent[id]); !shape.IsLeaf(id) {
 			m.AddCoupled(parent)

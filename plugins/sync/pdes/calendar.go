@@ -32,6 +32,11 @@ const vacant = -1
 // outgrown is the number of events for which the year is planned anew.
 func (c *calendar[T]) outgrown() int { return 2*c.planned + 16 }
 
+// reserve makes room in a new calendar.
+func (c *calendar[T]) reserve(events int) {
+	c.later, c.next = memory.Table[noted[T]](1 + events)[:1], make([]int32, 1, 1+events)
+}
+
 func (c *calendar[T]) isEmpty() bool { return len(c.today) == 0 }
 
 // first lasts until the calendar changes.
@@ -142,7 +147,7 @@ func (c *calendar[T]) planYear() {
 // gather moves all events to the first places of later, and returns them.
 func (c *calendar[T]) gather() []noted[T] {
 	if len(c.later) == 0 {
-		c.later, c.next = make([]noted[T], 1), make([]int32, 1)
+		c.reserve(0)
 	}
 	end := c.waiting + 1
 	from := end

@@ -27,11 +27,12 @@ type reference struct {
 // factor 1 for each entity.
 type ends struct{ onLPs, onEntities float64 }
 
-func newReference(s *Simulator, owners []int32, paces []float64, factor float64) *reference {
+func newReference(s *Simulator, owners []int32, paces []float64, factor float64, firstEvents int) *reference {
 	r := &reference{
 		population: newPopulation(s), owners: owners, paces: paces, factor: factor,
 		lpFree: make([]float64, len(paces)), entityFree: make([]float64, len(owners)),
 	}
+	r.pending.reserve(firstEvents)
 	r.population.start(func(e Event) { r.pending.push(&e, ends{}) })
 	return r
 }

@@ -158,7 +158,7 @@ func (s *simulation) begin() {
 		s.processes[i].factor = p.Factor
 	}
 	fastest := slices.Index(factors, slices.Min(factors))
-	s.reference = newReference(&s.Simulator, s.owners, paces, factors[fastest])
+	s.reference = newReference(&s.Simulator, s.owners, paces, factors[fastest], len(s.first))
 	if s.Sequential {
 		s.owners = slices.Repeat([]int32{int32(fastest)}, len(s.owners))
 		s.reference.alonePace = paces[fastest]
