@@ -25,7 +25,9 @@ type queue struct {
 }
 
 // ringSize leaves some room to grow.
-func ringSize(events int) int { return min(max(1<<bits.Len(uint(events+events/4)), leastRing), mostRing) }
+func ringSize(events int) int {
+	return min(max(1<<bits.Len(uint(events+events/4)), leastRing), mostRing)
+}
 
 func (q *queue) isEmpty() bool { return q.count == 0 }
 

@@ -156,15 +156,14 @@ func (e *Ewald) colour(s *Survey, children []int32) {
 // split cuts the tree at the p-1 sets of greatest gain, which become parts 1, 2
 // and so on in setOf. It returns the number of parts, with the top's.
 func (e *Ewald) split(s *Survey) int {
-	partOf := append(e.partOf[:0], make([]int32, len(e.sets))...)
-	e.partOf = partOf
+	e.partOf = append(e.partOf[:0], make([]int32, len(e.sets))...)
 	best := greatest(slices.DeleteFunc(e.sets, func(c set) bool { return c.gain <= 0 }), len(s.Hosts)-1)
 	for rank, c := range best {
-		partOf[c.number] = int32(rank + 1)
+		e.partOf[c.number] = int32(rank + 1)
 	}
 	e.setOf = append(e.setOf[:0], make([]int32, s.tree.Len())...)
 	for _, m := range e.members {
-		e.setOf[m.model] = partOf[m.set]
+		e.setOf[m.model] = e.partOf[m.set]
 	}
 	for model := 1; model < len(e.setOf); model++ {
 		if e.setOf[model] == 0 {
