@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"sync"
 
 	"github.com/simsim-go/simsim/batch/internal/journal"
 	"github.com/simsim-go/simsim/host/config"
@@ -37,8 +38,8 @@ type effort struct {
 }
 
 var (
-	searchSchema = schema.MustFor[searchSection]()
-	effortSchema = schema.MustFor[effort]()
+	searchSchema = sync.OnceValue(schema.MustFor[searchSection])
+	effortSchema = sync.OnceValue(schema.MustFor[effort])
 )
 
 // Answer is the outcome of a search.
@@ -161,7 +162,7 @@ type strategy func(context.Context) error
 
 func newSearcher(ctx context.Context, cfg *config.Config, options Options) (s *searcher, err error) {
 	s = &searcher{progress: &tally{tell: options.Progress}, used: map[journal.ID]bool{}, measured: map[string]bool{}}
-	s.section, err = readSection[searchSection](cfg, searchSchema, "search")
+	s.section, err = readSection[searchSection](cfg, searchSchema(), "search")
 	if err != nil {
 		return nil, err
 	}
@@ -216,7 +217,7 @@ func readEffort(n *tree.Node) (effort, error) {
 		count, err := readCount(n, key)
 		return effort{count, count}, err
 	}
-	e, err := schema.Read[effort](effortSchema, n, key, n.Pos)
+	e, err := schema.Read[effort](effortSchema(), n, key, n.Pos)
 	if err == nil && e.Min > e.Max {
 		err = n.Pos.Errorf(key, "min, %d, is above max, %d", e.Min, e.Max)
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/schema"
 	"github.com/simsim-go/simsim/internal/conf/tree"
+	"sync"
 )
 
 // MaxRuns is the most that a sweep may start with.
@@ -35,15 +36,15 @@ type replications struct {
 }
 
 var (
-	sweepSchema        = schema.MustFor[sweepSection]()
-	replicationsSchema = schema.MustFor[replications]()
+	sweepSchema        = sync.OnceValue(schema.MustFor[sweepSection])
+	replicationsSchema = sync.OnceValue(schema.MustFor[replications])
 	countSchema        = &schema.Schema{Type: schema.Integer, Min: new(1.0), Max: new(float64(MaxRuns))}
 )
 
 // Schemas describes the config's sections sweep, goals and search, each under
 // its Key. It is for SimSim's own tools.
 func Schemas() []*schema.Schema {
-	sections := []*schema.Schema{new(*sweepSchema), new(*goalsSchema), new(*searchSchema)}
+	sections := []*schema.Schema{new(*sweepSchema()), new(*goalsSchema), new(*searchSchema())}
 	for i, key := range []string{"sweep", "goals", "search"} {
 		sections[i].Key, sections[i].Help, sections[i].Optional = key, config.Schema(nil).Field(key).Help, true
 	}
@@ -53,7 +54,7 @@ func Schemas() []*schema.Schema {
 // Grid lists the points of a config's sweep section, given its plugin's
 // parameters. It is for SimSim's own tools.
 func Grid(cfg *config.Config, parameters *schema.Schema) (*grid.Grid, error) {
-	section, err := readSection[sweepSection](cfg, sweepSchema, "sweep")
+	section, err := readSection[sweepSection](cfg, sweepSchema(), "sweep")
 	if err != nil {
 		return nil, err
 	}
@@ -82,7 +83,7 @@ func readReplications(n *tree.Node) (replications, error) {
 		count, err := readCount(n, key)
 		return replications{Min: count, Max: count}, err
 	}
-	r, err := schema.Read[replications](replicationsSchema, n, key, n.Pos)
+	r, err := schema.Read[replications](replicationsSchema(), n, key, n.Pos)
 	if err == nil && r.Min > r.Max {
 		err = n.Pos.Errorf(key, "min, %d, is above max, %d", r.Min, r.Max)
 	}

@@ -42,7 +42,7 @@ type Sweep struct {
 
 // NewSweep starts the config's plugin and reads its sweep section. The caller must Close it.
 func NewSweep(ctx context.Context, cfg *config.Config, options Options) (*Sweep, error) {
-	section, err := readSection[sweepSection](cfg, sweepSchema, "sweep")
+	section, err := readSection[sweepSection](cfg, sweepSchema(), "sweep")
 	if err != nil {
 		return nil, err
 	}

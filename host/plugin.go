@@ -73,7 +73,7 @@ func StartNamed(ctx context.Context, name string, options Options) (*Plugin, err
 }
 
 func limitsOf(cfg *config.Config) (kernel.Limits, error) {
-	return schema.Read[kernel.Limits](engine.SetupSchema.Field("limits"), cfg.Root().Field("limits"), "limits", cfg.Root().Pos)
+	return schema.Read[kernel.Limits](engine.SetupSchema().Field("limits"), cfg.Root().Field("limits"), "limits", cfg.Root().Pos)
 }
 
 // timeoutOf is limits.hang.

@@ -29,6 +29,10 @@ func Serve(p *Plugin) {
 		go exitWithHost(os.Stdin)
 	}
 	hugepages.ForHeap()
+	go func() { // while the host connects
+		wire.Prepare()
+		engine.SetupSchema()
+	}()
 	plugin.Serve(serveConfig(p, wire.Token(os.Getenv(wire.TokenVariable))))
 }
 

@@ -35,9 +35,9 @@ func TestBootComesFirst(t *testing.T) {
 	for _, match := range initLine.FindAllStringSubmatch(trace, -1) {
 		name := strings.TrimPrefix(match[1], module)
 		order = append(order, name)
-		// Bytes stand in for time, which a test cannot judge. The schema of the setup takes 170 kB.
+		// Bytes stand in for time, which a test cannot judge.
 		bytes, _ := strconv.Atoi(match[2])
-		if name != match[1] && bytes > 300_000 && name != "cmd/simsim/internal/boot" {
+		if name != match[1] && bytes > 100_000 && name != "cmd/simsim/internal/boot" {
 			t.Errorf("%s allocates %d bytes at every start; make its tables when they are first used", name, bytes)
 		}
 	}
@@ -72,4 +72,21 @@ func TestSpareIsEndedWhenAnotherPluginRuns(t *testing.T) {
 	l := newLab(t, "")
 	l.script("wrapper", "#!/bin/sh\necho children $(cat /proc/$PPID/task/*/children | wc -w)\nexec simsim --serve-builtin pingpong\n")
 	expectAll(t, traced(t, "run", filepath.Join(repository, "configs/pingpong.yaml"), "--set=plugin="+l.path("wrapper")), `children 1\n`)
+}
+
+func TestARunLeavesNoSocketAndNoComplaint(t *testing.T) {
+	t.Parallel()
+	temporary, err := os.MkdirTemp("", "s") // t.TempDir is too long for a socket
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer os.RemoveAll(temporary)
+	command := exec.Command("simsim", "run", filepath.Join(repository, "configs/pingpong.yaml"))
+	var complaints strings.Builder
+	command.Env, command.Stderr = append(os.Environ(), "TMPDIR="+temporary), &complaints
+	err = command.Run()
+	left, _ := os.ReadDir(temporary)
+	if err != nil || complaints.Len() > 0 || len(left) > 0 {
+		t.Errorf("it ended with %v, said %q, and left %v", err, complaints.String(), left)
+	}
 }

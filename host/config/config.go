@@ -46,7 +46,7 @@ func Schema(model *schema.Schema) *schema.Schema {
 }
 
 func setupSchema(model *schema.Schema) *schema.Schema {
-	setup := &schema.Schema{Type: schema.Object, Fields: slices.Clone(engine.SetupSchema.Fields)}
+	setup := &schema.Schema{Type: schema.Object, Fields: slices.Clone(engine.SetupSchema().Fields)}
 	if model != nil {
 		at := slices.Index(setup.Fields, setup.Field("model"))
 		keyed := *model

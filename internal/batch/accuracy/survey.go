@@ -95,7 +95,7 @@ func (v *Validator) checkHardware(cfg *config.Config) error {
 	if err != nil {
 		return err
 	}
-	setup, err := schema.Read[engine.Setup](engine.SetupSchema, resolved, "", tree.Pos{})
+	setup, err := schema.Read[engine.Setup](engine.SetupSchema(), resolved, "", tree.Pos{})
 	if err != nil {
 		return err
 	}

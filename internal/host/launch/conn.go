@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -25,6 +26,7 @@ type Conn struct {
 	stream  wire.HostStream // the session, or the ring once the plugin has taken it
 	cancel  context.CancelFunc
 	detach  func() // for a plugin that somebody else started
+	tidying sync.WaitGroup
 
 	exchanges atomic.Uint64 // odd while one is under way
 	timeout   atomic.Int64
@@ -101,6 +103,7 @@ func (c *Conn) Broken() error {
 
 // Close ends the plugin, and reports whether it left of itself with status 0.
 func (c *Conn) Close() (clean bool) {
+	released := false
 	if c.session != nil && c.Broken() == nil {
 		// The end of the session lets the model clean up.
 		c.exchanges.Add(1)
@@ -111,9 +114,9 @@ func (c *Conn) Close() (clean bool) {
 			_, _ = c.session.Recv() // only the end can come
 		}
 		c.exchanges.Add(1)
-		c.dismiss()
+		released = c.dismiss()
 	}
-	if c.process != nil {
+	if c.process != nil && !released {
 		c.client.Kill()
 	}
 	c.Abort(errors.New("it is closed"))
@@ -123,22 +126,32 @@ func (c *Conn) Close() (clean bool) {
 	if c.ring != nil {
 		c.ring.Close()
 	}
-	return c.process == nil || (c.process.command.ProcessState != nil && c.process.command.ProcessState.Success())
+	c.tidying.Wait()
+	return c.process == nil || released || (c.process.command.ProcessState != nil && c.process.command.ProcessState.Success())
 }
 
 // dismiss tells a process to leave, and waits longer than go-plugin would: on a
-// busy machine an interpreter can take seconds over it.
-func (c *Conn) dismiss() {
+// busy machine an interpreter can take seconds over it. A spare is ours, and has nothing
+// left to do. It is released from its lifeline, which is quicker than a call.
+func (c *Conn) dismiss() (released bool) {
 	const grace = 5 * time.Second
 	if c.process == nil {
-		return
+		return false
 	}
 	overdue := time.AfterFunc(grace, func() { c.Abort(errors.New("it did not leave")) })
 	defer overdue.Stop()
-	if protocol, err := c.client.Client(); err == nil {
+	protocol, err := c.client.Client()
+	switch {
+	case err != nil:
+	case c.process.lifeline != nil:
+		c.process.lifeline.Close()
+		protocol.(*plugin.GRPCClient).Conn.Close()
+		released = true
+	default:
 		protocol.Close()
 	}
 	<-c.process.ended
+	return released
 }
 
 // exchange sends a request and returns its reply, answering questions between.

@@ -49,12 +49,14 @@ func Start(ctx context.Context, program Program, logger hclog.Logger, timeout ti
 	}
 	c.client = plugin.NewClient(config)
 	c.SetPatience(timeout)
+	go wire.Prepare()
 	err := c.connect()
 	for _, file := range inherited {
 		file.Close()
 	}
 	if p.socketDir != "" {
-		_ = os.RemoveAll(p.socketDir) // the connection outlives its socket, so even a killed host leaves no litter
+		// The connection outlives its socket, so even a killed host leaves no litter.
+		c.tidying.Go(func() { _ = os.RemoveAll(p.socketDir) })
 	}
 	if err != nil {
 		err = c.explainStart(err, timeout)

@@ -27,6 +27,9 @@ type process struct {
 	socketDir string
 	log       *relay
 
+	// lifeline is a spare's standard input, and nil for any other process.
+	lifeline *os.File
+
 	handshake *io.PipeReader
 	ended     chan struct{} // closed once the process is gone and its output read
 	err       error
@@ -71,7 +74,7 @@ func (p *process) Start(context.Context) error {
 
 // adopt takes a spare for the process that the command would have started.
 func (p *process) adopt(ready *spare.Process) {
-	p.command.Process = ready.Process
+	p.command.Process, p.lifeline = ready.Process, ready.Stdin
 	readers := p.read(ready.Stdout, ready.Stderr)
 	go func() {
 		p.command.ProcessState, p.err = ready.Wait()
@@ -94,10 +97,10 @@ func (p *process) read(stdout, stderr io.Reader) *sync.WaitGroup {
 
 func (p *process) sift(stdout io.Reader, handshake *io.PipeWriter) {
 	defer handshake.Close()
-	found := false
+	found, pattern := false, handshakeLine() // compiled while the plugin starts
 	eachLine(stdout, func(line string) {
 		if !found {
-			if at := handshakeLine().FindStringIndex(line); at != nil {
+			if at := pattern.FindStringIndex(line); at != nil {
 				found = true
 				_, _ = io.WriteString(handshake, line[at[0]:]+"\n") // fails only if go-plugin has given up
 				line = line[:at[0]]

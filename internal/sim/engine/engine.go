@@ -5,6 +5,7 @@ package engine
 import (
 	"fmt"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/simsim-go/simsim/hardware"
@@ -110,9 +111,9 @@ type Setup struct {
 }
 
 // SetupSchema describes Setup.
-var SetupSchema = schema.MustFor[Setup]()
+var SetupSchema = sync.OnceValue(schema.MustFor[Setup])
 
-var declaredSchema = schema.MustFor[declared]()
+var declaredSchema = sync.OnceValue(schema.MustFor[declared])
 
 type declared struct {
 	Processors []hardware.Processor `defaults:"none"`
@@ -135,7 +136,7 @@ func (e *Engine) open(o Opening) (none wire.None, err error) {
 		_ = tool.Close() // its run is over, and nobody is left to tell
 	}
 	*e = Engine{Plugin: e.Plugin, Network: e.Network, Table: e.Table, Tools: map[string]Tool{}}
-	e.Setup, err = schema.Read[Setup](SetupSchema, o.Setup, "", tree.Pos{})
+	e.Setup, err = schema.Read[Setup](SetupSchema(), o.Setup, "", tree.Pos{})
 	if err != nil {
 		return none, err
 	}

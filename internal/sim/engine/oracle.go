@@ -22,7 +22,7 @@ func checkDeclared(processors []hardware.Processor) error {
 		err = json.Unmarshal(text, &node)
 	}
 	if err == nil {
-		_, err = declaredSchema.Resolve(&node, "", tree.Pos{})
+		_, err = declaredSchema().Resolve(&node, "", tree.Pos{})
 	}
 	if err != nil {
 		return errors.New("the model declares a wrong processor: " + err.Error()) // the plugin's fault, not the input's

@@ -165,7 +165,7 @@ func (r *run) advance(h kernel.Horizon) engine.Status {
 }
 
 func (r *run) retune(config string) {
-	must(0, r.Kernel.Machine().Retune(must(schema.Read[engine.Setup](engine.SetupSchema, setupOf(config), "", tree.Pos{})).Hardware))
+	must(0, r.Kernel.Machine().Retune(must(schema.Read[engine.Setup](engine.SetupSchema(), setupOf(config), "", tree.Pos{})).Hardware))
 }
 
 func (r *run) finish(t *testing.T) *engine.Result {

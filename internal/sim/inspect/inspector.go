@@ -119,7 +119,7 @@ func (p *inspector) capture(next kernel.Event) {
 
 // Retune changes the costs of the hardware to those of a setup.
 var Retune = define("retune", func(p *inspector, changed *tree.Node) (wire.None, error) {
-	setup, err := schema.Read[engine.Setup](engine.SetupSchema, changed, "", tree.Pos{})
+	setup, err := schema.Read[engine.Setup](engine.SetupSchema(), changed, "", tree.Pos{})
 	if err != nil {
 		return wire.None{}, err
 	}

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"encoding/json"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/simsim-go/simsim/internal/sim/wire/ring"
@@ -117,6 +118,15 @@ func PluginRing(end *ring.End) PluginStream {
 
 // NewCall returns a request whose call the caller fills in, again and again.
 func NewCall() *Request { return &Request{Body: &Request_Call{Call: &Call{}}} }
+
+// Prepare builds the tables that protobuf and JSON would build for the first messages. Host and
+// plugin call it while they wait for each other.
+func Prepare() {
+	proto.Size(NewCall())
+	proto.Size(&Reply{Body: &Reply_Answer{Answer: &Answer{}}})
+	_, _ = json.Marshal(Description{}) // only the tables are wanted
+	_, _ = json.Marshal(Legend{})
+}
 
 func (s *pluginRing) Send(reply *Reply) error {
 	answer, form := reply.GetAnswer(), s.owed
