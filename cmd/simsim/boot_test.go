@@ -37,7 +37,11 @@ func TestBootComesFirst(t *testing.T) {
 		order = append(order, name)
 		// Bytes stand in for time, which a test cannot judge.
 		bytes, _ := strconv.Atoi(match[2])
-		if name != match[1] && bytes > 100_000 && name != "cmd/simsim/internal/boot" {
+		limit := 100_000
+		if name == "cmd/simsim" {
+			limit = 300_000 // it has the variables of these tests too
+		}
+		if name != match[1] && bytes > limit && name != "cmd/simsim/internal/boot" {
 			t.Errorf("%s allocates %d bytes at every start; make its tables when they are first used", name, bytes)
 		}
 	}

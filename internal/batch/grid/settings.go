@@ -3,6 +3,7 @@ package grid
 import (
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/base/lazy"
@@ -156,14 +157,16 @@ func asYAML(n *tree.Node) string {
 // NetworkPlugin is the path of the key that names a second plugin.
 const NetworkPlugin = "hardware.network.plugin"
 
-var networkPlugin = config.Schema(nil).Field("hardware").Field("network").Field("plugin")
+var networkPlugin = sync.OnceValue(func() *schema.Schema {
+	return config.Schema(nil).Field("hardware").Field("network").Field("plugin")
+})
 
 // Anchor returns n as it was written, but with the paths of its files absolute.
 func Anchor(s *schema.Schema, n *tree.Node) *tree.Node {
 	if s == nil {
 		return n
 	}
-	if s == networkPlugin && n.IsScalar() {
+	if s == networkPlugin() && n.IsScalar() {
 		return &tree.Node{Kind: tree.String, Text: config.PluginAt(n).Name, Pos: n.Pos}
 	}
 	if s.Type == schema.File || s.Type == schema.Distribution {
