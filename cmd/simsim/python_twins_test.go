@@ -198,7 +198,7 @@ var inPython = map[string]string{
 	"Waitable": "(a Wait)", "ErrTimeout": "(the value None)", "Unlimited": "(math.inf)", "Results": "(part of World)",
 	"SpeedStep": "(a dict)", "Disk": "(a dict)", "Discipline": "(a str)", "FIFO": "(a str)", "RoundRobin": "(a str)", "Sharing": "(a str)", "Priority": "(a str)", "Delay": "(a str)",
 	"Prefetch": "(no control of the cache)", "PrefetchSlice": "(no control of the cache)", "World.BeforeEvent": "(no control of the cache)",
-	"World.BeforeMessages": "(no control of the cache)", "Coming": "(no control of the cache)",
+	"World.BeforeMessages": "(no control of the cache)", "Coming": "(no control of the cache)", "Switch": "(a stream is an object of its own)",
 	"ReadTextInParts": "(Python streams a large file itself)", "ReadSheetInParts": "(Python streams a large file itself)",
 	"Switch": "(for Go's rand.Rand)", "ServeBuiltin": "(built-in plugins are in Go)", "NewSheet": "(for a Go spreadsheet library)",
 }
