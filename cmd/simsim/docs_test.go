@@ -22,7 +22,7 @@ import (
 var update = flag.Bool("update", false, "rewrite the generated tables in docs/, and add missing fingerprints")
 
 // documentedSchemas are what <!-- keys: NAME --> may name, besides a section of the config.
-var documentedSchemas = map[string]*schema.Schema{"fit": accuracy.FitSchema}
+var documentedSchemas = map[string]*schema.Schema{"fit": accuracy.FitSchema()}
 
 func eachPage(t *testing.T, test func(t *testing.T, path, page string)) {
 	paths := []string{filepath.Join(repository, "README.md"), filepath.Join(repository, "CONTRIBUTING.md")}

@@ -108,7 +108,7 @@ func (a *app) printSchema(ctx context.Context, names []string) error {
 
 func configSchema(title string, model *schema.Schema) *jsonschema.Schema {
 	whole := config.Schema(model)
-	for _, section := range append(batch.Schemas(), accuracy.FitSchema) {
+	for _, section := range append(batch.Schemas(), accuracy.FitSchema()) {
 		whole.Fields[slices.Index(whole.Fields, whole.Field(section.Key))] = section
 	}
 	return jsonschema.Config(title, whole)

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"sync"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -34,11 +35,11 @@ type fitParameter struct {
 }
 
 // FitSchema describes the fit section.
-var FitSchema = func() *schema.Schema {
+var FitSchema = sync.OnceValue(func() *schema.Schema {
 	s := schema.MustFor[fitSection]()
 	s.Key, s.Optional, s.Help = "fit", true, config.Schema(nil).Field("fit").Help
 	return s
-}()
+})
 
 // Fit is parameters fitted to measurements.
 type Fit struct {
@@ -95,7 +96,7 @@ type fitter struct {
 // FitConfig fits the parameters at paths, and those of the config's fit section,
 // to the measurements in a file.
 func FitConfig(ctx context.Context, plugin *host.Plugin, cfg *config.Config, file string, paths []string) (*Fit, error) {
-	section, err := schema.Read[fitSection](FitSchema, cmp.Or(cfg.Root().Field("fit"), &tree.Node{Kind: tree.Map}), "fit", cfg.Root().Pos)
+	section, err := schema.Read[fitSection](FitSchema(), cmp.Or(cfg.Root().Field("fit"), &tree.Node{Kind: tree.Map}), "fit", cfg.Root().Pos)
 	if err != nil {
 		return nil, err
 	}
