@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/simsim-go/simsim/batch"
 	"github.com/simsim-go/simsim/host"
 	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/batch/accuracy"
@@ -21,8 +22,15 @@ import (
 
 var update = flag.Bool("update", false, "rewrite the generated tables in docs/, and add missing fingerprints")
 
-// documentedSchemas are what <!-- keys: NAME --> may name, besides a section of the config.
-var documentedSchemas = map[string]*schema.Schema{"fit": accuracy.FitSchema()}
+// documentedSchema is the section that <!-- keys: NAME --> names.
+func documentedSchema(name string) *schema.Schema {
+	for _, section := range append(batch.Schemas(), accuracy.FitSchema()) {
+		if section.Key == name {
+			return section
+		}
+	}
+	return config.Schema(nil).Field(name)
+}
 
 func eachPage(t *testing.T, test func(t *testing.T, path, page string)) {
 	paths := []string{filepath.Join(repository, "README.md"), filepath.Join(repository, "CONTRIBUTING.md")}
@@ -152,11 +160,7 @@ func TestDocumentedTablesAreCurrent(t *testing.T) {
 
 func generate(t *testing.T, what, name string) string {
 	if what == "keys" {
-		section := documentedSchemas[name]
-		if section == nil {
-			section = config.Schema(nil).Field(name)
-		}
-		return markdown(text.ParameterColumns, text.Parameters(section, ""))
+		return markdown(text.ParameterColumns, text.Parameters(documentedSchema(name), ""))
 	}
 	p, err := host.StartNamed(t.Context(), name, host.Options{Builtins: plugins.Names()})
 	if err != nil {

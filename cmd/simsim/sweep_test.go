@@ -23,12 +23,6 @@ import (
 	"github.com/simsim-go/simsim/plugins"
 )
 
-func init() {
-	for _, section := range batch.Schemas() {
-		documentedSchemas[section.Key] = section
-	}
-}
-
 func column(records []csvRow, name string) (values []float64) {
 	for _, r := range records {
 		values = append(values, r.number(name))
