@@ -200,7 +200,7 @@ var inPython = map[string]string{
 	"Prefetch": "(no control of the cache)", "PrefetchSlice": "(no control of the cache)", "World.BeforeEvent": "(no control of the cache)",
 	"World.BeforeMessages": "(no control of the cache)", "Coming": "(no control of the cache)", "Switch": "(a stream is an object of its own)",
 	"ReadTextInParts": "(Python streams a large file itself)", "ReadSheetInParts": "(Python streams a large file itself)",
-	"Switch": "(for Go's rand.Rand)", "ServeBuiltin": "(built-in plugins are in Go)", "NewSheet": "(for a Go spreadsheet library)",
+	"ServeBuiltin": "(built-in plugins are in Go)", "NewSheet": "(for a Go spreadsheet library)",
 }
 
 // goNames lists the exported names of the SDK, with methods as Type.Method.
