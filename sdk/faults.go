@@ -81,8 +81,8 @@ func (m *model[M]) crash(e *kernel.Event, h Handler[M]) {
 	delete(m.losses, m.self)
 	lost.Jobs = int(e.Handle)
 	_, restarts := h.(Restarter[M])
-	if s, ok := h.(*sequential[M]); ok {
-		restarts = s.living.Len() > 0
+	if s, ok := h.(interface{ isAlive() bool }); ok {
+		restarts = s.isAlive()
 	}
 	if restarts {
 		m.out.Add(kernel.AwaitRestart)
@@ -91,6 +91,8 @@ func (m *model[M]) crash(e *kernel.Event, h Handler[M]) {
 		crasher.Crash(&m.Context, lost)
 	}
 }
+
+func (s *sequential[M]) isAlive() bool { return s.living.Len() > 0 }
 
 // Crash ends the LP's processes where they stand. All give up their waits before any
 // deferred call runs, or one could be handed what another releases.
@@ -123,7 +125,7 @@ func (s *sequential[M]) Crash(c *Context[M], _ Loss[M]) {
 	s.living.Init()
 	s.ready, s.resumed = nil, 0
 	s.mailbox = nil
-	s.receipts = nil
+	s.receipts, s.listener = nil, nil
 	s.timers = waitsByHandle{}
 	s.messages = waitsByHandle{}
 	s.isComputing = false

@@ -35,8 +35,8 @@ type model[M any] struct {
 	batches *batches[M]
 	warming [2 * kernel.WarmStride]unsafe.Pointer
 
-	foresight    kernel.Foresight
-	processLines [14]uintptr
+	foresight    kernel.Foresight // nil if the kernel is in the host
+	processLines [15]uintptr
 }
 
 type process[M any] struct {
@@ -75,19 +75,7 @@ func (m *model[M]) Handle(e *kernel.Event, out *kernel.Actions) {
 		m.message.Payload = m.payloads.Slots[e.Handle]
 		m.payloads.Clear(e.Handle)
 	}
-	s, isSequential := p.handler.(*sequential[M])
-	if !isSequential {
-		p.handler.Handle(&m.Context, &m.message)
-		return
-	}
-	// This is s.Handle in fewer frames; see staysSuspended.
-	if len(m.lps) > cachedProcesses {
-		m.warmProcesses()
-	}
-	s.take(&m.Context, &m.message)
-	for next := s.nextReady(nil); next != nil; next = s.nextReady(next) {
-		next.resume()
-	}
+	p.handler.Handle(&m.Context, &m.message)
 }
 
 // handleOther takes all but a delivered message or timer.

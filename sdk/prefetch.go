@@ -97,20 +97,20 @@ const cachedProcesses = 128
 
 // warmProcesses takes the next three events' LPs each a step further towards their stacks,
 // which otherwise cost one cache miss after another.
-func (m *model[M]) warmProcesses() {
-	first, second, third, known := m.foresight.Next()
-	if !known {
+func warmProcesses[M any](m *model[M]) {
+	first, second, third, account := m.foresight.Next()
+	if account == 0 {
 		return
 	}
 	lines := &m.processLines
-	lines[0] = uintptr(unsafe.Pointer(&m.lps[third]))
+	lines[0], lines[1] = uintptr(unsafe.Pointer(&m.lps[third])), account
 	if s, ok := m.lps[second].handler.(*sequential[M]); ok {
 		at := uintptr(unsafe.Pointer(s))
-		lines[1], lines[2], lines[3] = at, at+64, at+128
-		lines[4], lines[5] = at+192, at+256
+		lines[2], lines[3] = at, at+64
+		lines[4], lines[5] = at+128, at+192
 	}
 	if s, ok := m.lps[first].handler.(*sequential[M]); ok {
-		s.oneProcess.listMemory((*[8]uintptr)(lines[6:]))
+		s.oneProcess.listMemory((*[9]uintptr)(lines[6:]))
 	}
 	prefetch.Addresses(lines[:])
 }

@@ -18,8 +18,11 @@ var (
 type Process[M any] struct {
 	*Context[M]
 	owner *sequential[M]
+	// As its LP's listener it waits for one of kinds, which is then heard.
+	kinds []string
+	heard Message[M]
 	coroutine
-	// awaited is nil while it runs, and before it has begun.
+	// awaited is nil while it runs or listens, and before it has begun.
 	awaited *Wait
 	// plain and wake serve wait after wait, which spares an allocation for each.
 	plain receipt[M]
@@ -36,21 +39,27 @@ type Process[M any] struct {
 type receipt[M any] struct {
 	Promise[Message[M]]
 	kinds []string
-	// blocked, if not nil, waits for it in Receive, and so for nothing else.
-	blocked *Process[M]
 }
 
 // Receive waits for a message or timer of one of these kinds, or of any if none
 // is given. Others stay in the mailbox, in their order of arrival.
 func (p *Process[M]) Receive(kinds ...string) Message[M] {
-	r := p.plainReceipt(kinds)
-	if !r.done {
-		r.blocked, p.awaited = p, &r.Wait
+	s := p.owner
+	if s.listener != nil || len(s.receipts) > 0 {
+		r := p.plainReceipt(kinds)
+		p.block(&r.Wait)
+		return r.Value
+	}
+	found := len(s.mailbox) > 0 && s.collect(kinds, &p.heard)
+	if !found {
+		s.listener, p.kinds = p, p.kinds[:0]
+		if len(kinds) > 0 {
+			p.kinds = append(p.kinds, kinds...)
+		}
 		for p.staysSuspended(p.yield(struct{}{})) {
 		}
-		p.awaited = nil
 	}
-	return r.Value
+	return p.heard
 }
 
 // ReceiveWithin is Receive, but gives up after timeout and returns false.
@@ -65,7 +74,7 @@ func (p *Process[M]) ReceiveWithin(timeout float64, kinds ...string) (Message[M]
 
 func (p *Process[M]) plainReceipt(kinds []string) *receipt[M] {
 	r := &p.plain
-	r.Wait, r.Value, r.blocked = Wait{}, Message[M]{}, nil
+	r.Wait, r.Value = Wait{}, Message[M]{}
 	r.kinds = r.kinds[:0]
 	if len(kinds) > 0 {
 		r.kinds = append(r.kinds, kinds...)

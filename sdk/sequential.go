@@ -24,26 +24,25 @@ const (
 // ends first, its deferred calls run once the results have been collected.
 // A crash of its node ends it too, and it then begins again at the restart.
 func Sequential[M any](body func(p *Process[M])) Handler[M] {
-	s := &sequential[M]{body: body}
-	s.ready, s.receipts = s.oneReady[:0], s.oneReceipt[:0]
-	return s
+	return &sequential[M]{body: body}
 }
 
-// sequential is the handler that drives an LP's processes.
+// sequential is the handler that drives an LP's processes. No other type of the SDK may lead
+// to it, or Go would compile all of it for each plugin.
 type sequential[M any] struct {
-	first *Process[M]
+	// What a message for a listener needs comes first, for the processor's cache.
+	first, running *Process[M]
+	// listener, if not nil, waits in Receive, and has done so for longer than any of the receipts.
+	listener *Process[M]
 	// ready go on within this event, from number resumed on, unless one of them isComputing.
 	ready       []*Process[M]
-	receipts    []*receipt[M]
 	resumed     int32
-	lp          LP
 	isComputing bool
-	// Most LPs have one process. It and both lists then lie together, for the processor's cache.
-	oneReady   [1]*Process[M]
-	oneReceipt [1]*receipt[M]
-	mailbox    []Message[M]
-	oneProcess Process[M]
+	receipts    []*receipt[M]
+	mailbox     []Message[M]
+	oneProcess  Process[M] // most LPs have no other
 
+	lp               LP
 	timers, messages waitsByHandle
 	body             func(*Process[M])
 	context          *Context[M]
@@ -179,12 +178,32 @@ func (s *sequential[M]) nextReady(previous *Process[M]) *Process[M] {
 }
 
 func (s *sequential[M]) Handle(c *Context[M], m *Message[M]) {
-	s.take(c, m)
-	s.resumeReady()
+	model := c.model
+	// A handler that wraps this one expects it to have finished on its return.
+	own, _ := model.lps[c.self].handler.(*sequential[M])
+	mayDefer := own == s && model.foresight != nil
+	if mayDefer && len(model.lps) > cachedProcesses {
+		warmProcesses(model)
+	}
+	s.running = s.take(c, m)
+	if s.running == nil || (mayDefer && model.foresight.Defer(s.running.resume, s)) {
+		return
+	}
+	for resume := s.running.resume; resume != nil; resume = s.Resumed() {
+		resume()
+	}
 }
 
-// take ends the wait that an event is for.
-func (s *sequential[M]) take(c *Context[M], m *Message[M]) {
+func (s *sequential[M]) Resumed() kernel.Resume {
+	s.running = s.nextReady(s.running)
+	if s.running == nil {
+		return nil
+	}
+	return s.running.resume
+}
+
+// take ends the wait that an event is for, and returns the first process to go on, if any.
+func (s *sequential[M]) take(c *Context[M], m *Message[M]) *Process[M] {
 	if s.first == nil {
 		s.Start(c)
 	}
@@ -198,28 +217,31 @@ func (s *sequential[M]) take(c *Context[M], m *Message[M]) {
 			c.payloads.Release(c.handle)
 		}
 	}
-	if ended != nil {
+	switch p := s.listener; {
+	case ended != nil:
 		ended.end()
-	} else {
+	case p != nil && isWanted(m.Kind, p.kinds):
+		s.listener, p.heard = nil, *m
+		if len(s.ready) == 0 {
+			return p
+		}
+		s.ready = append(s.ready, p)
+	default:
 		s.deliver(m)
 	}
+	return s.nextReady(nil)
 }
 
-func (r *receipt[M]) wants(kind string) bool {
-	return len(r.kinds) == 0 || slices.Contains(r.kinds, kind)
+func isWanted(kind string, kinds []string) bool {
+	return len(kinds) == 0 || slices.Contains(kinds, kind)
 }
 
 func (s *sequential[M]) deliver(m *Message[M]) {
 	for i, r := range s.receipts {
-		if r.wants(m.Kind) {
+		if isWanted(m.Kind, r.kinds) {
 			s.removeReceipt(i)
 			r.Value = *m
-			if r.blocked != nil {
-				r.done = true
-				s.ready = append(s.ready, r.blocked)
-			} else {
-				r.end()
-			}
+			r.end()
 			return
 		}
 	}
@@ -230,17 +252,25 @@ func (s *sequential[M]) deliver(m *Message[M]) {
 
 // expect ends a receipt from the mailbox, or keeps it for a later message.
 func (s *sequential[M]) expect(r *receipt[M]) {
+	r.done = s.collect(r.kinds, &r.Value)
+	if !r.done {
+		s.receipts = append(s.receipts, r)
+	}
+}
+
+// collect takes the first message of one of these kinds out of the mailbox, if there is one.
+func (s *sequential[M]) collect(kinds []string, into *Message[M]) bool {
 	for i := range s.mailbox {
-		if r.wants(s.mailbox[i].Kind) {
-			r.Value, r.done = s.mailbox[i], true
+		if isWanted(s.mailbox[i].Kind, kinds) {
+			*into = s.mailbox[i]
 			// Closing the gap from the front costs no more than the search did.
 			copy(s.mailbox[1:], s.mailbox[:i])
 			s.mailbox[0] = Message[M]{}
 			s.mailbox = s.mailbox[1:]
-			return
+			return true
 		}
 	}
-	s.receipts = append(s.receipts, r)
+	return false
 }
 
 func (s *sequential[M]) dropReceipt(r *receipt[M]) {
@@ -267,6 +297,8 @@ func (p *Process[M]) view() processView {
 	switch {
 	case p.hasReturned:
 		return processView{"returned", "", p.shown}
+	case p.owner.listener == p:
+		return processView{describeReceipt(p.kinds), p.place(), p.shown}
 	case p.awaited == nil:
 		return processView{"ready", "", p.shown}
 	case slices.Contains(p.owner.receipts, &p.plain):

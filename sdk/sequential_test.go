@@ -155,3 +155,58 @@ func TestSequentialShowsWhereItWaits(t *testing.T) {
 		t.Errorf("after being inspected it did %+v", got)
 	}
 }
+
+// Of the processes that want a message, the one that has waited longest gets it.
+func TestSequentialServesReceiversInTheirOrder(t *testing.T) {
+	var got []string
+	receiver := func(name string, kinds ...string) func(intProcess) {
+		return func(p intProcess) {
+			for {
+				got = append(got, fmt.Sprint(name, p.Receive(kinds...).Payload))
+			}
+		}
+	}
+	sdktest.Run(t, ofFunctions(func(p intProcess) {
+		p.Fork(receiver("any"))
+		p.Fork(receiver("other"))
+		receiver("picky", "a")(p)
+	}, func(p intProcess) {
+		for i, kind := range []string{"b", "a", "a", "a", "b", "a"} {
+			p.Send(0, kind, 0, i)
+		}
+	}), "")
+	if want := []string{"any0", "picky1", "other2", "any3", "other4", "picky5"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+// bracket notes what comes before and after its handler's turn.
+type bracket struct {
+	inner sdk.Handler[int]
+	notes *[]string
+}
+
+func (b bracket) Start(c *sdk.Context[int]) { b.inner.(sdk.Starter[int]).Start(c) }
+
+func (b bracket) Handle(c *sdk.Context[int], m *sdk.Message[int]) {
+	*b.notes = append(*b.notes, "(")
+	b.inner.Handle(c, m)
+	*b.notes = append(*b.notes, ")")
+}
+
+func TestSequentialHasHadItsTurnWhenItsWrapperGoesOn(t *testing.T) {
+	var notes []string
+	sleeper := func(p intProcess) {
+		for range 3 {
+			p.Sleep(1)
+			notes = append(notes, "woken")
+		}
+	}
+	sdktest.Run(t, sdk.Define("wrapped", "", func(w *sdk.World[int], _ struct{}) error {
+		w.Add("lp", bracket{sdk.Sequential(sleeper), &notes})
+		return nil
+	}), "")
+	if got := strings.Join(notes, ""); got != "(woken)(woken)(woken)" {
+		t.Errorf("got %s", got)
+	}
+}

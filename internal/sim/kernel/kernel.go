@@ -103,6 +103,7 @@ type Kernel struct {
 	observer    Observer
 	interrupted atomic.Bool
 	plain       plainRun
+	deferral    deferral
 	warm        warming
 	batch       batch
 }
@@ -116,7 +117,7 @@ func New(model Model, kinds *Kinds, layout Layout, spec hardware.Spec, options O
 	k.booked.Kernel, k.held.Kernel = k, k
 	k.warm.model, _ = model.(Warmer)
 	if k.warm.model != nil {
-		k.warm.model.Foresee(Foresight{k})
+		k.warm.model.Foresee(foresight{k})
 	}
 	if !isAmount(layout.Lookahead) {
 		return nil, fmt.Errorf("the model's lookahead is %g; it must be finite and not negative", layout.Lookahead)

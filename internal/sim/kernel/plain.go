@@ -28,7 +28,11 @@ func (k *Kernel) runPlainly(last uint64, until float64) bool {
 	k.plain = plainRun{last, until}
 	before := k.events
 	for k.arrivePlainly() {
+		// This is k.handle, less its frame.
 		k.model.Handle(&k.event, &k.actions)
+		for d := &k.deferral; d.resume != nil; d.resume = d.then.Resumed() {
+			d.resume()
+		}
 		k.playPlainly()
 	}
 	return k.events > before

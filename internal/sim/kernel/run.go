@@ -62,6 +62,8 @@ func (k *Kernel) mayGoOn(h *Horizon) bool {
 }
 
 func (k *Kernel) runEvents(h Horizon) {
+	k.deferral.isAllowed = k.warm.model != nil // a model that is wrapped must finish before its wrapper
+	defer func() { k.deferral = deferral{} }()
 	for k.mayGoOn(&h) {
 		if k.events >= k.warm.due {
 			k.warmUp()
@@ -87,7 +89,7 @@ func (k *Kernel) runEvents(h Horizon) {
 		}
 		k.arrive(e)
 		k.actions = k.actions[:0]
-		k.model.Handle(&k.event, &k.actions)
+		k.handle()
 		k.play(k.actions)
 	}
 }

@@ -26,42 +26,6 @@ type warming struct {
 	accounts [WarmStride]unsafe.Pointer
 }
 
-// Foresight tells a model whose events are slow which LPs come next, as far as is known.
-type Foresight struct{ kernel *Kernel }
-
-// Next returns the LPs of the next three events.
-func (f Foresight) Next() (first, second, third int32, known bool) {
-	if f.kernel == nil {
-		return 0, 0, 0, false
-	}
-	upcoming := f.kernel.queue.Upcoming()
-	if len(upcoming) < 3 {
-		return 0, 0, 0, false
-	}
-	return targetOf(upcoming[0]), targetOf(upcoming[1]), targetOf(upcoming[2]), true
-}
-
-// Known counts the coming events that are known.
-func (f Foresight) Known() int { return len(f.kernel.queue.Upcoming()) }
-
-// Delivery is a coming message's target, and the handle of its payload.
-type Delivery struct {
-	To     int32
-	Handle uint32
-}
-
-// Deliveries lists the messages among the next known events, of which it looks at len(room).
-func (f Foresight) Deliveries(room []Delivery) []Delivery {
-	count := 0
-	for _, e := range f.kernel.queue.Upcoming()[:len(room)] {
-		if classOf(e)&^overNetwork == Message && fateOf(e) == Delivered {
-			room[count] = Delivery{targetOf(e), handleOf(e)}
-			count++
-		}
-	}
-	return room[:count]
-}
-
 func (k *Kernel) warmUp() {
 	w := &k.warm
 	if lps := k.names.Len(); lps <= cachedLPs && (lps <= cachedLargeLPs || w.model == nil || !w.model.HasLargeLPs()) {
