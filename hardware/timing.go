@@ -41,7 +41,7 @@ func (m *Machine) Timing(now float64) *Timing {
 		t.Free = append(t.Free, m.accounts[i].free)
 	}
 	if m.stations != nil {
-		t.addCores(m, now)
+		m.describeCores(t, now)
 	}
 	for _, c := range n.order.slots {
 		if c.latest > now {
@@ -55,7 +55,7 @@ func (s *station) differsInCoresAlone() bool {
 	return s.class == Booked && s.CPUs == 1 && len(s.Rates) == 0 && len(s.Speed) == 0 && s.machine.diskOf(s.index) == nil
 }
 
-func (t *Timing) addCores(m *Machine, now float64) {
+func (m *Machine) describeCores(t *Timing, now float64) {
 	t.Cores, t.Busy = make([]int, len(t.Free)), make([][]float64, len(t.Free))
 	for i := range t.Free {
 		s := m.station(int32(i))

@@ -19,7 +19,7 @@ var faultMetrics = []wire.Metric{
 	{Name: "downtime.partitions", Help: "time for which partitions lasted, summed over them"},
 }
 
-func (r *Result) addFaults(k *kernel.Kernel) error {
+func addFaults(r *Result, k *kernel.Kernel) error {
 	losses := k.Losses()
 	if losses == nil {
 		return nil

@@ -85,8 +85,8 @@ func (e *Engine) Result() (*Result, error) {
 		Tables: report.Tables, Series: report.Series, Views: report.Views,
 		Warnings: slices.Concat(k.Machine().Warnings(), report.Warnings),
 	}
-	r.addHardware(k.Machine())
-	if err := r.addFaults(k); err != nil {
+	addHardware(r, k.Machine())
+	if err := addFaults(r, k); err != nil {
 		return nil, err
 	}
 	if err := e.reportNetwork(r, at); err != nil {
@@ -101,7 +101,7 @@ func (e *Engine) Result() (*Result, error) {
 	return r, nil
 }
 
-func (r *Result) addHardware(m *hardware.Machine) {
+func addHardware(r *Result, m *hardware.Machine) {
 	lps := make([]int32, m.Processors())
 	for lp := range int32(r.LPs) {
 		lps[m.ProcessorOf(lp)]++

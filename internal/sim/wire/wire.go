@@ -67,27 +67,37 @@ type Method[In, Out any] string
 // Call makes the call.
 func (m Method[In, Out]) Call(on Caller, in In) (Out, error) {
 	var out Out
+	err := call(on, string(m), in, &out)
+	return out, err
+}
+
+// call is not generic, since Go compiles a generic function anew in each package that uses it.
+func call(on Caller, method string, in, out any) error {
 	argument, err := json.Marshal(in)
 	if err != nil {
-		return out, fmt.Errorf("%s: %w", m, err)
+		return fmt.Errorf("%s: %w", method, err)
 	}
-	result, err := on.Call(string(m), argument)
+	result, err := on.Call(method, argument)
 	if err != nil {
-		return out, err
+		return err
 	}
-	if err := json.Unmarshal(result, &out); err != nil {
-		return out, fmt.Errorf("the answer to %s is malformed: %w", m, err)
+	if err := json.Unmarshal(result, out); err != nil {
+		return fmt.Errorf("the answer to %s is malformed: %w", method, err)
 	}
-	return out, nil
+	return nil
 }
 
 // Serve answers the call with handle.
 func (m Method[In, Out]) Serve(argument []byte, handle func(In) (Out, error)) ([]byte, error) {
 	var in In
-	if err := json.Unmarshal(argument, &in); err != nil {
-		return nil, fmt.Errorf("the argument of %s is malformed: %w", m, err)
+	return serve(string(m), argument, &in, func() (any, error) { return handle(in) })
+}
+
+func serve(method string, argument []byte, in any, handle func() (any, error)) ([]byte, error) {
+	if err := json.Unmarshal(argument, in); err != nil {
+		return nil, fmt.Errorf("the argument of %s is malformed: %w", method, err)
 	}
-	out, err := handle(in)
+	out, err := handle()
 	if err != nil {
 		return nil, err
 	}
