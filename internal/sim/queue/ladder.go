@@ -34,6 +34,9 @@ type Queue struct {
 	run  []Entry
 	head int
 	late heap.Heap[content]
+	// parked is the end of a long run, set aside while entries are added just before it,
+	// as those of the present instant are. It is empty unless late is.
+	parked []Entry
 
 	size     int
 	strays   int  // pushes to late since the bottom was filled
@@ -133,6 +136,14 @@ func (q *Queue) deal() {
 
 // pushBottom makes room by moving the nearer end of the run.
 func (q *Queue) pushBottom(e Entry) {
+	if len(q.parked) > 0 {
+		if n := len(q.run); e.Before(q.parked[0]) && q.run[n-1].Before(e) && n < cap(q.run) {
+			q.run = q.run[:n+1]
+			q.run[n] = e
+			return
+		}
+		q.unpark()
+	}
 	run, head, n := q.run, q.head, len(q.run)
 	if head > 0 && head < n && e.Before(run[min(head+maxShift, (head+n)/2)]) {
 		for ; run[head].Before(e); head++ {
@@ -158,8 +169,13 @@ func (q *Queue) pushBottom(e Entry) {
 		run[n] = run[n-1]
 	}
 	run[n] = e
+	if n-head > maxShift && len(q.late) == 0 {
+		q.parked, run = append(q.parked, run[n+1:]...), run[:n+1]
+	}
 	q.run, q.head = run, head
 }
+
+func (q *Queue) unpark() { q.run, q.parked = append(q.run, q.parked...), q.parked[:0] }
 
 // Peek returns the earliest entry of a queue that is not empty.
 func (q *Queue) Peek() Entry {
@@ -210,6 +226,11 @@ func (q *Queue) Upcoming() []Entry { return q.run[q.head:] }
 // refill takes the next bucket of the finest rung, and sorts it into the empty
 // bottom or spreads it over a new rung.
 func (q *Queue) refill() {
+	if len(q.parked) > 0 {
+		q.run, q.head = q.run[:0], 0
+		q.unpark()
+		return
+	}
 	q.deal()
 	defer q.noteOpen()
 	r := &q.rungs[len(q.rungs)-1]
@@ -288,7 +309,7 @@ func (q *Queue) All(yield func(Entry) bool) {
 	each := func(entries []Entry) bool {
 		return !slices.ContainsFunc(entries, func(e Entry) bool { return !yield(e) })
 	}
-	if !each(q.run[q.head:]) || !each(q.tray[:q.trayed]) {
+	if !each(q.run[q.head:]) || !each(q.parked) || !each(q.tray[:q.trayed]) {
 		return
 	}
 	for _, item := range q.late {
