@@ -56,34 +56,44 @@ const prefix = "kernel."
 // it once it stands in the table of package calls.
 type Method[In, Out any] struct {
 	wire.Method[In, Out]
-	handle func(*Engine, In) (Out, error)
+	// entry is an interface so that a caller's types do not lead to the kernel's: Go would compile
+	// all the generic types within those again for each package that makes a call.
+	entry entry
 }
+
+type entry interface{ name() string }
+
+// server is the only entry.
+type server struct {
+	method string
+	serve  func(e *Engine, argument []byte) ([]byte, error)
+}
+
+func (s *server) name() string { return s.method }
 
 // NewMethod names a call.
 func NewMethod[In, Out any](name string, handle func(*Engine, In) (Out, error)) Method[In, Out] {
-	return Method[In, Out]{wire.Method[In, Out](prefix + name), handle}
+	method := wire.Method[In, Out](prefix + name)
+	serve := func(e *Engine, argument []byte) ([]byte, error) {
+		return method.Serve(argument, func(in In) (Out, error) { return handle(e, in) })
+	}
+	return Method[In, Out]{method, &server{string(method), serve}}
 }
 
-func (m Method[In, Out]) name() string { return string(m.Method) }
-
-func (m Method[In, Out]) serve(e *Engine, argument []byte) ([]byte, error) {
-	return m.Serve(argument, func(in In) (Out, error) { return m.handle(e, in) })
-}
+func (m Method[In, Out]) tableEntry() entry { return m.entry }
 
 // AnyMethod is a Method of any types.
-type AnyMethod interface {
-	name() string
-	serve(e *Engine, argument []byte) ([]byte, error)
-}
+type AnyMethod interface{ tableEntry() entry }
 
 // Table finds methods by name.
-type Table map[string]AnyMethod
+type Table map[string]*server
 
 // NewTable lists methods.
 func NewTable(methods ...AnyMethod) Table {
 	table := Table{}
 	for _, m := range methods {
-		table[m.name()] = m
+		entry := m.tableEntry()
+		table[entry.name()] = entry.(*server)
 	}
 	return table
 }

@@ -53,8 +53,8 @@ type Moved struct {
 // Marks packs fingerprints with the numbers of their events.
 type Marks []byte
 
-func (m *Marks) add(k *kernel.Kernel) {
-	*m = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(*m, k.Events()), k.Fingerprint())
+func (m *Marks) add(events, fingerprint uint64) {
+	*m = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(*m, events), fingerprint)
 }
 
 // All yields the marks in the order of their events.
@@ -141,13 +141,13 @@ func (p *inspector) run(m Move, t *trial) Marks {
 			break
 		}
 		if h.Events%m.Stride == 0 {
-			marker.marks.add(k)
+			marker.marks.add(k.Events(), k.Fingerprint())
 		}
 		if h.Preview != nil {
 			t.after()
 		}
 	}
-	marker.marks.add(k)
+	marker.marks.add(k.Events(), k.Fingerprint())
 	return marker.marks
 }
 
@@ -159,7 +159,7 @@ type marker struct {
 }
 
 func (m *marker) Handling(n uint64, e kernel.Event) {
-	m.marks.add(m.kernel)
+	m.marks.add(m.kernel.Events(), m.kernel.Fingerprint())
 	if m.next != nil {
 		m.next.Handling(n, e)
 	}
