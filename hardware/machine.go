@@ -82,6 +82,7 @@ func New(spec Spec, declared []Processor, lps int, seed uint64, client Client) (
 		m.addProcessor(p.Settings)
 	}
 	m.network.random = variate.Key(seed).Named("jitter").Rand()
+	m.network.order.unlisted = &m.network.flights
 	m.connect()
 	return m, nil
 }

@@ -184,6 +184,7 @@ func (m *Machine) Transfer(message Message, now float64) (float64, error) {
 	}
 	if !m.Remote(message.From, message.To) {
 		if n.disturbed {
+			n.order.beginLists(now) // the journal has only messages between nodes
 			return m.inOrder(&message, message.Departure, now), nil
 		}
 		return message.Departure, nil

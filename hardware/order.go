@@ -16,6 +16,9 @@ type order struct {
 	collisions   int // since the table was made
 	booked       pool.Pool[bookedMessage]
 	latest       float64 // arrival
+	// unlisted, if not nil, has every message that had not left when it was sent. As long as
+	// those of each channel leave in the order of the calls, the channels then keep no lists.
+	unlisted *journal[flight]
 }
 
 type channel struct {
@@ -25,7 +28,8 @@ type channel struct {
 	// departed is the latest arrival among the messages that have left, and latest that among all.
 	departed, latest float64
 	// first and last are the ends of the list of those that have not left. Mostly there is
-	// at most one, which needs no list: it leaves at lone, and arrives at latest.
+	// at most one, which needs no list: it leaves at lone, and arrives at latest. While they are
+	// unlisted, that is the last of them, and departed may leave out some that the journal has.
 	first, last link
 	lone        float64
 }
@@ -45,9 +49,9 @@ func (o *order) at(l link) *bookedMessage { return &o.booked.Slots[l-1] }
 // message in front of that one. A NaN stays one, for the kernel to refuse.
 func (o *order) behind(key uint64, departure, arrival, now float64) float64 {
 	if home := o.home(key); home < uint64(len(o.slots)) {
-		if c := &o.slots[home]; c.first == 0 && (c.taken <= now || (c.key == key && c.lone <= now)) {
+		if c := &o.slots[home]; c.first == 0 && (c.taken <= now || (c.key == key && o.needsNoList(c, departure, now))) {
 			c.key = key
-			return o.behindDeparted(c, departure, arrival)
+			return o.behindAll(c, departure, arrival, now)
 		}
 	}
 	return o.searchBehind(key, departure, arrival, now)
@@ -60,20 +64,59 @@ func (o *order) searchBehind(key uint64, departure, arrival, now float64) float6
 		o.remake(now)
 	}
 	c.key = key
-	if c.first == 0 && c.lone <= now {
-		arrival = o.behindDeparted(c, departure, arrival)
-	} else {
+	switch {
+	case c.first == 0 && o.needsNoList(c, departure, now):
+		arrival = o.behindAll(c, departure, arrival, now)
+	case o.unlisted != nil:
+		o.beginLists(now)
+		return o.searchBehind(key, departure, arrival, now)
+	default:
 		arrival = o.behindBooked(c, departure, arrival, now)
 	}
 	o.keepWayTo(c)
 	return arrival
 }
 
-// behindDeparted is behind for a channel whose messages have all left. What another channel
-// has left in a free slot is over, and so holds nothing back.
-func (o *order) behindDeparted(c *channel, departure, arrival float64) float64 {
+func (o *order) needsNoList(c *channel, departure, now float64) bool {
+	return c.lone <= now || (c.lone <= departure && o.unlisted != nil)
+}
+
+// beginLists makes the lists from the journal, if they are not kept yet.
+func (o *order) beginLists(now float64) {
+	flights := o.unlisted
+	if flights == nil {
+		return
+	}
+	o.unlisted = nil
+	for i := range o.slots {
+		if c := &o.slots[i]; c.lone > now {
+			c.latest, c.lone = c.departed, 0
+		}
+	}
+	o.addFlights(flights, now)
+}
+
+func (o *order) addFlights(flights *journal[flight], now float64) {
+	var flying []flight
+	for f := range flights.all {
+		if f.arrival > now {
+			flying = append(flying, *f)
+		}
+	}
+	slices.SortStableFunc(flying, func(a, b flight) int { return cmp.Compare(a.departure, b.departure) })
+	for _, f := range flying {
+		o.behind(f.channel, f.departure, f.arrival, now)
+	}
+}
+
+// behindAll is behind for a message that leaves last of its channel, and needs no list. What
+// another channel has left in a free slot is over, and so holds nothing back.
+func (o *order) behindAll(c *channel, departure, arrival, now float64) float64 {
+	if c.lone <= now {
+		c.departed = c.latest
+	}
 	arrival = later(c.latest, arrival)
-	c.departed, c.latest, c.lone = c.latest, arrival, departure
+	c.latest, c.lone = arrival, departure
 	c.taken = later(c.taken, arrival)
 	o.latest = later(o.latest, arrival)
 	return arrival
@@ -210,16 +253,8 @@ func (flightKeeper) retire([]flight)       {}
 func (m *Machine) keepOrder() {
 	n := &m.network
 	if !n.ordered && !m.spec.Network.Reorder {
-		var flying []flight
-		for f := range n.flights.all {
-			if f.arrival > m.now {
-				flying = append(flying, *f)
-			}
-		}
-		slices.SortStableFunc(flying, func(a, b flight) int { return cmp.Compare(a.departure, b.departure) })
-		for _, f := range flying {
-			n.order.behind(f.channel, f.departure, f.arrival, m.now)
-		}
+		n.order.unlisted = nil
+		n.order.addFlights(&n.flights, m.now)
 	}
 	n.disturbed, n.disturbedUntil = true, n.order.latest
 	m.classify()

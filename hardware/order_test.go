@@ -79,3 +79,38 @@ func TestTimingListsTheChannelsWithAMessageInFlight(t *testing.T) {
 		t.Errorf("in flight at time 2 are %v", got)
 	}
 }
+
+// Messages leave in the order of the calls up to some time, and from then on in any order.
+func TestTheFirstMessageThatSlipsInFrontFindsAllBeforeIt(t *testing.T) {
+	type sent struct{ departure, arrival float64 }
+	for seed := range uint64(200) {
+		r := rand.New(rand.NewPCG(seed, 2))
+		m := machineOf(t, "{network: {startup: 1, per_byte: 1}}", 4)
+		var now float64
+		before := map[uint64][]sent{}
+		for i := range 400 {
+			now += float64(r.IntN(2))
+			from := r.Int32N(4)
+			to := (from + 1 + r.Int32N(3)) % 4
+			message := Message{From: from, To: to, Channel: uint64(from)<<32 | uint64(to), Size: float64(r.IntN(60))}
+			message.Departure = now + float64(r.IntN(2)*r.IntN(50))
+			earlier := before[message.Channel]
+			if len(earlier) > 0 && i < 2*int(seed) {
+				message.Departure = max(message.Departure, earlier[len(earlier)-1].departure)
+			}
+			want := message.Departure + 1 + message.Size
+			for _, s := range earlier {
+				if s.departure <= message.Departure {
+					want = max(want, s.arrival)
+				}
+			}
+			if got, err := m.Transfer(message, now); got != want || err != nil {
+				t.Fatalf("seed %d: %+v, sent at %g, arrives at %g, want %g (%v)", seed, message, now, got, want, err)
+			}
+			if i < 2*int(seed) && m.network.order.unlisted == nil {
+				t.Fatalf("seed %d: lists are kept before they are needed", seed)
+			}
+			before[message.Channel] = append(earlier, sent{message.Departure, want})
+		}
+	}
+}
