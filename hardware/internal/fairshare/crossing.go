@@ -51,6 +51,7 @@ func (s *System) dropCrossing(c *crossing) {
 	l.charged -= c.charge
 	if len(l.crossedBy) == 0 {
 		l.charged, l.highest = 0, 0
+		l.depth = 0 // no refresh reaches an idle link, so it would only ever get deeper
 		l.churn, l.reserving = 0, false
 	}
 	c.dropExact()

@@ -202,6 +202,12 @@ func playRandomChanges(t *testing.T, seed uint64) {
 	if w.crossings.count > 0 || !math.IsInf(w.Next(), 1) {
 		t.Errorf("%d crossings are left, and an end at %g", w.crossings.count, w.Next())
 	}
+	if seed%4 == uint64(layering) {
+		w.layers.refresh()
+		if slices.ContainsFunc(w.links, func(l *Link) bool { return l.depth != 0 }) {
+			t.Error("an idle link keeps its depth, so the layers would grow with the length of a run")
+		}
+	}
 }
 
 func TestACrowdedStarIsSweptUntilItClears(t *testing.T) {

@@ -75,6 +75,7 @@ func (y *layers) refresh() {
 		l.isListed = l.isBottleneck()
 		if !l.isListed {
 			l.pushes = nil // pack reuses their memory
+			l.depth = 0
 		}
 		return !l.isListed
 	})
