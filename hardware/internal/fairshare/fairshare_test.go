@@ -210,6 +210,44 @@ func playRandomChanges(t *testing.T, seed uint64) {
 	}
 }
 
+func TestAHeavyRouteLeavesNoRoundingOnALinkThatItCrosses(t *testing.T) {
+	for _, m := range []method{following, sweeping, layering} {
+		var w twin
+		w.switchTo(m)
+		const narrow, wide, side = 0, 1, 2
+		for _, capacity := range []float64{narrow: 1, wide: 10, side: 0.3} {
+			w.addLink(capacity)
+		}
+		start := func(weight, size float64, uses ...plainUse) {
+			w.start(w.newRoute(weight, math.Inf(1), uses...), size)
+			w.Settle()
+			w.advance(t, w.now+1)
+		}
+		start(0.7, 100, plainUse{narrow, 1}, plainUse{wide, 1})
+		start(1, 100, plainUse{side, 1}, plainUse{wide, 1})
+		start(1, 1000, plainUse{wide, 1})
+		start(1e12, 2, plainUse{narrow, 1}, plainUse{wide, 1})
+		for ; len(w.transfers) > 0; w.Settle() {
+			w.advance(t, w.Next())
+		}
+	}
+}
+
+func TestLayersForgetFormerBottlenecks(t *testing.T) {
+	const transfers = 2000
+	var w twin
+	w.switchTo(layering)
+	for range transfers {
+		w.start(w.newRoute(1, 1), 1) // its limit is a link of its own
+		w.Settle()
+		w.settles = 0 // keeps the method
+		w.advance(t, w.Next())
+	}
+	if listed := len(w.layers.bottlenecks); listed > 2*refreshGap*linkWork {
+		t.Errorf("%d links are listed, of which one at a time was a bottleneck", listed)
+	}
+}
+
 func TestACrowdedStarIsSweptUntilItClears(t *testing.T) {
 	playStar(t, 40, 300, sweeping)
 }
