@@ -137,6 +137,8 @@ func TestWrongHardwareIsNamed(t *testing.T) {
 		"{processors: [{name: alpha}], placement: [alpah]}":                                          `placement[0]: unknown host or processor "alpah"; did you mean "alpha"`,
 		"{processors: [{name: a}, {name: b}], links: [{from: a, to: c}]}":                            `hardware.links[0].to: "c" is no node`,
 		"{network: {bandwidth: 0}}":                                                                  "hardware.network.bandwidth: must be a number > 0",
+		"{network: {bandwidth: 1e-320}}":                                                             `hardware.network.bandwidth: "1e-320" is too small`,
+		"{processors: [{name: a, disk: {bandwidth: 1e-320}}]}":                                       `disk.bandwidth: "1e-320" is too small`,
 		"{network: {startup: -1}}":                                                                   "hardware.network.startup: must be a number ≥ 0",
 		"{network: {per_byte: .nan}}":                                                                "not a finite number",
 		"{network: {per_byte: 1, bandwidth: 1}}":                                                     "not both",

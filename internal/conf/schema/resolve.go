@@ -153,6 +153,9 @@ func (s *Schema) resolveNumber(text string) (string, error) {
 	if !s.Admits(value) {
 		return "", s.refuse(text)
 	}
+	if isRate := s.Unit == units.Rate || s.Unit == units.Bandwidth; isRate && value != 0 && math.IsInf(1/value, 0) {
+		return "", fmt.Errorf("%s is too small: one over it is not a finite number", input.Quote(text))
+	}
 	if s.Type == Number {
 		return units.Format(value + 0), nil // + 0 turns -0 into 0
 	}
