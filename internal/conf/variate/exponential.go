@@ -14,10 +14,13 @@ func (s *Switch) Uint64() uint64 { return s.Current.Uint64() }
 // Sample draws a value. An exponential one from an LP's own stream, the commonest draw,
 // takes a short cut: it is what rand.ExpFloat64 gives, without that function's two calls.
 func (d *Dist) Sample(r *rand.Rand) float64 {
-	if d.family == constant {
-		return d.a
+	if d.family != exponential {
+		if d.family == constant {
+			return d.a
+		}
+		return d.sample(r)
 	}
-	if s, ok := sourceOf(r).(*Switch); ok && d.family == exponential {
+	if s, ok := sourceOf(r).(*Switch); ok {
 		state := *s.Current
 		word := state.Uint64()
 		if l := &layers[uint8(word>>32)]; uint32(word) < l.inner {

@@ -102,7 +102,6 @@ type Kernel struct {
 
 	observer    Observer
 	interrupted atomic.Bool
-	plain       plainRun
 	deferral    deferral
 	warm        warming
 	batch       batch

@@ -10,12 +10,6 @@ import (
 // the two equal. What it costs is its instructions and above all its calls, round which Go
 // saves every register. So the commonest actions are played with hardly a call.
 
-// plainRun bounds one call of runPlainly.
-type plainRun struct {
-	last  uint64 // the number of its last event; 0 once it must end
-	until float64
-}
-
 // mayRunPlainly reports whether runPlainly may take the events up to a horizon.
 func (k *Kernel) mayRunPlainly(h *Horizon) bool {
 	return k.machine.IsSimple() && k.observer == nil && h.Preview == nil && k.alarms.isEmpty()
@@ -24,61 +18,51 @@ func (k *Kernel) mayRunPlainly(h *Horizon) bool {
 // runPlainly handles events up to number last, or until one has an action that may change
 // how the next must be handled. It reports whether there was any.
 func (k *Kernel) runPlainly(last uint64, until float64) bool {
-	defer k.endPlainRun() // also for the blame, if a handler panics
-	k.plain = plainRun{last, until}
+	defer k.catchUpOrigin() // for the blame, if a handler panics
 	before := k.events
-	for k.arrivePlainly() {
+	for mayGoOn := true; mayGoOn && k.events < last && !k.interrupted.Load(); {
+		var e entry
+		switch {
+		case k.queue.HasNextBy(until) && !k.isDead(k.queue.Next()):
+			e = k.queue.PopNext()
+		case k.nextEvent().Time <= until:
+			e = k.queue.Pop()
+		default:
+			return k.events > before
+		}
+		if classOf(e) == Timer {
+			k.timers[handleOf(e)] = 0
+		}
+		unpack(e, &k.event)
+		k.events++
+		k.fingerprint = hashed(k.fingerprint, e, k.kinds.hash(kindOf(e)))
+		k.actions = k.actions[:0]
+		k.remote = classOf(e) == remoteMessage
+		if e.Time > k.now {
+			k.moveTo(e.Time)
+		} else {
+			k.stayAt(e.ID)
+		}
 		// This is k.handle, less its frame.
 		k.model.Handle(&k.event, &k.actions)
 		for d := &k.deferral; d.resume != nil; d.resume = d.then.Resumed() {
 			d.resume()
 		}
-		k.playPlainly()
+		mayGoOn = k.playPlainly()
 	}
 	return k.events > before
 }
 
-// arrivePlainly makes the next event the present one, if it belongs to the plain run.
-func (k *Kernel) arrivePlainly() bool {
-	if k.events >= k.plain.last || k.interrupted.Load() {
-		return false
-	}
-	var e entry
-	switch {
-	case k.queue.HasNextBy(k.plain.until) && !k.isDead(k.queue.Next()):
-		e = k.queue.PopNext()
-	case k.nextEvent().Time <= k.plain.until:
-		e = k.queue.Pop()
-	default:
-		return false
-	}
-	if classOf(e) == Timer {
-		k.timers[handleOf(e)] = 0
-	}
-	unpack(e, &k.event)
-	k.events++
-	k.fingerprint = hashed(k.fingerprint, e, k.kinds.hash(kindOf(e)))
-	k.actions = k.actions[:0]
-	k.remote = classOf(e) == remoteMessage
-	if e.Time > k.now {
-		k.moveTo(e.Time)
-	} else {
-		k.stayAt(e.ID)
-	}
-	return true
-}
-
-// endPlainRun fills in the origin, which runPlainly leaves out while nothing reads it.
-func (k *Kernel) endPlainRun() {
-	k.plain.last = 0
+// catchUpOrigin fills in what runPlainly leaves out while nothing reads it.
+func (k *Kernel) catchUpOrigin() {
 	if k.origin.Number != k.events {
 		k.noteOrigin()
 	}
 }
 
-// playPlainly plays the handler's actions. Most handlers send one message, perhaps after
-// some work, which needs neither a loop nor the origin.
-func (k *Kernel) playPlainly() {
+// playPlainly plays the handler's actions, and reports whether runPlainly may go on. Most
+// handlers send one message, perhaps after some work, which needs neither a loop nor the origin.
+func (k *Kernel) playPlainly() bool {
 	m := k.machine
 	processor := m.ProcessorOf(k.event.To)
 	account := m.Account(processor)
@@ -87,8 +71,7 @@ func (k *Kernel) playPlainly() {
 	}
 	last := len(k.actions) - 1
 	if uint(last) > 1 || !k.isSoundSend(&k.actions[last]) || (last == 1 && !isSoundWork(&k.actions[0])) {
-		k.playSeveral()
-		return
+		return k.playSeveral()
 	}
 	departure := account.Begin(k.now)
 	if last == 1 {
@@ -101,7 +84,24 @@ func (k *Kernel) playPlainly() {
 			m.Finish(processor, k.now, start, departure)
 		}
 	}
-	k.sendPlainly(&k.actions[last], processor, departure)
+	a := &k.actions[last]
+	latency, plain := m.IsPlain()
+	target := m.ProcessorOf(a.LP)
+	arrival := departure + latency
+	e := entry{Time: arrival + a.Value, ID: k.nextID, Route: route(k.event.To, a.LP), Tag: tag(remoteMessage, a.Kind, a.Handle)}
+	// This is the commonest case of sendPlainly. One event for another cannot pass limits.pending.
+	pushed := plain && target != processor && e.Time >= k.now+k.lookahead && e.Time <= math.MaxFloat64 && k.queue.TryPush(e)
+	if !pushed {
+		k.sendPlainly(a, processor, departure)
+		return true
+	}
+	k.nextID++
+	if arrival > k.now {
+		m.Transferred(&hardware.Message{From: processor, To: target, Channel: e.Route, Departure: departure, Size: a.Size}, arrival, k.now)
+	} else {
+		account.Send(a.Size)
+	}
+	return true
 }
 
 // sendPlainly is send for the present event's LP.
@@ -141,8 +141,8 @@ func (k *Kernel) sendPlainly(a *Action, source int32, departure float64) {
 }
 
 // playSeveral is playPlainly for any actions. From the first that is of a rare sort, or
-// wrong, it leaves the rest to Interpret, and ends the plain run.
-func (k *Kernel) playSeveral() {
+// wrong, it leaves the rest to Interpret.
+func (k *Kernel) playSeveral() bool {
 	k.noteOrigin()
 	m, b, processor := k.machine, &k.booked, k.origin.Processor
 	b.begin(m.Account(processor).Begin(k.now))
@@ -160,11 +160,11 @@ func (k *Kernel) playSeveral() {
 		default:
 			k.Interpret(&k.origin, k.actions[i:], b)
 			b.finish()
-			k.plain.last = 0
-			return
+			return false
 		}
 	}
 	b.finish()
+	return true
 }
 
 func isSoundWork(a *Action) bool { return a.Op == Compute && a.Value > 0 && a.Value <= math.MaxFloat64 }
