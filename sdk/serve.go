@@ -51,7 +51,7 @@ func ServeBuiltin(plugins ...*Plugin) bool {
 // exitWithHost waits for the pipe that only the host holds open.
 func exitWithHost(lifeline io.Reader) {
 	_, _ = io.Copy(io.Discard, lifeline) // any end means the same
-	os.Exit(1)
+	os.Exit(wire.LifelineStatus)
 }
 
 func serveConfig(p *Plugin, token wire.Token) *plugin.ServeConfig {

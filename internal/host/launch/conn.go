@@ -101,7 +101,7 @@ func (c *Conn) Broken() error {
 	return nil
 }
 
-// Close ends the plugin, and reports whether it left of itself with status 0.
+// Close ends the plugin, and reports whether it left of itself with no failure.
 func (c *Conn) Close() (clean bool) {
 	released := false
 	if c.session != nil && c.Broken() == nil {
@@ -127,7 +127,10 @@ func (c *Conn) Close() (clean bool) {
 		c.ring.Close()
 	}
 	c.tidying.Wait()
-	return c.process == nil || released || (c.process.command.ProcessState != nil && c.process.command.ProcessState.Success())
+	if released {
+		return c.process.exitedWith(wire.LifelineStatus)
+	}
+	return c.process == nil || c.process.exitedWith(0)
 }
 
 // dismiss tells a process to leave, and waits longer than go-plugin would: on a

@@ -148,6 +148,11 @@ func (p *process) state() *os.ProcessState {
 	}
 }
 
+func (p *process) exitedWith(status int) bool {
+	state := p.command.ProcessState
+	return state != nil && state.ExitCode() == status
+}
+
 func (p *process) ID() string {
 	if p.command.Process == nil {
 		return ""

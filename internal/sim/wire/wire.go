@@ -30,6 +30,8 @@ const (
 	BuiltinArgument = "--serve-builtin"
 	// LifelineVariable is set where standard input closes when the host ends.
 	LifelineVariable = "SIMSIM_LIFELINE"
+	// LifelineStatus is the status with which the Go SDK exits then.
+	LifelineStatus = 1
 	// MaxMessageBytes replaces gRPC's limit of 4 MiB.
 	MaxMessageBytes = 1 << 30
 	// WindowBytes is a fixed flow-control window, which spares gRPC's probing pings.
