@@ -116,10 +116,7 @@ func (x *Index) dismantle(node int32, entries []Entry) []Entry {
 	f := x.forks[node]
 	if f.isLeaf {
 		x.spareLeaves = append(x.spareLeaves, f.below)
-		l := &x.leaves[f.below]
-		entries = append(entries, l.entries...)
-		l.entries = l.entries[:0]
-		return entries
+		return append(entries, x.leaves[f.below].entries...)
 	}
 	x.sparePairs = append(x.sparePairs, f.below)
 	return x.dismantle(f.below+1, x.dismantle(f.below, entries))

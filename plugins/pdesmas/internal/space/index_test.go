@@ -66,3 +66,17 @@ func TestSortedInsertsKeepTheTreeShallow(t *testing.T) {
 		t.Errorf("height %d, above %g", h, limit)
 	}
 }
+
+func TestTheSieveForgetsWhatHasLeft(t *testing.T) {
+	var entries []Entry
+	for id := range int32(1000) {
+		entries = append(entries, Entry{Point{X: float64(id)}, id})
+	}
+	index := NewIndex(slices.Clone(entries))
+	for _, e := range entries[50:950] {
+		index.Remove(e)
+	}
+	if gap := (Box{Point{X: 100}, Point{X: 400}}); !index.sieve.window(&gap).isEmpty() {
+		t.Errorf("the sieve lets a search of %v through", gap)
+	}
+}

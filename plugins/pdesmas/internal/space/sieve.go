@@ -60,9 +60,18 @@ func (x *Index) fitSieve() {
 	}
 	clear(x.sieve.rows[:])
 	x.sieve.x, x.sieve.y = newAxis(x.bounds.Low.X, x.bounds.High.X), newAxis(x.bounds.Low.Y, x.bounds.High.Y)
-	for i := range x.leaves {
-		for _, e := range x.leaves[i].entries {
-			x.sieve.add(e.Point)
-		}
+	x.fillSieve(root)
+}
+
+// fillSieve follows the tree, since most leaves are spare in an index that was once large.
+func (x *Index) fillSieve(node int32) {
+	f := x.forks[node]
+	if !f.isLeaf {
+		x.fillSieve(f.below)
+		x.fillSieve(f.below + 1)
+		return
+	}
+	for _, e := range x.leaves[f.below].entries {
+		x.sieve.add(e.Point)
 	}
 }
