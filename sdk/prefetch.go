@@ -22,7 +22,8 @@ type Coming[M any] struct {
 // BeforeMessages is BeforeEvent for a model whose messages, more than its LPs, say what
 // memory a handler will need. Now and then, fetch may be called with some dozens of the
 // next messages, in their order. Other events can still come between them. Fetch must
-// change no result, and keep no payload.
+// change no result, and keep no payload. The messages that end a Process's waits are
+// among them, and have the zero payload.
 func (w *World[M]) BeforeMessages(fetch func(coming []Coming[M])) {
 	w.model.batches = nil
 	if fetch != nil && unsafe.Sizeof(*new(M)) > 0 { // an empty payload is not stored, and says nothing
