@@ -1,12 +1,13 @@
 package batch
 
 import (
+	"sync"
+
 	"github.com/simsim-go/simsim/host/config"
 	"github.com/simsim-go/simsim/internal/batch/grid"
 	"github.com/simsim-go/simsim/internal/conf/input"
 	"github.com/simsim-go/simsim/internal/conf/schema"
 	"github.com/simsim-go/simsim/internal/conf/tree"
-	"sync"
 )
 
 // MaxRuns is the most that a sweep may start with.

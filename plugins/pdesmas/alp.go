@@ -63,30 +63,30 @@ type checkpoint[S any] struct {
 	work        float64
 }
 
-// stage is what the application sees of the agent whose turn it is. All agents
-// share one, which so stays in the cache.
-type stage struct {
+// activeAgent is what the application sees of the agent whose turn it is. All agents
+// share one, so that it stays in the cache.
+type activeAgent struct {
 	sensor Sensor
 	actor  Actor
 	stream dist.Switch
 	random *rand.Rand
 }
 
-func (s *stage) init(types, variables int) {
+func (s *activeAgent) init(types, variables int) {
 	s.random = rand.New(&s.stream)
 	s.sensor.turn = turn{types: types, variables: variables}
 	s.actor.turn = s.sensor.turn
 }
 
 // drawFrom returns a generator that draws from a stream until the next call.
-func (s *stage) drawFrom(stream *rand.PCG) *rand.Rand {
+func (s *activeAgent) drawFrom(stream *rand.PCG) *rand.Rand {
 	s.stream.Current = stream
 	return s.random
 }
 
 func (a *alp[S]) beginTurn(t *turn) {
 	t.Agent, t.Step = int(a.agent), int(a.step)
-	t.Rand = a.sim.stage.drawFrom(&a.now.choice)
+	t.Rand = a.sim.active.drawFrom(&a.now.choice)
 }
 
 func (a *alp[S]) init(s *simulation, app *Application[S], agent int, choice, effort rand.PCG) {
@@ -162,7 +162,7 @@ func (a *process) check(c *context, t *turn) {
 func (a *alp[S]) sense(c *context) {
 	a.firstSerial = a.serial + 1
 	a.log = append(a.log, checkpoint[S]{before: a.now, firstSerial: a.firstSerial})
-	s, sensor := a.sim, &a.sim.stage.sensor
+	s, sensor := a.sim, &a.sim.active.sensor
 	a.beginTurn(&sensor.turn)
 	sensor.queries = sensor.queries[:0]
 	a.app.Sense(sensor, &a.now.state)
@@ -206,14 +206,14 @@ func (a *alp[S]) takeAnswer(c *context, m *Message) {
 }
 
 func (a *alp[S]) think(c *context) {
-	s, actor := a.sim, &a.sim.stage.actor
+	s, actor := a.sim, &a.sim.active.actor
 	entry := &a.log[len(a.log)-1]
 	answers := s.store.sort(a.answers)
 	s.store.recycle(a.answers)
 	for i, matches := range answers {
 		entry.checksum += hashAnswer(int(a.agent), int(a.step), i, matches)
 	}
-	actor.writes, actor.work = a.writes[:0], s.Think.Sample(s.stage.drawFrom(&a.now.effort))
+	actor.writes, actor.work = a.writes[:0], s.Think.Sample(s.active.drawFrom(&a.now.effort))
 	a.beginTurn(&actor.turn)
 	a.app.Act(actor, &a.now.state, answers)
 	a.check(c, &actor.turn)

@@ -34,9 +34,9 @@ type clp struct {
 	sim   *simulation
 	node  int32
 	level int
-	// The ports from firstTreePort up to endTreePort lead to CLPs.
+	// The ports from firstTreePort up to endTreePort lead to CLPs, and make up toCLPs.
 	firstTreePort, endTreePort int32
-	treePorts                  portSet
+	toCLPs                     portSet
 	firstAgent                 int32
 	links                      []link
 	shelves                    []shelf
@@ -60,7 +60,7 @@ type shelf struct {
 	behind [treePorts]space.Box
 	// standing holds the range queries that are not yet committed, by step from GVT.
 	standing byStep[standingQuery]
-	// boundsChanged says that behind or the index's bounds have, since the neighbours were told.
+	// boundsChanged is set if behind or the index's bounds have changed since the neighbours were told.
 	boundsChanged bool
 	// index has each value of each SSV here, in all of its history.
 	index       space.Index
@@ -90,7 +90,7 @@ func (s *simulation) newCLP(node int32) *clp {
 		n.links = append(n.links, link{peer: sdk.LP(2*node - 1)}, link{peer: sdk.LP(2 * node)})
 		n.endTreePort = treePorts
 	}
-	n.treePorts = 1<<n.endTreePort - 1<<n.firstTreePort
+	n.toCLPs = 1<<n.endTreePort - 1<<n.firstTreePort
 	return n
 }
 

@@ -54,7 +54,7 @@ func (n *clp) search(c *context, from int32, m *Message) {
 	if from < n.endTreePort {
 		back = 1 << from
 	}
-	onward := sh.portsTo(&m.box) & n.treePorts &^ back
+	onward := sh.portsTo(&m.box) & n.toCLPs &^ back
 	for rest := onward; rest != 0; rest &= rest - 1 {
 		g.waiting++
 		n.send(c, int32(bits.TrailingZeros8(uint8(rest))), m)

@@ -66,7 +66,7 @@ type simulation struct {
 	ranges         rangeLog
 	merges         mergePool
 	store          answerStore
-	stage          stage
+	active         activeAgent
 	spareHistories []*history
 	searches       space.Batch
 	measures
@@ -87,7 +87,7 @@ func Build[S any](w *sdk.World[Message], system System, app Application[S]) erro
 		types: app.Types, kinds: kindNames(app.Types), clps: make([]clp, clps+1),
 		shelves: make([]shelf, (clps+1)*len(app.Types)),
 	}
-	s.stage.init(len(app.Types), len(app.Variables))
+	s.active.init(len(app.Types), len(app.Variables))
 	w.AddMany("clp", clps, func(i int) sdk.Handler[Message] { return s.newCLP(int32(i + 1)) })
 	agents := make([]alp[S], s.Agents)
 	choices, efforts := w.Streams(choiceStream), w.Streams("think")

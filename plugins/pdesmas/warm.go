@@ -156,7 +156,7 @@ func (w *warmer[S]) histories(found []space.Entry, lines []uintptr) []uintptr {
 	return lines
 }
 
-// fetchUnsettled prepares collectFossils, whose misses so overlap.
+// fetchUnsettled prepares collectFossils, so that its cache misses overlap.
 func (n *clp) fetchUnsettled() {
 	s := n.sim
 	if len(s.variables) <= cachedSSVs {

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"encoding/json"
+
 	"google.golang.org/protobuf/proto"
 
 	"github.com/simsim-go/simsim/internal/sim/wire/ring"
