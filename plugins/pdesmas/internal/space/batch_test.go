@@ -31,6 +31,9 @@ func TestABatchFindsWhatTheIndexDoesWhenAsked(t *testing.T) {
 		for range 20 {
 			p, width := point(), []float64{0.01, 0.1, 1}[r.IntN(3)] // the widest overflow maxVisits
 			q := query{indexes[r.IntN(len(indexes))], Box{p, Point{p.X + width, p.Y + width}}}
+			if len(queries) > 0 && r.IntN(8) == 0 { // the first caller may have overwritten its result
+				q = queries[len(queries)-1]
+			}
 			if r.IntN(8) > 0 {
 				b.Add(q.index, &q.within)
 			}
@@ -49,7 +52,7 @@ func TestABatchFindsWhatTheIndexDoesWhenAsked(t *testing.T) {
 			if want := q.index.Search(&q.within, nil); !slices.Equal(got, want) {
 				t.Fatalf("round %d: found %v in %v, want %v", round, got, q.within, want)
 			}
-			clear(append(got, Entry{})) // as a caller may
+			clear(got[:cap(got)]) // as a caller may
 		}
 	}
 }

@@ -42,3 +42,18 @@ func TestCommittedRangeQueriesLeaveNothingBehind(t *testing.T) {
 		t.Errorf("the heap grew by %d bytes in %d queries", grown, asked)
 	}
 }
+
+func TestAMergeIsOpenFromTheQueryToItsAnswer(t *testing.T) {
+	const leaf = 1
+	p := sdktest.Open[Message](t, script{}.plugin(), smallTree)
+	n := p.Handler(leaf).(*clp)
+	m := Message{op: opRange, answer: new(answer), port: leftPort, sequence: 1}
+	m.box.High.X = 100
+	p.Deliver(leaf, sdk.Message[Message]{Payload: m})
+	asked := n.openMerges
+	m.op, m.port = opAnswer, parentPort
+	p.Deliver(leaf, sdk.Message[Message]{Payload: m})
+	if asked != 1 || n.openMerges != 0 {
+		t.Errorf("%d merges were open after the query and %d after the answer, want 1 and 0", asked, n.openMerges)
+	}
+}
