@@ -41,7 +41,8 @@ func TestBootComesFirst(t *testing.T) {
 		if name == "cmd/simsim" {
 			limit = 300_000 // it has the variables of these tests too
 		}
-		if name != match[1] && bytes > limit && name != "cmd/simsim/internal/boot" {
+		onlyReserves := strings.HasPrefix(name, "cmd/simsim/internal/boot") // as much as the heap's random start asks for
+		if name != match[1] && bytes > limit && !onlyReserves {
 			t.Errorf("%s allocates %d bytes at every start; make its tables when they are first used", name, bytes)
 		}
 	}
