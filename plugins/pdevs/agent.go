@@ -2,7 +2,6 @@ package pdevs
 
 import (
 	"math/rand/v2"
-	"slices"
 	"sort"
 
 	"github.com/simsim-go/simsim/plugins/pdevs/internal/bit"
@@ -222,7 +221,7 @@ func (a *agent) post(p posting) {
 // only replaced, since agents share them.
 type manager struct {
 	groupOf []int
-	members [][]int32
+	members []*[]int32 // nil for an empty group
 }
 
 // list renews the members of the changed groups, or of all if that is nil.
@@ -231,9 +230,13 @@ func (m *manager) list(changed map[int]bool) {
 		m.members[group] = nil
 	}
 	for index, group := range m.groupOf {
-		if changed == nil || changed[group] {
-			m.members[group] = append(m.members[group], int32(index))
+		if changed != nil && !changed[group] {
+			continue
 		}
+		if m.members[group] == nil {
+			m.members[group] = new([]int32)
+		}
+		*m.members[group] = append(*m.members[group], int32(index))
 	}
 }
 
@@ -251,14 +254,13 @@ func (a *agent) regroup(requesters []int32) {
 		changed[old], changed[m.groupOf[index]] = true, true
 	}
 	m.list(changed)
-	lists := slices.Clone(m.members)
 	for index, group := range m.groupOf {
-		switch {
+		switch members := m.members[group]; {
 		case !changed[group]:
 		case int32(index) == a.index:
-			a.group, a.members = group, &lists[group]
+			a.group, a.members = group, members
 		default:
-			a.post(posting{due: a.now, size: float64(indexBytes * len(lists[group])), to: a.all.ids[index], group: int32(group), members: &lists[group]})
+			a.post(posting{due: a.now, size: float64(indexBytes * len(*members)), to: a.all.ids[index], group: int32(group), members: members})
 		}
 	}
 }

@@ -92,15 +92,14 @@ func newBenchmark(w *sdk.World[Packet], p benchmarkParams, cost *dist.Dist, star
 	if p.Grouping == "subtree" {
 		slices.SortFunc(order, func(a, b int) int { return cmp.Compare(shape.Rank[all.ids[a]], shape.Rank[all.ids[b]]) })
 	}
-	manager := &manager{groupOf: make([]int, len(agents)), members: make([][]int32, p.Groups)}
+	manager := &manager{groupOf: make([]int, len(agents)), members: make([]*[]int32, p.Groups)}
 	for place, index := range order {
 		manager.groupOf[index] = place * min(p.Groups, len(agents)) / len(agents)
 	}
 	manager.list(nil)
-	lists := slices.Clone(manager.members)
 	for index, a := range agents {
 		a.group = manager.groupOf[index]
-		a.members = &lists[a.group]
+		a.members = manager.members[a.group]
 	}
 	agents[0].manager = manager
 	return m, nil
