@@ -63,7 +63,10 @@ func (s *simulation) fetchParts(lp *LP) {
 
 // fetchTails asks for the next event's entity, and the end of the history.
 func (s *simulation) fetchTails(lp *LP) {
-	entity := memory.Address(&s.population.entities[lp.pending.first().Entity])
+	entity := memory.Address(lp) // any will do, if there is no event
+	if !lp.pending.isEmpty() {
+		entity = memory.Address(&s.population.entities[lp.pending.first().Entity])
+	}
 	h := lp.history
 	if h == nil {
 		memory.Prefetch(entity)
