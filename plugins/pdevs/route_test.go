@@ -1,11 +1,17 @@
 package pdevs
 
 import (
+	"fmt"
 	"math"
+	"math/rand/v2"
+	"slices"
 	"testing"
 	"unsafe"
 
+	"github.com/simsim-go/simsim/plugins/pdevs/internal/bit"
+	"github.com/simsim-go/simsim/plugins/pdevs/internal/tree"
 	"github.com/simsim-go/simsim/sdk/memory"
+	"github.com/simsim-go/simsim/sdk/sdktest"
 )
 
 func TestBothSearchesFindTheSpanOfEachRank(t *testing.T) {
@@ -32,5 +38,98 @@ func TestBothSearchesFindTheSpanOfEachRank(t *testing.T) {
 func TestANodeFitsInACacheLine(t *testing.T) {
 	if size := unsafe.Sizeof(node[letter]{}); size > memory.Line {
 		t.Errorf("%d bytes", size)
+	}
+}
+
+// talker sends its events at model time 1, and notes those that it gets.
+type talker struct {
+	says, heard []Event[int]
+	done        bool
+}
+
+func (m *talker) TimeAdvance() Time {
+	if m.done {
+		return Never
+	}
+	return Unit
+}
+
+func (m *talker) Output(out []Event[int]) []Event[int] { return append(out, m.says...) }
+
+func (m *talker) Internal() float64 {
+	m.done = true
+	return 0
+}
+
+func (m *talker) External(_ Time, in []Event[int]) float64 {
+	m.heard = append(m.heard, in...)
+	return 0
+}
+
+// randomTalk returns a model in which a third of the atomic ones talk, and its events by sender.
+func randomTalk(shape *tree.Tree, r *rand.Rand) (m *Model[int], events []Event[int]) {
+	m = new(Model[int])
+	newEvent := func(from, to ID) Event[int] {
+		events = append(events, Event[int]{from, to, float64(1 + r.IntN(1000)), len(events)})
+		return events[len(events)-1]
+	}
+	for _, to := range []ID{Top, ID(r.IntN(shape.Len())), ID(r.IntN(shape.Len()))} {
+		e := newEvent(Outside, to)
+		m.Input(e.To, e.Size, e.Value)
+	}
+	for id := ID(1); int(id) < shape.Len(); id++ {
+		parent := ID(shape.Parent[id])
+		if !shape.IsLeaf(int32(id)) {
+			m.AddCoupled(parent)
+			continue
+		}
+		atomic := &talker{done: r.IntN(3) > 0}
+		for _, to := range []ID{ID(r.IntN(shape.Len())), Outside, parent, max(Top, ID(shape.Parent[parent])), ID(r.IntN(shape.Len()))} {
+			if !atomic.done && to != id && r.IntN(2) == 0 {
+				atomic.says = append(atomic.says, newEvent(id, to))
+			}
+		}
+		m.AddAtomic(parent, atomic)
+	}
+	return m, events
+}
+
+func TestEventsReachTheirReceiversByTheShortestWay(t *testing.T) {
+	const lps = 3
+	for seed, size := range [][2]int{{2, 1}, {30, 2}, {60, 4}, {200, 12}, {cachedModels + 100, 5}} {
+		r := rand.New(rand.NewPCG(uint64(seed), 1))
+		shape := tree.New(tree.Random(size[0], size[1], r))
+		m, events := randomTalk(shape, r)
+		holds := func(outer, inner ID) bool {
+			for inner > outer {
+				inner = ID(shape.Parent[inner])
+			}
+			return inner == outer && outer != Outside
+		}
+		result := sdktest.Run(t, custom(func(empty *Model[int]) { *empty = *m }), "model: {partition: modulo}", fmt.Sprint("model.lps=", lps))
+
+		var bytes float64
+		for id := range ID(shape.Len()) {
+			// Only an edge between two LPs counts for the network.
+			cut := float64(bit.Of(id != Top && int32(id)%lps != shape.Parent[id]%lps))
+			var want []Event[int]
+			for _, e := range events {
+				leaves := holds(id, e.From) && !holds(id, e.To)
+				enters := holds(e.To, id) || holds(id, e.To)
+				if leaves {
+					bytes += cut * e.Size
+				}
+				if staysWithin := holds(id, e.From) && holds(id, e.To); enters && !staysWithin {
+					bytes += cut * e.Size
+					want = append(want, e)
+				}
+			}
+			if atomic, ok := m.atomic(id).(*talker); ok && !slices.Equal(atomic.heard, want) {
+				t.Fatalf("%d models: model %d got %v, want %v", size[0], id, atomic.heard, want)
+			}
+		}
+		if got := result.Metrics["network.bytes"]; got != bytes {
+			t.Errorf("%d models: the messages had %g bytes, want %g", size[0], got, bytes)
+		}
 	}
 }

@@ -16,18 +16,22 @@ func surveyOf(parents []int32, lps int, migrationCost float64, work map[int32]fl
 	for lp := range r.Hosts {
 		r.Hosts[lp].Factor = 1
 	}
-	r.Begin(Request{Steps: len(steps), Matrices: true})
-	for _, step := range steps {
-		r.Step()
-		r.Input(0, 0, 0, 0)
-		for _, model := range step {
-			r.Input(model, 0, 0, work[model])
+	for range 2 { // nothing of the first interval may be left in the second
+		r.Begin(Request{Steps: len(steps), Matrices: true})
+		for _, step := range steps {
+			r.Step()
+			r.Input(0, 0, 0, 0)
+			for _, model := range step {
+				r.Input(model, 0, 0, work[model])
+			}
 		}
+		bytes = 0
+		for model := int32(len(parents)); model >= 0; model-- {
+			bytes += r.Report(model)
+		}
+		s = r.Finish(0, 0)
 	}
-	for model := int32(len(parents)); model >= 0; model-- {
-		bytes += r.Report(model)
-	}
-	return r.Finish(0, 0), bytes
+	return s, bytes
 }
 
 func TestTheMatrixIsThatOfCountingEveryPair(t *testing.T) {
