@@ -62,7 +62,7 @@ func (p *process[V]) sendDown(c *context, kind string, from ID, place int32, t T
 	if p.large {
 		p.fetch(n)
 	}
-	c.Send(n.lp, kind, n.bag.size, Packet{n.id, from, t, address(place, n.bag.count)})
+	c.Send(n.lp, kind, n.bag.size, Packet{n.id, from, t, newEnvelope(place, n.bag.count)})
 }
 
 func (p *process[V]) sendToTop(c *context, kind string, t Time) {
@@ -76,7 +76,7 @@ func (p *process[V]) sendUp(c *context, kind string, n *node[V], t Time, size fl
 	if n.id == Top {
 		lp, to = rootLP, Outside
 	}
-	c.Send(lp, kind, size, Packet{to, n.id, t, address(n.parent, n.bag.count)})
+	c.Send(lp, kind, size, Packet{to, n.id, t, newEnvelope(n.parent, n.bag.count)})
 }
 
 // sendNext answers an i- or x-message with the time of the next internal transition.

@@ -42,7 +42,7 @@ type Packet struct {
 // As one word it lets Go pass a Packet in registers.
 type envelope uint64
 
-func address(place, events int32) envelope { return envelope(events)<<32 | envelope(uint32(place)) }
+func newEnvelope(place, events int32) envelope { return envelope(events)<<32 | envelope(uint32(place)) }
 
 func (e envelope) place() int32 { return int32(e) }
 

@@ -75,8 +75,8 @@ func (d Dist) MarshalText() ([]byte, error) { return d.inner.MarshalText() }
 // UnmarshalText is Parse.
 func (d *Dist) UnmarshalText(text []byte) error { return d.inner.UnmarshalText(text) }
 
-// Switch is a rand.Source that draws from whichever generator is its Current one, so that
-// one rand.Rand serves any number of streams. Sample draws faster from it than from another source.
+// Switch lets one rand.Rand serve any number of streams: make that with rand.New(&s), and set
+// s.Current before drawing. Sample draws an exponential value faster from it than from another source.
 //
 // Its definition, and those that it names:
 //

@@ -105,7 +105,9 @@ func (c *calendar[T]) beginDay() {
 		c.today.push(&c.later[place])
 		c.vacancies = append(c.vacancies, place)
 		c.waiting--
-		place, c.next[place] = c.next[place], vacant
+		next := c.next[place]
+		c.next[place] = vacant
+		place = next
 	}
 }
 
@@ -118,8 +120,9 @@ func (c *calendar[T]) fetchAhead() {
 	first := c.days[c.day+ahead]
 	second := c.next[first]
 	third := c.next[second]
-	a, b, d := &c.later[first], &c.later[second], &c.later[third]
-	memory.Prefetch(memory.Address(a), memory.Address(&a.Entity), memory.Address(b), memory.Address(&b.Entity), memory.Address(d), memory.Address(&d.Entity))
+	x, y, z := &c.later[first], &c.later[second], &c.later[third]
+	// An event may straddle two cache lines, so both its ends are asked for.
+	memory.Prefetch(memory.Address(x), memory.Address(&x.Entity), memory.Address(y), memory.Address(&y.Entity), memory.Address(z), memory.Address(&z.Entity))
 }
 
 // planYear lists all events anew, from the first on. The earlier half of them gets a
@@ -133,6 +136,7 @@ func (c *calendar[T]) planYear() {
 	c.day, c.planned = 0, len(events)
 	c.days = slices.Grow(c.days[:0], len(events))[:len(events)]
 	clear(c.days)
+	// If half of the events tie for first, the year is that one moment.
 	c.daysPerUnit = min(float64(len(c.days))/4/(medianTime(events)-c.begin), math.MaxFloat64)
 	for i := range events {
 		day := c.dayOf(events[i].Time)

@@ -3,6 +3,7 @@ package pdes
 // heap is a binary heap of events, each with a note of type T.
 type heap[T any] []noted[T]
 
+// noted is an event with what its queue's owner keeps beside it.
 type noted[T any] struct {
 	note T
 	Event
@@ -53,4 +54,5 @@ func (h *heap[T]) drop() {
 	items.raise(hole, &item)
 }
 
+// bare is the note of an event that needs none.
 type bare = struct{}
