@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 	"unsafe"
 
@@ -41,14 +42,14 @@ func TestANodeFitsInACacheLine(t *testing.T) {
 	}
 }
 
-// talker sends its events at model time 1, and notes those that it gets.
+// talker sends its events once each unit of model time, for some turns, and notes those that it gets.
 type talker struct {
 	says, heard []Event[int]
-	done        bool
+	turns       int
 }
 
 func (m *talker) TimeAdvance() Time {
-	if m.done {
+	if m.turns == 0 {
 		return Never
 	}
 	return Unit
@@ -57,7 +58,7 @@ func (m *talker) TimeAdvance() Time {
 func (m *talker) Output(out []Event[int]) []Event[int] { return append(out, m.says...) }
 
 func (m *talker) Internal() float64 {
-	m.done = true
+	m.turns--
 	return 0
 }
 
@@ -66,7 +67,9 @@ func (m *talker) External(_ Time, in []Event[int]) float64 {
 	return 0
 }
 
-// randomTalk returns a model in which a third of the atomic ones talk, and its events by sender.
+const turns = 2
+
+// randomTalk returns a model in which a third of the atomic ones talk, and its events in the order of arrival.
 func randomTalk(shape *tree.Tree, r *rand.Rand) (m *Model[int], events []Event[int]) {
 	m = new(Model[int])
 	newEvent := func(from, to ID) Event[int] {
@@ -83,15 +86,29 @@ func randomTalk(shape *tree.Tree, r *rand.Rand) (m *Model[int], events []Event[i
 			m.AddCoupled(parent)
 			continue
 		}
-		atomic := &talker{done: r.IntN(3) > 0}
+		atomic := &talker{turns: int(bit.Of(r.IntN(3) == 0)) * turns}
 		for _, to := range []ID{ID(r.IntN(shape.Len())), Outside, parent, max(Top, ID(shape.Parent[parent])), ID(r.IntN(shape.Len()))} {
-			if !atomic.done && to != id && r.IntN(2) == 0 {
+			if atomic.turns > 0 && to != id && r.IntN(2) == 0 {
 				atomic.says = append(atomic.says, newEvent(id, to))
 			}
 		}
 		m.AddAtomic(parent, atomic)
 	}
-	return m, events
+	return m, append(events, events[len(m.inputs):]...) // again in the second turn
+}
+
+func TestTheViewShowsEachModelsOwnNextTime(t *testing.T) {
+	// Model 3 lies before model 2 among the nodes, beside its sibling.
+	view, err := sdktest.View(custom(func(m *Model[int]) {
+		m.AddAtomic(m.AddCoupled(Top), &talker{turns: 1})
+		m.AddAtomic(Top, &talker{})
+	}), 8, "model: {lps: 1}") // after the i-messages and their answers
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !strings.HasSuffix(view.Nodes[2].Detail, "next at 1") || !strings.HasSuffix(view.Nodes[3].Detail, "next at never") {
+		t.Errorf("%+v", view.Nodes)
+	}
 }
 
 func TestEventsReachTheirReceiversByTheShortestWay(t *testing.T) {

@@ -58,6 +58,30 @@ func TestCalendarAgreesWithASortedList(t *testing.T) {
 	}
 }
 
+// What is not in today's heap costs a constant time.
+func TestALargeCalendarKeepsFewEventsInOrder(t *testing.T) {
+	const events, steps = 10_000, 100_000
+	r := rand.New(rand.NewPCG(5, 6))
+	var c calendar[bare]
+	for range events {
+		c.push(&Event{Time: r.ExpFloat64()}, bare{})
+	}
+	var now float64
+	inOrder := 0
+	for range steps {
+		if c.first().Time < now {
+			t.Fatalf("%v comes after time %g", c.first(), now)
+		}
+		now = c.first().Time
+		inOrder += len(c.today)
+		c.drop()
+		c.push(&Event{Time: now + r.ExpFloat64()}, bare{})
+	}
+	if mean := inOrder / steps; mean > 16 || len(c.later) > 2*events {
+		t.Errorf("today has %d events on average, and later %d places", mean, len(c.later))
+	}
+}
+
 func TestCalendarTakesInfiniteTimes(t *testing.T) {
 	const events = 200
 	for _, finite := range []int{0, 10, 190} {
@@ -102,6 +126,14 @@ func TestQueueAgreesWithASortedList(t *testing.T) {
 				t.Fatalf("delays %s, step %d: %v comes first, with %d orphans", name, step, q.first(), len(q.orphans))
 			}
 		}
+	}
+}
+
+func TestCancellingNeverLeavesAQueueEmpty(t *testing.T) {
+	var q queue
+	q.cancel(&Never)
+	if !q.isEmpty() {
+		t.Errorf("%+v", q)
 	}
 }
 
