@@ -11,7 +11,7 @@ const (
 	// Protocol is the version of the plugin protocol.
 	Protocol = 1
 	// Kernel is engine.Version, which says when to raise it.
-	Kernel = "3"
+	Kernel = "4"
 )
 
 // Release is the version of the module.
