@@ -35,7 +35,7 @@ type Queue struct {
 	head int
 	late heap.Heap[content]
 	// parked is the end of a long run, set aside while entries are added just before it,
-	// as those of the present instant are. It is empty unless late is.
+	// as those of the present instant are. It is empty while late has entries.
 	parked []Entry
 
 	size     int
@@ -175,7 +175,14 @@ func (q *Queue) pushBottom(e Entry) {
 	q.run, q.head = run, head
 }
 
-func (q *Queue) unpark() { q.run, q.parked = append(q.run, q.parked...), q.parked[:0] }
+// unpark uses the room of the popped entries before it asks for more, or a run that never
+// empties would grow with every event.
+func (q *Queue) unpark() {
+	if n := len(q.run); n+len(q.parked) > cap(q.run) && 2*q.head >= n {
+		q.run, q.head = q.run[:copy(q.run, q.run[q.head:])], 0
+	}
+	q.run, q.parked = append(q.run, q.parked...), q.parked[:0]
+}
 
 // Peek returns the earliest entry of a queue that is not empty.
 func (q *Queue) Peek() Entry {

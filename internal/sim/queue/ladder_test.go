@@ -127,3 +127,35 @@ func TestABucketIsSortedAtTheLimitsOfItsCounts(t *testing.T) {
 		}
 	}
 }
+
+// A crowd that goes round at a constant delay is always added at one place, before a distant timer.
+func TestACrowdBeforeADistantEntryStaysInOrderAndInLittleMemory(t *testing.T) {
+	const crowd = maxShift + 10
+	for _, delay := range []float64{0, 1} {
+		q := New(false)
+		distant := Entry{Time: 1e9}
+		q.Push(distant)
+		for id := range uint64(crowd) {
+			q.Push(Entry{ID: id + 1})
+		}
+		for id := uint64(1); id < 100*crowd; id++ {
+			e := q.Pop()
+			if e.ID != id {
+				t.Fatalf("delay %g: popped %v, want ID %d", delay, e, id)
+			}
+			pushAsTheKernelDoes(&q, Entry{Time: e.Time + delay, ID: id + crowd})
+		}
+		if cap(q.run) > 8*crowd {
+			t.Errorf("delay %g: the run has room for %d entries, to keep %d", delay, cap(q.run), q.Len())
+		}
+		if listed := slices.Collect(q.All); len(q.parked) != 1 || len(listed) != crowd+1 {
+			t.Errorf("delay %g: %d entries are parked, and %d listed", delay, len(q.parked), len(listed))
+		}
+		for range crowd {
+			q.Pop()
+		}
+		if got := q.Pop(); got != distant {
+			t.Errorf("delay %g: the last entry is %v", delay, got)
+		}
+	}
+}
