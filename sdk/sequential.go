@@ -150,8 +150,8 @@ func (s *sequential[M]) wakeByEvent(p *Process[M]) {
 }
 
 func (s *sequential[M]) resumeReady() {
-	for p := s.nextReady(nil); p != nil; p = s.nextReady(p) {
-		p.resume()
+	for s.running = s.nextReady(nil); s.running != nil; s.running = s.nextReady(s.running) {
+		s.running.resume()
 	}
 }
 
@@ -178,20 +178,21 @@ func (s *sequential[M]) nextReady(previous *Process[M]) *Process[M] {
 }
 
 func (s *sequential[M]) Handle(c *Context[M], m *Message[M]) {
-	model := c.model
-	// A handler that wraps this one expects it to have finished on its return.
+	model, caller := c.model, s.running
+	// A handler that wraps this one, or a process that calls it, expects it to have finished on its return.
 	own, _ := model.lps[c.self].handler.(*sequential[M])
-	mayDefer := own == s && model.foresight != nil
+	mayDefer := own == s && caller == nil && model.foresight != nil
 	if mayDefer && len(model.lps) > cachedProcesses {
 		warmProcesses(model)
 	}
 	s.running = s.take(c, m)
-	if s.running == nil || (mayDefer && model.foresight.Defer(s.running.resume, s)) {
+	if mayDefer && s.running != nil && model.foresight.Defer(s.running.resume, s) {
 		return
 	}
-	for resume := s.running.resume; resume != nil; resume = s.Resumed() {
-		resume()
+	for ; s.running != nil; s.running = s.nextReady(s.running) {
+		s.running.resume()
 	}
+	s.running = caller
 }
 
 func (s *sequential[M]) Resumed() kernel.Resume {
@@ -222,7 +223,7 @@ func (s *sequential[M]) take(c *Context[M], m *Message[M]) *Process[M] {
 		ended.end()
 	case p != nil && isWanted(m.Kind, p.kinds):
 		s.listener, p.heard = nil, *m
-		if len(s.ready) == 0 {
+		if len(s.ready) == 0 && !s.isComputing {
 			return p
 		}
 		s.ready = append(s.ready, p)

@@ -210,3 +210,30 @@ func TestSequentialHasHadItsTurnWhenItsWrapperGoesOn(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+// A process may hand a message to its own handler, which gives the receiver its turn at once.
+func TestSequentialMayBeCalledByItsOwnProcess(t *testing.T) {
+	var notes []string
+	var handler sdk.Handler[int]
+	handler = sdk.Sequential(func(p intProcess) {
+		p.Fork(func(p intProcess) {
+			for {
+				notes = append(notes, fmt.Sprint("got ", p.Receive().Payload))
+			}
+		})
+		caller := p.Fork(func(p intProcess) {
+			p.Sleep(1)
+			handler.Handle(p.Context, &sdk.Message[int]{Kind: "direct", Payload: 7})
+			notes = append(notes, "called")
+		})
+		err := p.Await(caller.Ended())
+		notes = append(notes, fmt.Sprint("joined ", err))
+	})
+	sdktest.Run(t, sdk.Define("calling", "", func(w *sdk.World[int], _ struct{}) error {
+		w.Add("lp", handler)
+		return nil
+	}), "")
+	if want := []string{"got 7", "called", "joined <nil>"}; !slices.Equal(notes, want) {
+		t.Errorf("got %q, want %q", notes, want)
+	}
+}
