@@ -183,7 +183,7 @@ func (m *Machine) Transfer(message Message, now float64) (float64, error) {
 		m.relaxOrder(now)
 	}
 	if !m.Remote(message.From, message.To) {
-		if n.disturbed {
+		if n.disturbed && n.ordered {
 			n.order.beginLists(now) // the journal has only messages between nodes
 			return m.inOrder(&message, message.Departure, now), nil
 		}

@@ -114,3 +114,30 @@ func TestTheFirstMessageThatSlipsInFrontFindsAllBeforeIt(t *testing.T) {
 		}
 	}
 }
+
+func TestAMessageWithinANodeWaitsOnlyForThoseThatLeaveBeforeIt(t *testing.T) {
+	m := machineOf(t, "{network: {startup: 1, per_byte: 1}}", 2)
+	arrives := func(to int32, departure, size, want float64) {
+		t.Helper()
+		got, err := m.Transfer(Message{To: to, Channel: 1, Departure: departure, Size: size}, 0)
+		if got != want || err != nil {
+			t.Errorf("what leaves at %g arrives at %g, want %g (%v)", departure, got, want, err)
+		}
+	}
+	arrives(1, 2, 1, 4)
+	m.Move(1, 0)
+	arrives(0, 9, 0, 9)
+	arrives(0, 1, 0, 1)
+	arrives(0, 3, 0, 4)
+}
+
+func TestANetworkThatReordersKeepsNoChannelsAfterAMove(t *testing.T) {
+	m := machineOf(t, "{network: {startup: 20, reorder: true}}", 3)
+	send(t, m, Message{To: 2, Channel: 2}, 0)
+	m.Move(1, 0)
+	send(t, m, Message{Channel: 1}, 0)
+	send(t, m, Message{Channel: 1, Departure: 1}, 1)
+	if got := m.Timing(1).InFlight; got != nil {
+		t.Errorf("later messages may wait for %v", got)
+	}
+}
