@@ -212,3 +212,17 @@ func TestManyProcessesRunAlikeInsideAHandlerOfTheModel(t *testing.T) {
 		t.Errorf("bare processes receive %d tokens, and wrapped ones %d or in another order", len(bare), len(wrapped))
 	}
 }
+
+func TestAProcessThatCrashesInReceiveTakesNoLaterMessage(t *testing.T) {
+	var got []string
+	sdktest.Run(t, ofFunctions(func(p intProcess) {
+		m := p.Receive()
+		got = append(got, fmt.Sprint(p.Now(), m.Kind, p.Restarts()))
+	}, func(p intProcess) {
+		p.Sleep(5)
+		p.Send(0, "late", 0, 0)
+	}), "hardware: {network: {startup: 1}, placement: [a, b], faults: {crashes: [{nodes: [a], at: 2, time_to_repair: 1}]}}")
+	if want := "[6late1]"; fmt.Sprint(got) != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
