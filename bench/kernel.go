@@ -34,12 +34,17 @@ func benchKernel(s *session) {
 		"after 5 M", s.memory(pholdConfig, "model.population=16", "stop.events=5e6"), "about 1")
 }
 
-// newPHOLD builds the built-in model's source in a new plugin's folder, as its user would.
+// newPHOLD is the built-in model as a plugin of its own.
 func (s *session) newPHOLD() (plugin string) {
-	folder := filepath.Join(s.dir, "hops")
-	s.simsim("new", folder)
 	source := bytes.Replace(must(os.ReadFile("plugins/phold/phold.go")), []byte("\npackage phold"), []byte("\npackage main"), 1)
-	must(0, os.WriteFile(filepath.Join(folder, "main.go"), append(source, "func main() { sdk.Serve(Plugin) }"...), 0o644))
+	return s.newPlugin("hops", append(source, "func main() { sdk.Serve(Plugin) }"...))
+}
+
+// newPlugin builds a source in a new plugin's folder, as its user would.
+func (s *session) newPlugin(name string, source []byte) (plugin string) {
+	folder := filepath.Join(s.dir, name)
+	s.simsim("new", folder)
+	must(0, os.WriteFile(filepath.Join(folder, "main.go"), source, 0o644))
 	execute(exec.Command("go", "build", "-C", folder))
-	return filepath.Join(folder, "hops")
+	return filepath.Join(folder, name)
 }

@@ -2,15 +2,13 @@ package main
 
 import (
 	"log"
-	"os/exec"
-	"path/filepath"
+	"os"
 )
 
 func init() { benchmarks["sequential"] = benchSequential }
 
 func benchSequential(s *session) {
-	plugin := filepath.Join(s.dir, "sequential")
-	execute(exec.Command("go", "build", "-o", plugin, "./bench/sequential"))
+	plugin := s.newPlugin("sequential", must(os.ReadFile("bench/sequential/main.go")))
 	functions, _ := s.run(pholdConfig, "plugin="+plugin, "stop.events=1e5")
 	if handlers, _ := s.run(pholdConfig, "stop.events=1e5"); functions.Fingerprint != handlers.Fingerprint {
 		log.Panic("the two styles do not run the same PHOLD")

@@ -60,13 +60,12 @@ func (c *coroutine) staysSuspended(resumed bool) bool {
 }
 
 // listMemory gives the addresses that the next resume will read.
-func (c *coroutine) listMemory(lines *[9]uintptr) {
+func (c *coroutine) listMemory(lines *[7]uintptr) {
 	frame := c.frame
 	lines[0], lines[1] = *(*uintptr)(unsafe.Pointer(&c.resume)), *(*uintptr)(unsafe.Pointer(&c.yield))
 	lines[2], lines[3] = frame-128, frame-64
 	lines[4], lines[5] = frame, frame+64
-	lines[6], lines[7] = frame+128, frame+192
-	lines[8] = frame + 256
+	lines[6] = frame + 128
 }
 
 // place is the file and line at which it is suspended.

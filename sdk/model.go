@@ -36,7 +36,7 @@ type model[M any] struct {
 	warming [2 * kernel.WarmStride]unsafe.Pointer
 
 	foresight    kernel.Foresight // nil if the kernel is in the host
-	processLines [15]uintptr
+	processLines [12]uintptr
 }
 
 type process[M any] struct {

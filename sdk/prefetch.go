@@ -108,10 +108,10 @@ func warmProcesses[M any](m *model[M]) {
 	if s, ok := m.lps[second].handler.(*sequential[M]); ok {
 		at := uintptr(unsafe.Pointer(s))
 		lines[2], lines[3] = at, at+64
-		lines[4], lines[5] = at+128, at+192
+		lines[4] = at + 128
 	}
 	if s, ok := m.lps[first].handler.(*sequential[M]); ok {
-		s.oneProcess.listMemory((*[9]uintptr)(lines[6:]))
+		s.oneProcess.listMemory((*[7]uintptr)(lines[5:]))
 	}
 	prefetch.Addresses(lines[:])
 }
