@@ -10,10 +10,10 @@ import (
 	"github.com/simsim-go/simsim/internal/sim/kernel"
 )
 
-// crowdedScript keeps twenty events pending, so that the queue sorts some ahead, and the kernel's
-// fast path takes them in both its ways. The handler of the event with handle last does the ending instead.
-func crowdedScript(seed uint64, lookahead float64, last uint32, ending []action) script {
-	const crowd, lps = 20, 5
+// crowdedScript keeps a crowd of events pending. Twenty stay in the queue's sorted run, and
+// hundreds fill its rungs. The handler of the event with handle last does the ending instead.
+func crowdedScript(seed uint64, crowd uint32, lookahead float64, last uint32, ending []action) script {
+	const lps = 5
 	react := func(handle uint32, _ int) (actions []action) {
 		r := rand.New(rand.NewPCG(seed, uint64(handle)))
 		message := func(handle uint32) action {
@@ -22,13 +22,13 @@ func crowdedScript(seed uint64, lookahead float64, last uint32, ending []action)
 		next, timeout := handle+crowd, timer(lookahead+2*r.Float64(), 0)
 		switch {
 		case handle == 0:
-			for first := range uint32(crowd) {
+			for first := range crowd {
 				actions = append(actions, message(first+1))
 			}
 			return actions
 		case handle == last:
 			return ending
-		case handle > 200:
+		case handle > 10*crowd:
 			return nil
 		case handle < 10: // a timer's handle must be small
 			return []action{timer(lookahead+r.Float64(), next)}
@@ -45,8 +45,13 @@ func crowdedScript(seed uint64, lookahead float64, last uint32, ending []action)
 
 // An observer keeps a run off the fast path.
 func TestTheFastPathPausesAndFailsWhereTheGeneralOneDoes(t *testing.T) {
-	const last = 90
-	delayed := func(delay float64) action { return action{Op: kernel.Send, LP: 1, Handle: 999, Value: delay} }
+	compareWithGeneralPath(t, 20)
+	compareWithGeneralPath(t, 200)
+}
+
+func compareWithGeneralPath(t *testing.T, crowd uint32) {
+	last, tight := 9*crowd/2, fmt.Sprintf("limits: {pending: %d}", crowd+1)
+	delayed := func(delay float64) action { return action{Op: kernel.Send, LP: 1, Handle: 9999, Value: delay} }
 	for _, c := range []struct {
 		config    string
 		lookahead float64
@@ -58,33 +63,34 @@ func TestTheFastPathPausesAndFailsWhereTheGeneralOneDoes(t *testing.T) {
 		{config: "hardware: {network: {per_byte: 0.1, jitter: exp(1)}}"},
 		{config: "stop: {time: 4}"},
 		{config: "stop: {events: 77}"},
-		{config: "limits: {pending: 21}"}, // cancelled timers do not count
+		{config: tight}, // cancelled timers do not count
 		{config: "{}", lookahead: 0.3},
 		{config: "{}", ending: []action{{Op: kernel.Stop}}},
-		{config: "{}", ending: []action{move(0, 1), move(2, 1), send(0, 0, 999)}},
-		{config: "{}", ending: []action{{Op: kernel.Spawn, LP: 5}, send(5, 0, 999)}},
+		{config: "{}", ending: []action{move(0, 1), move(2, 1), send(0, 0, 9999)}},
+		{config: "{}", ending: []action{{Op: kernel.Spawn, LP: 5}, send(5, 0, 9999)}},
 		{config: "{}", ending: []action{compute(0), delayed(math.Copysign(0, -1))}},
-		{config: "{}", fails: true, ending: []action{send(5, 0, 999)}},
-		{config: "{}", fails: true, ending: []action{send(1, -1, 999)}},
-		{config: "{}", fails: true, ending: []action{send(1, math.Inf(1), 999)}},
+		{config: "{}", fails: true, ending: []action{send(5, 0, 9999)}},
+		{config: "{}", fails: true, ending: []action{send(1, -1, 9999)}},
+		{config: "{}", fails: true, ending: []action{send(1, math.Inf(1), 9999)}},
 		{config: "{}", fails: true, ending: []action{delayed(math.NaN())}},
 		{config: "{}", fails: true, ending: []action{compute(-1), delayed(0)}},
 		{config: "{}", fails: true, ending: []action{compute(1e308), delayed(1e308)}},
-		{config: "{}", fails: true, ending: []action{timer(-1, 999)}},
+		{config: "{}", fails: true, ending: []action{timer(-1, 9999)}},
 		{config: "hardware: {processor: {factor: 2}}", fails: true, ending: []action{compute(1e308), delayed(0)}},
 		// With its headers the size is infinite, and a byte takes no time, so the arrival is NaN.
-		{config: "hardware: {network: {model: tcp, rtt: 0}}", fails: true, ending: []action{send(1, 1.79e308, 998), send(2, 1.79e308, 999)}},
-		{config: "hardware: {network: {model: tcp, rtt: 0, reorder: true}}", fails: true, ending: []action{send(1, 1.79e308, 998), send(2, 1.79e308, 999)}},
+		{config: "hardware: {network: {model: tcp, rtt: 0}}", fails: true, ending: []action{send(1, 1.79e308, 9998), send(2, 1.79e308, 9999)}},
+		{config: "hardware: {network: {model: tcp, rtt: 0, reorder: true}}", fails: true, ending: []action{send(1, 1.79e308, 9998), send(2, 1.79e308, 9999)}},
 		{config: "{}", lookahead: 50, fails: true, ending: []action{delayed(1)}},
-		{config: "limits: {pending: 21}", fails: true, ending: []action{delayed(1), delayed(1), delayed(1)}},
+		{config: "{}", lookahead: 50, fails: true, ending: []action{delayed(48)}}, // late enough for a rung
+		{config: tight, fails: true, ending: []action{delayed(1), delayed(1), delayed(1)}},
 		{config: "limits: {instant: 9}", fails: true, ending: []action{timer(0, last)}},
 	} {
 		for seed := range uint64(4) {
-			fast, general := open(crowdedScript(seed, c.lookahead, last, c.ending), c.config), open(crowdedScript(seed, c.lookahead, last, c.ending), c.config)
+			fast, general := open(crowdedScript(seed, crowd, c.lookahead, last, c.ending), c.config), open(crowdedScript(seed, crowd, c.lookahead, last, c.ending), c.config)
 			general.recorded = true
-			name := fmt.Sprintf("seed %d, %+v", seed, c)
+			name := fmt.Sprintf("%d events, seed %d, %+v", crowd, seed, c)
 			var failure *kernel.Failure
-			for _, h := range []kernel.Horizon{kernel.UpTo(13), {Events: 60, Time: 2.5}, kernel.UpTo(1000)} {
+			for _, h := range []kernel.Horizon{kernel.UpTo(13), {Events: 60, Time: 2.5}, kernel.UpTo(50 * uint64(crowd))} {
 				got, want := fast.advance(h), general.advance(h)
 				if got.Events != want.Events || got.Fingerprint != want.Fingerprint || !reflect.DeepEqual(got.Failure, want.Failure) {
 					t.Fatalf("%s:\n got %+v, %v\nwant %+v, %v", name, got, got.Failure, want, want.Failure)
@@ -108,7 +114,7 @@ func TestTheFastPathPausesAndFailsWhereTheGeneralOneDoes(t *testing.T) {
 func TestTheFastPathHeedsAnInterruptAndBlamesAPanic(t *testing.T) {
 	for event := 30; event < 35; event++ {
 		var r *run
-		s := crowdedScript(1, 0, 0, nil)
+		s := crowdedScript(1, 20, 0, 0, nil)
 		react := s.react
 		s.react = func(handle uint32, lps int) []action {
 			switch len(r.seen) {
